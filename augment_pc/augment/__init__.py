@@ -1,0 +1,1 @@
+"""The regularizers: the rows that each one adds, and the penalty that those rows induce."""

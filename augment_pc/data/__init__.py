@@ -1,0 +1,1 @@
+"""Results as the user holds them, turned into checked arrays."""

@@ -1,0 +1,132 @@
+"""What the graph of wins says about whether ordinary estimates exist."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.curvature import PairGraph
+from augment_pc.links import Array
+from augment_pc.text import counted, listing
+
+#: A competitor with fewer results than this is thinly linked.
+FEW_GAMES = 5
+ADVICE = "Add a regularizer, such as fit(Phantom(rho=0.5)) or --method phantom"
+
+
+def win_graph(graph: PairGraph, wins: Array, losses: Array) -> Any:
+    """The sparse matrix of the times that row beat column, with no stored zeros."""
+    matrix = scipy.sparse.csr_array(graph.matrix(wins) + graph.matrix(losses).T)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def label_groups(matrix: Any, connection: str) -> tuple[int, Array]:
+    """The number of "weak" or "strong" components, and each competitor's."""
+    return scipy.sparse.csgraph.connected_components(matrix, connection=connection)
+
+
+def name_groups(competitors: pd.Index, labels: Array) -> list[list[Hashable]]:
+    """The competitors under each label, largest group first."""
+    groups: dict[int, list[Hashable]] = {}
+    for label, name in zip(labels.tolist(), competitors.tolist(), strict=True):
+        groups.setdefault(label, []).append(name)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def describe_groups(groups: list[list[Hashable]]) -> str:
+    """Groups as '{A and B} and {C and D}'."""
+    shown = ["{" + listing(group, 4) + "}" for group in groups[:4]]
+    return listing(shown + [""] * (len(groups) - 4), 4)
+
+
+@dataclass(frozen=True, repr=False)
+class Diagnosis:
+    """Whether ordinary maximum likelihood works on these results, and why not. Print it.
+
+    A tie counts as a win for both sides, unless ties are dropped.
+
+    Attributes
+    ----------
+    mle_exists : bool
+        Whether the ordinary estimate is finite and unique.
+    components, strong_components : list of list
+        Groups linked by games, and groups within which a chain of wins leads from anyone to
+        anyone. Largest first. Ford's condition is that there is one strong component.
+    undefeated, winless, idle : list
+        Competitors who never lost, who never won, and who never played.
+    thinly_linked : list
+        Competitors with fewer than five games, or with one opponent among several.
+    causes : list of str
+        What stands in the way of the ordinary estimate.
+    """
+
+    components: list[list[Hashable]]
+    strong_components: list[list[Hashable]]
+    undefeated: list[Hashable]
+    winless: list[Hashable]
+    idle: list[Hashable]
+    thinly_linked: list[Hashable]
+    causes: list[str]
+
+    @property
+    def mle_exists(self) -> bool:
+        return not self.causes
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{counted(sum(map(len, self.components)), 'competitor')} in "
+            f"{counted(len(self.components), 'connected group')} and "
+            f"{counted(len(self.strong_components), 'strongly connected group')}."
+        ]
+        if self.mle_exists:
+            lines.append("The ordinary estimate exists: wins lead from everyone to everyone else.")
+        else:
+            lines += ["No finite ordinary estimate exists:", *(f"- {c}" for c in self.causes)]
+        if self.thinly_linked:
+            lines.append(
+                f"Thinly linked (under {FEW_GAMES} games, or a single opponent): "
+                f"{listing(self.thinly_linked)}. Their abilities are poorly determined."
+            )
+        if len(self.strong_components) > 1:
+            lines.append(f"{ADVICE}.")
+        elif self.mle_exists:
+            lines.append("A regularizer is optional, and often predicts better: see compare().")
+        if len(self.components) > 1:
+            lines.append("Only the regularizer will compare the groups, until they meet.")
+        return "\n".join(lines)
+
+
+def diagnose(competitors: pd.Index, beat: Any, games: Array) -> Diagnosis:
+    """Examine the matrix from `win_graph`, given the number of games that each one played."""
+    won, lost = beat.sum(axis=1) > 0, beat.sum(axis=0) > 0
+    played, opponents = won | lost, np.diff((beat + beat.T).tocsr().indptr)
+    thin = played & ((games < FEW_GAMES) | ((opponents == 1) & (len(competitors) > 2)))
+    weak, (count, strong) = label_groups(beat, "weak")[1], label_groups(beat, "strong")
+    undefeated, winless, idle = (
+        competitors[mask].tolist() for mask in (won & ~lost, lost & ~won, ~played)
+    )
+    singles = {"never lost": undefeated, "never won": winless, "never played": idle}
+    causes = [f"{listing(names)} {what}" for what, names in singles.items() if names]
+    if len(active := name_groups(competitors[played], weak[played])) > 1:
+        causes.append(f"no game links the groups {describe_groups(active)}")
+    winner, loser = (strong[side] for side in beat.nonzero())
+    beats_others, loses_to_others = (
+        np.bincount(side[winner != loser], minlength=count) > 0 for side in (winner, loser)
+    )
+    sizes = np.bincount(strong)
+    for what, mask in {
+        "never lost to anyone else": beats_others & ~loses_to_others,
+        "never beat anyone else": loses_to_others & ~beats_others,
+    }.items():
+        # Of most of the field it is true, and no news, once a few stragglers are named.
+        members = (mask & (sizes > 1) & ((2 * sizes <= len(strong)) | (not causes)))[strong]
+        if members.any():
+            groups = name_groups(competitors[members], strong[members])
+            causes.append(f"{describe_groups(groups)} {what}")
+    both = name_groups(competitors, weak), name_groups(competitors, strong)
+    return Diagnosis(*both, undefeated, winless, idle, competitors[thin].tolist(), causes)

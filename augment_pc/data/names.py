@@ -1,0 +1,151 @@
+"""Competitors' labels: numbering them, looking them up, and noticing near twins."""
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.cells import factorize
+from augment_pc.errors import DataError, warn
+from augment_pc.links import Array
+from augment_pc.text import distinct, listing, quoted, suggestion
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
+
+
+def as_index(labels: Iterable[Any]) -> pd.Index:
+    """The labels as a flat index, in which a tuple is one label."""
+    if not isinstance(labels, pd.Index) or isinstance(labels, pd.MultiIndex | pd.CategoricalIndex):
+        labels = pd.Index(list(labels), tupleize_cols=False)
+    return labels.rename("competitor")
+
+
+def union(parts: Sequence[pd.Index]) -> tuple[pd.Index, list[Array]]:
+    """All the labels in sorted order, and where each part's labels are in it."""
+    parts = [as_index(part) for part in parts]
+    filled = [part for part in parts if len(part)] or parts[:1]
+    if len({part.dtype for part in filled}) > 1:  # or large whole numbers would become floats
+        filled = [part.astype(object) for part in filled]
+    joined = pd.concat([pd.Series(part, dtype=part.dtype) for part in filled])
+    codes, labels = joined.factorize()
+    try:
+        order = labels.argsort()
+    except TypeError:
+        order = np.argsort([f"{type(label).__name__} {label}" for label in labels])
+    rank = np.empty(len(order), np.int16 if len(order) < 2**15 else np.int32)
+    rank[order] = np.arange(len(order))
+    ends = np.cumsum([len(part) for part in parts])
+    return as_index(labels[order]), np.split(rank[codes], ends[:-1])
+
+
+def encode(frame: pd.DataFrame, columns: Sequence[Hashable]) -> tuple[pd.Index, list[Array]]:
+    """The names in these columns, and each column as numbers into them (-1 for no name)."""
+    codes, labels = zip(*(factorize(frame, column) for column in columns), strict=True)
+    names, places = union(labels)
+    blank = np.zeros(len(names), bool)
+    if names.dtype.kind not in "biufmM":
+        blank[:] = [isinstance(name, str) and not name.strip() for name in names.tolist()]
+    lookups = [np.append(np.where(blank[at], -1, at), -1).astype(at.dtype) for at in places]
+    return names, [lookup.take(code) for lookup, code in zip(lookups, codes, strict=True)]
+
+
+def settle(names: pd.Index, codes: list[Array], declared: Any) -> tuple[pd.Index, list[Array]]:
+    """Keep the names that the codes use and those declared, and renumber the codes."""
+    used = np.zeros(len(names), bool)
+    for stop in (20 * len(names), None):  # in a long log, the first rows hold every name
+        for code in codes:
+            used[code[:stop]] = True
+        if used.all():
+            break
+    if declared is not None or not used.all():
+        extra = checked(declared if declared is not None else [], "competitors=")
+        names, (kept, _) = union([names[used], extra])
+        lookup = np.zeros(len(used), kept.dtype)
+        lookup[used] = kept
+        codes = [lookup[code] for code in codes]
+    return names, codes
+
+
+def checked(labels: Any, where: str) -> pd.Index:
+    """A sequence of names as an index, refusing those that are missing or unhashable."""
+    if not pd.api.types.is_list_like(labels):
+        raise DataError(f"{where} must be a sequence of names; got {quoted(labels)}.")
+    index = as_index(labels)
+    for position, label in enumerate(index.tolist()):
+        if not pd.api.types.is_hashable(label) or pd.isna(label) is True or not str(label).strip():
+            raise DataError(
+                f"{where}, position {position}: {quoted(label)} is not a name. "
+                "Give every competitor one."
+            )
+    return index
+
+
+def locate(competitors: pd.Index, names: Any, *, unseen: str | None = "") -> Array:
+    """Each name's number. An unknown one is refused with the advice `unseen`, or -1 if None."""
+    wanted = checked(names, "The competitors asked for")
+    found = competitors.get_indexer(wanted)
+    if unseen is not None and (found < 0).any():
+        name = wanted[int(np.argmax(found < 0))]
+        raise DataError(
+            f"{quoted(name)} is not among the competitors.{suggestion(name, competitors)}{unseen}"
+        )
+    return found
+
+
+def parameter_names(competitors: pd.Index) -> list[str]:
+    """The label of each ability among the parameters."""
+    return distinct(f"ability[{name}]" for name in competitors.tolist())
+
+
+def tidy(name: str) -> str:
+    """A name in one Unicode form, without stray or invisible spaces."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name.translate(_INVISIBLE))
+    return " ".join(name.split())
+
+
+def fold(name: Any) -> str:
+    """What a name shares with its near twins."""
+    return tidy(str(name)).casefold()
+
+
+def _twins(names: Sequence[Any]) -> list[list[Any]]:
+    keys = list(map(fold, names))
+    if len(set(keys)) == len(keys):
+        return []
+    groups = defaultdict(list)
+    for key, name in zip(keys, names, strict=True):
+        groups[key].append(name)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _describe(twins: list[list[Any]]) -> str:
+    return listing([" / ".join(map(quoted, group)) for group in twins])
+
+
+def warn_of_twins(competitors: pd.Index) -> None:
+    """Warn of labels that differ only in case, spacing, Unicode form or type."""
+    if competitors.dtype.kind not in "biufmM" and (twins := _twins(competitors.tolist())):
+        warn(
+            f"These names look alike but count as different competitors: {_describe(twins)}. "
+            "If they are the same, give them one spelling."
+        )
+
+
+def spellings(counts: Counter[str], merge_case: bool) -> dict[str, str]:
+    """The spelling to use for each name in a file, given how often each one occurs."""
+    tidied = {name: tidy(name) for name in counts}
+    totals: Counter[str] = Counter()
+    for name, count in counts.items():
+        totals[tidied[name]] += count
+    twins = _twins(sorted(totals)) if merge_case else []
+    if twins:
+        warn(
+            f"Merged names that differ only in letter case: {_describe(twins)}. "
+            "To keep them apart, pass merge_case=False (--keep-case)."
+        )
+    usual = {name: max(group, key=totals.__getitem__) for group in twins for name in group}
+    return {name: usual.get(clean, clean) for name, clean in tidied.items()}

@@ -1,0 +1,130 @@
+"""Games added up into one row for each pair and set of covariates."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.curvature import PairGraph
+from augment_pc.data.games import Games
+from augment_pc.data.outcomes import TIE
+from augment_pc.links import Array
+
+HOME_ADVANTAGE = "home_advantage"
+
+
+class Sample(NamedTuple):
+    """The units that folds and resamples are made of.
+
+    Each entry is `count` results of one `weight`. `slot` is their place among a likelihood's
+    totals, and `row` their position in the user's frame, where that was asked for.
+    """
+
+    slot: Array
+    count: Array  # type: ignore[assignment]
+    weight: Array
+    row: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """Game number g has the covariates `values[code[g]]`."""
+
+    names: list[str] = field(default_factory=list)
+    values: Array = field(default_factory=lambda: np.empty((1, 0)))
+    code: Array | int = 0
+
+    @classmethod
+    def of_venue(cls, games: Games) -> "Covariates":
+        """One column: 1 where the first side was at home."""
+        return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0]]), games.home)
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame) -> "Covariates":
+        """The columns of a frame that has one row a game."""
+        if not frame.shape[1]:
+            return cls()
+        code = frame.groupby(list(frame.columns)).ngroup().to_numpy()
+        values = np.empty((code.max() + 1, frame.shape[1]))
+        values[code] = frame.to_numpy()
+        return cls(list(frame.columns), values, code)
+
+
+class Pairs:
+    """The rows of an ordinary design, with `totals` of wins, losses and ties as a 3 x rows array.
+
+    Without covariates a row is an unordered pair, and its first side has the lower number.
+    """
+
+    def __init__(
+        self, competitors: pd.Index, games: Games, covariates: Covariates | None = None
+    ) -> None:
+        self.competitors, self.games = competitors, games
+        self._covariates = covariates or Covariates()
+        self.names = self._covariates.names
+        size, kinds = len(competitors), len(self._covariates.values)
+        amounts = None
+        if games.count is not None or games.weight is not None:
+            amounts = games.counts() * games.weights()
+        keys, sums = _tally(self._keys(), amounts, 4 * size * size * kinds)
+        fresh = np.ones(len(keys), bool)
+        np.not_equal(keys[1:] >> 2, keys[:-1] >> 2, out=fresh[1:])
+        self._rows = pair = keys[fresh] >> 2
+        self.totals = np.zeros((3, len(pair)))
+        self.totals[keys & 3, np.cumsum(fresh) - 1] = sums
+        self.covariates = np.empty((len(pair), 0))
+        if self.names:
+            pair, kind = np.divmod(pair, kinds)
+            self.covariates = self._covariates.values[kind]
+        first = pair // size
+        self.graph = PairGraph(size, first, pair - first * size)
+
+    def _keys(self) -> Array:
+        """One whole number a game, which sorts by row and then by outcome."""
+        first, second, outcome = self.games.first, self.games.second, self.games.outcome
+        size, kinds = len(self.competitors), len(self._covariates.values)
+        if not self.names:
+            outcome = outcome ^ ((first > second) & (outcome != TIE))
+            first, second = np.minimum(first, second), np.maximum(first, second)
+        keys = first.astype(np.int32 if 4 * size * size * kinds < 2**31 else np.int64)
+        keys *= size
+        keys += second
+        if self.names:
+            keys *= kinds
+            keys += self._covariates.code
+        keys <<= 2
+        keys += outcome
+        return keys
+
+    def sample(self, by_row: bool) -> Sample:
+        """The games: traced to the user's rows, or else pooled in an order of their own."""
+        games, totals = self.games, self.totals.ravel()
+        if not by_row and games.weight is None:
+            slot = np.flatnonzero(totals)
+            return Sample(slot, totals[slot], np.ones(len(slot)))
+        keys = self._keys().astype(np.intp)
+        slot = (keys & 3) * len(self._rows) + np.searchsorted(self._rows, keys >> 2)
+        if by_row:
+            return Sample(slot, games.counts(), games.weights(), games.rows())
+        pooled = pd.Series(games.counts()).groupby([slot, games.weights()]).sum()
+        slot, weight = (pooled.index.get_level_values(level).to_numpy() for level in (0, 1))
+        return Sample(slot, pooled.to_numpy(), weight)
+
+    def records(self) -> Array:
+        """Each competitor's wins, losses and ties, as a 3 x competitors array."""
+        (won, conceded), (lost, beat), tied = (self.graph.sums(total) for total in self.totals)
+        return np.array([won + beat, lost + conceded, np.add(*tied)])
+
+
+def _tally(keys: Array, amounts: Array | None, span: int) -> tuple[Array, Array]:
+    """The distinct keys in order, and the amount under each."""
+    if span <= 4 * len(keys):
+        sums = np.bincount(keys, amounts)
+        found = np.flatnonzero(sums)
+        return found, sums[found]
+    if amounts is None:
+        found, sums = np.unique(keys, return_counts=True)
+        return found.astype(np.intp, copy=False), sums
+    found, inverse = np.unique(keys, return_inverse=True)
+    return found.astype(np.intp, copy=False), np.bincount(inverse, amounts)

@@ -1,0 +1,1 @@
+"""Ways to maximize a likelihood plus a penalty."""

@@ -1,0 +1,1 @@
+"""Results, tuning and uncertainty, written once for every likelihood and regularizer."""

@@ -1,0 +1,1 @@
+"""Likelihoods of the real results. None of them knows about regularizers."""
