@@ -36,6 +36,10 @@ class Link(ABC):
         """F(gap)."""
 
     @abstractmethod
+    def log_cdf(self, gap: Array) -> Array:
+        """log F(gap)."""
+
+    @abstractmethod
     def quantile(self, probability: float) -> float:
         """The gap at which F reaches the probability."""
 
@@ -51,6 +55,9 @@ class Logit(Link):
 
     def cdf(self, gap: Array) -> Array:
         return scipy.special.expit(gap)
+
+    def log_cdf(self, gap: Array) -> Array:
+        return np.minimum(gap, 0.0) - np.log1p(np.exp(-np.abs(gap)))
 
     def quantile(self, probability: float) -> float:
         return float(scipy.special.logit(probability))
@@ -73,6 +80,9 @@ class Probit(Link):
 
     def cdf(self, gap: Array) -> Array:
         return scipy.special.ndtr(gap)
+
+    def log_cdf(self, gap: Array) -> Array:
+        return scipy.special.log_ndtr(gap)
 
     def quantile(self, probability: float) -> float:
         return float(scipy.special.ndtri(probability))

@@ -208,6 +208,8 @@ def read_groups(frame: pd.DataFrame | None, labels: Any, used: Array, argument: 
     missing[used] = codes[used] < 0
     if missing.any():
         raise bad_cell(frame, column, missing, f"is no label. {argument}= needs one in every row.")
+    if np.ptp(codes[used]) == 0:
+        raise DataError(f"{argument}= gives every row the same label. At least two are needed.")
     return codes.astype(np.intp)
 
 

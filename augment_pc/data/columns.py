@@ -65,6 +65,8 @@ class Layout:
     labels: Mapping[Any, float] | str | None = None
     #: Whether the order of the two sides came from the header and not from the user.
     guessed: bool = False
+    #: Whether the user said that no column marks neutral venues.
+    ignores_neutral: bool = False
 
     def __str__(self) -> str:
         first, second = quoted(self.first), quoted(self.second)
@@ -107,6 +109,10 @@ class Header:
         """The pairs of columns that could name a winner and a loser."""
         return self.pairs(_WINNERS, _NAME_FORMS)
 
+    def neutral(self) -> list[Hashable]:
+        """The columns that could mark neutral venues."""
+        return self.named(_NEUTRAL)
+
     def results(self, sides: Pair) -> Iterator[tuple[str, tuple[Hashable, ...]]]:
         """Each kind of result, with its columns, that could go with these sides."""
         words = side_words(sides)
@@ -115,7 +121,9 @@ class Header:
         keys = own if words and {words, words[::-1]} & set(_ORDINALS) else own + _ORDINALS
         scores = self.pairs(keys, _SCORE_FORMS) + self.pairs(_OWN_SCORES)
         if words and "home" in words:
-            scores += [pair[:: 1 if words[0] == "home" else -1] for pair in self.pairs(_HOME_SCORES)]
+            scores += [
+                pair[:: 1 if words[0] == "home" else -1] for pair in self.pairs(_HOME_SCORES)
+            ]
         counts = self.pairs(keys, _WIN_FORMS) + self.pairs([("wins", "losses"), ("won", "lost")])
         ties = tuple(self.named(_TIES)[:1])
         yield from (("scores", pair) for pair in scores)
@@ -146,7 +154,7 @@ def find_neutral(frame: pd.DataFrame, neutral: Any) -> Hashable | None:
     """The column that marks neutral venues: the one given, else the usual one; False for none."""
     if neutral is False:
         return None
-    names = Header(frame.columns).named(_NEUTRAL) if neutral is None else [neutral]
+    names = Header(frame.columns).neutral() if neutral is None else [neutral]
     return find_column(frame, names[0]) if names else None
 
 
@@ -187,7 +195,10 @@ def layouts(
 ) -> list[Layout]:
     """Every layout that agrees with the header and with what the user said, likeliest first."""
     header = Header(frame.columns)
-    winners, sides = _both(frame, winner=winner, loser=loser), _both(frame, first=first, second=second)
+    winners, sides = (
+        _both(frame, winner=winner, loser=loser),
+        _both(frame, first=first, second=second),
+    )
     scored, counted = _several(frame, "scores", scores, 2), _several(frame, "counts", counts, 3)
     said = [
         ("outcome", _several(frame, "outcome", outcome, 1)),
@@ -228,6 +239,7 @@ def layouts(
             weights=weights,
             neutral=find_neutral(frame, neutral) if layout.kind != "winner" else None,
             labels=labels,
+            ignores_neutral=neutral is False,
         )
         for layout in _named_by_outcome(frame, found)
     ]
@@ -239,7 +251,9 @@ def _named_by_outcome(frame: pd.DataFrame, found: list[Layout]) -> list[Layout]:
     def is_named(layout: Layout) -> bool:
         sides = (layout.first, layout.second)
         words = {*map(header_key, sides), *(side_words(sides) or ())} - {"1"}
-        return any(header_key(label) in words for label in factorize(frame, layout.result[0])[1][:9])
+        return any(
+            header_key(label) in words for label in factorize(frame, layout.result[0])[1][:9]
+        )
 
     if len({(layout.first, layout.second) for layout in found}) == 1:
         return found

@@ -44,6 +44,26 @@ def describe_groups(groups: list[list[Hashable]]) -> str:
     return listing(shown + [""] * (len(groups) - 4), 4)
 
 
+def unlinked(competitors: pd.Index, graph: PairGraph, *, ignore_idle: bool = False) -> str:
+    """The groups that no pair of the graph links, in words, or nothing if there is one group."""
+    count, labels = label_groups(graph.matrix(np.ones(len(graph.first))), "weak")
+    if count == 1:
+        return ""
+    keep = (np.bincount(labels) > ignore_idle)[labels]
+    groups = name_groups(competitors[keep], labels[keep])
+    return describe_groups(groups) if len(groups) > 1 else ""
+
+
+def order_by_group(beat: Any) -> tuple[Array, Array]:
+    """An order that keeps groups together, best records first, and each place's strong group."""
+    weak, strong = label_groups(beat, "weak")[1], label_groups(beat, "strong")[1]
+    won, lost = beat.sum(axis=1), beat.sum(axis=0)
+    record = (won + 1) / (won + lost + 2)
+    average = (np.bincount(strong, record) / np.bincount(strong))[strong]
+    order = np.lexsort((-record, strong, -average, weak, -np.bincount(weak)[weak]))
+    return order, strong[order]
+
+
 @dataclass(frozen=True, repr=False)
 class Diagnosis:
     """Whether ordinary maximum likelihood works on these results, and why not. Print it.

@@ -48,7 +48,9 @@ def read_outcomes(
         schemes = np.array([[*row, UNPLAYED] for row in _schemes(layout, words)], np.int8)
         misses = (schemes == UNKNOWN).sum(axis=1)
         if misses.min():  # judge by rows, so that the odd label is the one that gets the blame
-            misses = (schemes[:, :-1] == UNKNOWN) @ np.bincount(codes[codes >= 0], minlength=len(words))
+            misses = (schemes[:, :-1] == UNKNOWN) @ np.bincount(
+                codes[codes >= 0], minlength=len(words)
+            )
         readings.append(schemes[np.argmin(misses)].take(codes))
     # 1 and 0 keep their usual sense beside competitors of those names, unless headed "winner".
     usual = set(words) <= {"1", "0", "0.5", "true", "false"} and "winner" not in header_key(column)

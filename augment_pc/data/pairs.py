@@ -26,6 +26,20 @@ class Sample(NamedTuple):
     weight: Array
     row: Array | None = None
 
+    def take(self, which: Array) -> "Sample":
+        """The entries that a mask or a list of positions picks."""
+        row = None if self.row is None else self.row[which]
+        return Sample(self.slot[which], self.count[which], self.weight[which], row)
+
+    def whole(self) -> "Sample":
+        """The same results in whole counts: a fraction of a game is one game of less weight."""
+        fraction, count = np.modf(self.count)
+        if not fraction.any():
+            return self
+        part, entry = np.nonzero([count, fraction])
+        weight = self.weight[entry] * np.where(part, fraction[entry], 1.0)
+        return self.take(entry)._replace(count=np.where(part, 1.0, count[entry]), weight=weight)
+
 
 @dataclass(frozen=True, eq=False)
 class Covariates:
@@ -111,10 +125,11 @@ class Pairs:
         slot, weight = (pooled.index.get_level_values(level).to_numpy() for level in (0, 1))
         return Sample(slot, pooled.to_numpy(), weight)
 
-    def records(self) -> Array:
-        """Each competitor's wins, losses and ties, as a 3 x competitors array."""
-        (won, conceded), (lost, beat), tied = (self.graph.sums(total) for total in self.totals)
-        return np.array([won + beat, lost + conceded, np.add(*tied)])
+
+def records(graph: PairGraph, outcomes: Array) -> Array:
+    """Each competitor's wins, losses and ties, from those of each pair."""
+    (won, conceded), (lost, beat), tied = (graph.sums(total) for total in outcomes)
+    return np.array([won + beat, lost + conceded, np.add(*tied)])
 
 
 def _tally(keys: Array, amounts: Array | None, span: int) -> tuple[Array, Array]:

@@ -158,7 +158,9 @@ def from_frame(
     placed = np.bincount(ranking[~unplaced], minlength=len(starts))
     keep = (lengths > 1) & (placed > 0) & (weight[row] > 0)
     if not keep.any():
-        raise cells.fault(frame, "There are no rankings of at least two competitors. One is needed.")
+        raise cells.fault(
+            frame, "There are no rankings of at least two competitors. One is needed."
+        )
     if not keep.all():
         warn_left_out([f"{counted((~keep).sum(), 'ranking')} with no comparison or no weight"])
     names, (members,) = settle(names, [member[order[keep[ranking[order]]]]], declared)

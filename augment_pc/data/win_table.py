@@ -15,7 +15,7 @@ from augment_pc.data.matrix import read_matrix
 from augment_pc.data.names import settle, union, warn_of_twins
 from augment_pc.data.outcomes import LOSS, TIE, WIN
 from augment_pc.data.pairs import Pairs
-from augment_pc.errors import check_dense, warn
+from augment_pc.errors import DataError, check_dense, warn
 from augment_pc.text import counted, listing, option, quoted
 
 
@@ -164,6 +164,16 @@ class WinTable:
     def __repr__(self) -> str:
         size = counted(len(self.competitors), "competitor")
         return f"<WinTable: {size}, {counted(self.n_games, 'game')}>"
+
+
+def check_table(table: Any) -> WinTable:
+    """Refuse anything but a win table."""
+    if not isinstance(table, WinTable):
+        raise DataError(
+            f"Expected a WinTable; got {type(table).__name__}. Make one with "
+            "WinTable.from_games, WinTable.from_matrix or read_table."
+        )
+    return table
 
 
 def table_of(frame: pd.DataFrame, reading: Reading, declared: Any) -> WinTable:

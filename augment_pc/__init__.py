@@ -1,0 +1,59 @@
+"""Paired-comparison models, regularized by pseudo-games and phantom players."""
+
+from augment_pc import datasets
+from augment_pc.augment.design import Design, ordinary_design, phantom_design, pseudo_game_design
+from augment_pc.augment.firth import Firth
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.pseudo_games import PseudoGames
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.data.graph import Diagnosis
+from augment_pc.data.win_table import WinTable
+from augment_pc.errors import (
+    AugmentError,
+    AugmentWarning,
+    ConvergenceError,
+    DataError,
+    NoFiniteEstimateError,
+    TooLargeError,
+)
+from augment_pc.files.reading import read_frame, read_table
+from augment_pc.inference.bootstrap import Bootstrap
+from augment_pc.inference.comparison import Comparison
+from augment_pc.inference.results import Result
+from augment_pc.inference.tuning import Tuning
+from augment_pc.models.paired_comparison import PairedComparison
+from augment_pc.models.plackett_luce import PlackettLuce
+from augment_pc.plots import plot_penalties
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AugmentError",
+    "AugmentWarning",
+    "Bootstrap",
+    "Comparison",
+    "ConvergenceError",
+    "DataError",
+    "Design",
+    "Diagnosis",
+    "Firth",
+    "NoFiniteEstimateError",
+    "PairedComparison",
+    "Phantom",
+    "PlackettLuce",
+    "PseudoGames",
+    "Regularizer",
+    "Result",
+    "Ridge",
+    "TooLargeError",
+    "Tuning",
+    "WinTable",
+    "datasets",
+    "ordinary_design",
+    "phantom_design",
+    "plot_penalties",
+    "pseudo_game_design",
+    "read_frame",
+    "read_table",
+]

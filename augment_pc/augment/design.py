@@ -1,0 +1,188 @@
+"""The augmented design: the observed rows and a regularizer's, ready for a binomial GLM."""
+
+import keyword
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.pseudo_games import PseudoGames
+from augment_pc.augment.regularizer import PHANTOM, Ordinary, Regularizer
+from augment_pc.data.names import parameter_names
+from augment_pc.data.pairs import Pairs
+from augment_pc.data.win_table import WinTable, check_table
+from augment_pc.errors import DataError, check_choice, check_dense
+from augment_pc.links import Array
+from augment_pc.text import counted, distinct, listing
+
+CONSTRAINTS = ("sum", "drop")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """The inputs of ``sm.GLM(endog, exog, family=Binomial(), var_weights=weights)``.
+
+    Attributes
+    ----------
+    endog : pandas.DataFrame
+        Each row's wins and losses for its first side. A tie is half of each.
+    exog : pandas.DataFrame
+        One column for each free ability, then the covariates. It has no redundant ability.
+    weights : numpy.ndarray
+        Pass these as ``var_weights``, which is R's ``weights``.
+    offset : numpy.ndarray
+        Zero, except against phantoms of other strengths than 0. Then pass it as ``offset``.
+    competitors : pandas.Index
+    constraint : {"sum", "drop", None}
+        The last competitor's ability is minus the sum of the rest, or is 0. The phantom needs
+        no constraint.
+
+    Examples
+    --------
+    >>> table = WinTable.from_matrix([[0, 5], [0, 0]], competitors=["Ana", "Bo"])
+    >>> phantom_design(table, rho=0.5).to_frame()
+           kind first     second  wins  losses  added  weight  ability[Ana]  ability[Bo]
+    0  observed   Ana         Bo   5.0     0.0    0.0     1.0           1.0         -1.0
+    1   phantom   Ana  (phantom)   1.0     1.0    1.0     0.5           1.0          0.0
+    2   phantom    Bo  (phantom)   1.0     1.0    1.0     0.5           0.0          1.0
+    """
+
+    endog: pd.DataFrame
+    exog: pd.DataFrame
+    weights: Array
+    offset: Array
+    competitors: pd.Index
+    constraint: str | None
+    _rows: pd.DataFrame
+
+    def abilities(self, params: Any) -> pd.Series:
+        """All the competitors' abilities, centred, from a GLM's coefficients."""
+        values = self._expand(params)[: len(self.competitors)]
+        return pd.Series(values - values.mean(), self.competitors, name="ability")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every row with its labels, its response, its weight and its line of `exog`.
+
+        `kind` is "observed" where a row holds real games, and else "pseudo-game" or "phantom".
+        `added` is the part of the row's wins, and equally of its losses, that was never played.
+        """
+        rows = self._rows if self.offset.any() else self._rows.drop(columns="offset")
+        names = np.append(self.competitors.to_numpy(object), "(phantom)")
+        rows = rows.assign(first=names[rows["first"]], second=names[rows["second"]])
+        frame = pd.concat([rows, self.exog], axis=1)
+        return frame.set_axis(distinct(frame.columns), axis=1)
+
+    def to_formula(self) -> tuple[str, pd.DataFrame]:
+        """A formula and its data for ``statsmodels.formula.api.glm``.
+
+        Pass the frame's columns "weight" and "offset" as ``var_weights`` and ``offset``. The
+        terms are the columns of `exog`, in order, with names made safe to use as code.
+        """
+        fixed = self._rows[["wins", "losses", "weight", "offset"]]
+        names = distinct([*fixed.columns, *map(_identifier, self.exog.columns)])
+        terms = names[fixed.shape[1] :]
+        while len(terms) > 50:  # patsy recurses once for each plus sign in a run
+            terms = [f"({' + '.join(terms[at : at + 50])})" for at in range(0, len(terms), 50)]
+        frame = pd.concat([fixed, self.exog], axis=1).set_axis(names, axis=1)
+        return f"wins + losses ~ 0 + {' + '.join(terms)}", frame
+
+    def _expand(self, params: Any) -> Array:
+        """All the abilities and then the effects. Under a constraint they are centred."""
+        values, free = np.asarray(params, float), len(self.competitors) - 1
+        if values.shape != (self.exog.shape[1],):
+            raise DataError(
+                f"params must hold one number for each of the design's {self.exog.shape[1]} "
+                f"columns; got shape {values.shape}. Pass the params of a GLM fitted to it."
+            )
+        if self.constraint:
+            values = np.insert(values, free, -values[:free].sum() * (self.constraint == "sum"))
+            values[: free + 1] -= values[: free + 1].mean()
+        return values
+
+    def __repr__(self) -> str:
+        kinds = self._rows["kind"].value_counts(sort=False)
+        rows = listing([counted(number, f"{kind} row") for kind, number in kinds.items()])
+        return f"<Design: {rows}, {counted(self.exog.shape[1], 'column')}>"
+
+
+def _identifier(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    name = re.sub(r"\W+", "_", letters).strip("_")
+    return name if name.isidentifier() and not keyword.iskeyword(name) else f"x_{name}"
+
+
+def design_shape(pairs: Pairs, regularizer: Regularizer) -> tuple[int, int]:
+    """The rows and columns that `build_design` would give."""
+    size, observed = len(pairs.competitors), pairs.totals.shape[1]
+    rows = regularizer._row_count(size) + observed * (not _shares_rows(pairs, regularizer))
+    return rows, size - (not regularizer._anchored) + len(pairs.names)
+
+
+def _shares_rows(pairs: Pairs, regularizer: Regularizer) -> bool:
+    """Without covariates, a pair's pseudo-games go into its observed row."""
+    return isinstance(regularizer, PseudoGames) and not pairs.names
+
+
+def build_design(
+    pairs: Pairs, regularizer: Regularizer, constraint: str = "sum", added: Array | float = 0.0
+) -> Design:
+    """The design of these pairs. `added` goes to each observed row's wins and to its losses."""
+    check_choice("constraint", constraint, CONSTRAINTS)
+    regularizer, size = regularizer._acting(), len(pairs.competitors)
+    shape = design_shape(pairs, regularizer)
+    check_dense(*shape, "The design", "fit() needs no design: it solves the same problem sparsely.")
+    rows = _all_rows(pairs, regularizer, added)
+    free, everyone = shape[1] - len(pairs.names), np.arange(len(rows))
+    exog = np.zeros(shape)
+    for side, sign in ((rows["first"].to_numpy(), 1), (rows["second"].to_numpy(), -1)):
+        own = (side != PHANTOM) & (side < free)
+        exog[everyone[own], side[own]] += sign
+        if constraint == "sum":
+            exog[side == free, :free] -= sign
+    if pairs.names:
+        exog[: len(pairs.covariates), free:] = pairs.covariates
+    columns = distinct([*parameter_names(pairs.competitors)[:free], *pairs.names])
+    return Design(
+        rows[["wins", "losses"]].copy(),
+        pd.DataFrame(exog, columns=columns, copy=False),
+        rows["weight"].to_numpy(copy=True),
+        rows["offset"].to_numpy(copy=True),
+        pairs.competitors,
+        constraint if free < size else None,
+        rows,
+    )
+
+
+def _all_rows(pairs: Pairs, regularizer: Regularizer, added: Array | float) -> pd.DataFrame:
+    wins, losses, ties = pairs.totals
+    rows = pd.DataFrame(
+        {"kind": "observed", "first": pairs.graph.first, "second": pairs.graph.second}
+        | {"wins": wins + ties / 2, "losses": losses + ties / 2}
+        | {"added": added, "weight": 1.0, "offset": 0.0}
+    )
+    if extra := regularizer._rows(len(pairs.competitors)):
+        more = pd.DataFrame(extra._asdict() | {"wins": 0.0, "losses": 0.0})
+        rows = pd.concat([rows, more], ignore_index=True)
+        if _shares_rows(pairs, regularizer):
+            rows = rows.drop_duplicates(["first", "second"]).assign(added=extra.added)
+            rows = rows.sort_values(["first", "second"], ignore_index=True)
+    return rows.assign(wins=rows["wins"] + rows["added"], losses=rows["losses"] + rows["added"])
+
+
+def ordinary_design(table: WinTable, *, constraint: str = "sum") -> Design:
+    """One row for each pair that met, and no extra rows. See `Design`."""
+    return build_design(check_table(table)._pairs, Ordinary(), constraint)
+
+
+def pseudo_game_design(table: WinTable, delta: float, *, constraint: str = "sum") -> Design:
+    """One row for every pair, with `delta` added to its wins and its losses. See `Design`."""
+    return build_design(check_table(table)._pairs, PseudoGames(delta), constraint)
+
+
+def phantom_design(table: WinTable, rho: float, *, strengths: Any = (0.0,)) -> Design:
+    """The observed rows, then for each competitor a (1, 1) row of weight `rho`. See `Design`."""
+    return build_design(check_table(table)._pairs, Phantom(rho, strengths=strengths))

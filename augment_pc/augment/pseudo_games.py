@@ -1,0 +1,95 @@
+"""Pseudo-games: every pair is given δ more wins and δ more losses."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.polynomial import chebyshev
+
+from augment_pc.augment.regularizer import Penalty, Regularizer, Rows
+from augment_pc.curvature import AllPairs
+from augment_pc.errors import check_between, check_dense, check_whole
+from augment_pc.links import Array, Link
+
+#: Up to this many competitors, the penalty is summed pair by pair.
+DIRECT = 100
+#: Chebyshev nodes on a panel two units wide. Both links' terms are smooth enough, with no pole
+#: within 2.8 of the real line, for 16 to give about 13 digits.
+_NODES = chebyshev.chebpts1(16)
+_LAGRANGE = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+
+
+@dataclass(frozen=True)
+class PseudoGames(Regularizer):
+    """`delta` extra wins for each side of every pair, whether or not the two met.
+
+    The objective is ``l(θ) + δ Σ_{i<j} [log F(θ_i - θ_j) + log F(θ_j - θ_i)]``. Each of J
+    competitors gets 2δ(J - 1) extra games, so the same δ shrinks a larger field harder.
+
+    Parameters
+    ----------
+    delta : float, optional
+        δ. Without one, `fit` chooses it from the data.
+
+    Examples
+    --------
+    >>> PseudoGames.from_probability(0.75)
+    PseudoGames(delta=0.5)
+    """
+
+    delta: float | None = None
+
+    _name = "pseudo-games"
+    _symbol = "delta"
+
+    @classmethod
+    def from_probability(cls, q: float) -> "PseudoGames":
+        """The δ at which one win between two competitors makes the winner a `q` favourite."""
+        q = check_between("q", q, 0.5, 1)
+        return cls((1 - q) / (2 * q - 1))
+
+    def _row_count(self, size: int) -> int:
+        return size * (size - 1) // 2
+
+    def _rows(self, size: int) -> Rows:
+        first, second = np.triu_indices(size, 1)
+        return Rows("pseudo-game", first, second, added=self._amount)
+
+    def _penalty(self, abilities: Array, link: Link, expected: bool = False) -> Penalty:
+        delta, size = self._amount, len(abilities)
+        basis, points = _interpolation(abilities)
+        check_dense(len(points), 8 * len(points), "The pseudo-games' sum", "Use a larger delta.")
+        value, slope, weight = link.terms(points[:, None] - points, delta, delta, expected)
+        if basis is None:
+            np.fill_diagonal(value, 0)
+            np.fill_diagonal(weight, 0)
+            pairs = AllPairs(None, weight, weight.sum(axis=1))
+            return Penalty(float(value.sum()) / 2, slope.sum(axis=1), all_pairs=pairs)
+        mass = basis.T @ np.ones(size)
+        total = mass @ value @ mass - size * value[0, 0]  # no one plays itself
+        gradient = basis @ (slope @ mass)
+        pairs = AllPairs(basis, weight, basis @ (weight @ mass))
+        return Penalty(float(total) / 2, gradient - gradient.mean(), all_pairs=pairs)
+
+    def _unit_ridge(self, link: Link, size: int | None) -> float:
+        return link.ridge * check_whole("n_competitors", size, 2)
+
+
+def _interpolation(abilities: Array) -> tuple[Any, Array]:
+    """A sparse matrix L and points x with g(abilities) = L g(x) for any smooth g.
+
+    A sum of g(θi - θj) over all j is then L G Lᵀ1, where G holds g at the points' differences, and
+    costs O(J). Only occupied panels get points, so a wide range is cheap. Where this would save
+    nothing, the points are the abilities themselves and there is no matrix.
+    """
+    size, order = len(abilities), len(_NODES)
+    if size > DIRECT:
+        centres, panel = np.unique(2 * np.round(abilities / 2), return_inverse=True)
+        if order * len(centres) < size:
+            values = chebyshev.chebvander(abilities - centres[panel], order - 1) @ _LAGRANGE
+            columns = (order * panel).astype(np.int32)[:, None] + np.arange(order, dtype=np.int32)
+            starts = np.arange(0, order * size + 1, order, dtype=np.int32)
+            basis = scipy.sparse.csr_array((values.ravel(), columns.ravel(), starts))
+            return basis, (centres[:, None] + _NODES).ravel()
+    return None, abilities

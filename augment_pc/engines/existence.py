@@ -1,0 +1,134 @@
+"""Whether an objective has one finite maximum, and who or what is the cause if not."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from augment_pc.augment.firth import Firth
+from augment_pc.data.graph import ADVICE, diagnose, label_groups, unlinked
+from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.engines.linear import Solver
+from augment_pc.engines.objective import Objective
+from augment_pc.errors import DataError, NoFiniteEstimateError
+from augment_pc.likelihoods.davidson import LOG_TIE
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array
+from augment_pc.text import listing, option, quoted
+
+#: A covariate is aliased when less than this share of its sum of squares is its own.
+_OWN_SHARE = 1e-11
+
+
+def check_before(objective: Objective) -> None:
+    """Refuse all that can be ruled out without a fit. The verdict holds for any amount above 0."""
+    likelihood, regularizer = objective.likelihood, objective.regularizer
+    if not likelihood.totals.any():
+        raise NoFiniteEstimateError(f"No {likelihood.unit}s are left to fit. Use more data.")
+    if isinstance(regularizer, Firth):
+        if groups := unlinked(likelihood.competitors, likelihood.graph):
+            raise NoFiniteEstimateError(
+                f"No game links the groups {groups}, and Firth's adjustment adds games only to "
+                "pairs that met. Use Phantom or PseudoGames."
+            )
+    elif not regularizer._bounded and label_groups(beat := likelihood.beat(), "strong")[0] > 1:
+        causes = diagnose(likelihood.competitors, beat, likelihood.played()).causes
+        raise NoFiniteEstimateError(
+            f"No finite ordinary estimate exists: {'; '.join(causes)}. {ADVICE}, or see diagnose()."
+        )
+    if likelihood.names:
+        _check_aliasing(likelihood, with_abilities=not regularizer._bounded)
+        if not isinstance(regularizer, Firth):
+            _check_separation(likelihood, with_abilities=False)
+
+
+def check_after(objective: Objective, x: Array | None) -> None:
+    """Refuse unpenalized abilities and effects that run away together. None is a failed search.
+
+    The linear programme is large, so it runs only if the search failed or a result seems certain.
+    """
+    likelihood = objective.likelihood
+    if not likelihood.names or objective.regularizer._bounded:
+        return
+    if x is None or likelihood.log_probabilities(x).min() < -12:
+        _check_separation(likelihood, with_abilities=True)
+
+
+def _check_aliasing(likelihood: Likelihood, with_abilities: bool) -> None:
+    curvature = likelihood.evaluate(np.zeros(likelihood.size)).curvature
+    left, whole = curvature.corner.copy(), curvature.corner.diagonal()
+    if with_abilities:
+        alone = replace(curvature, cross=curvature.cross[:, :0], corner=left[:0, :0])
+        solver, cross = Solver(), curvature.cross.T
+        left -= cross @ np.transpose([solver.solve(alone, column, 1e-8) for column in cross])
+    for at, name in enumerate(likelihood.names):
+        if left[at, at] <= _OWN_SHARE * whole[at]:
+            others = [quoted(other) for other in likelihood.names[:at]]
+            sources = listing(["the abilities"] * with_abilities + others)
+            cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
+            remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
+            raise DataError(
+                f"The covariate {quoted(name)} is aliased: it {cause}, so the games cannot "
+                f"tell its effect. Remove it{remedy}."
+            )
+        left -= np.outer(left[at], left[at] / left[at, at])
+
+
+def _check_separation(likelihood: Likelihood, with_abilities: bool) -> None:
+    pair, sign, effects = likelihood.demands()
+    direction, one_way = None, 1.0 * (effects > 0).any(axis=0) - (effects < 0).any(axis=0)
+    if one_way.any():
+        direction = one_way * (np.arange(len(one_way)) == np.flatnonzero(one_way)[-1])
+    elif with_abilities or effects.shape[1] > 1:
+        lines = scipy.sparse.csr_array(effects / np.abs(effects).max(axis=0))
+        if with_abilities:
+            gaps = scipy.sparse.diags_array(sign) @ likelihood.graph.incidence()[pair]
+            lines = scipy.sparse.hstack([lines, gaps], format="csr")
+        direction = _runaway(lines)
+    if direction is not None:
+        raise NoFiniteEstimateError(_explain(likelihood.names, direction, with_abilities))
+
+
+def _runaway(lines: "scipy.sparse.csr_array") -> Array | None:
+    """A direction along which some line gains and none loses, if there is one.
+
+    The linear programme starts from a few of the lines, and takes in those that its answer breaks.
+    """
+    batch = max(300, 10 * lines.shape[1])
+    taken = np.arange(0, lines.shape[0], 1 + lines.shape[0] // batch)
+    while True:
+        answer = scipy.optimize.linprog(
+            -lines.sum(axis=0), -lines[taken], np.zeros(len(taken)), bounds=(-1, 1)
+        )
+        if not answer.success or (gains := lines @ answer.x).max() < 1e-6:
+            return None
+        broken = np.setdiff1d(np.flatnonzero(gains < -1e-11), taken)
+        if not len(broken):
+            return answer.x if gains.min() >= -1e-11 else None
+        taken = np.append(taken, broken[np.argsort(gains[broken])[:batch]])
+
+
+def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
+    sizes = direction[: len(names)]
+    moves = {name: size for name, size in zip(names, sizes, strict=True) if abs(size) > 1e-9}
+    if list(moves) == [LOG_TIE] and not with_abilities:
+        cause = "Every game is a tie" if moves[LOG_TIE] > 0 else "There are no ties"
+        return (
+            f"{cause}, so Davidson's tie parameter has no finite estimate. Use ties='half', or "
+            f"give {option('pseudo_ties')} a value such as 1."
+        )
+    if list(moves) == [HOME_ADVANTAGE] and not with_abilities:
+        side = "lost" if moves[HOME_ADVANTAGE] > 0 else "won"
+        return (
+            f"The first side never {side} at home, so '{HOME_ADVANTAGE}' has no finite estimate. "
+            "If the sides are listed by result, leave the advantage out: home_advantage=False, or "
+            "'0 +' in a formula."
+        )
+    involved = listing([*map(quoted, moves), *["the abilities"] * with_abilities])
+    remedy = ADVICE if with_abilities else "Covariates are not penalized: remove or merge the term"
+    if LOG_TIE in moves:
+        remedy += f", or give {option('pseudo_ties')} a value"
+    return (
+        f"No finite estimate exists: the outcomes are separated by {involved}, so that some "
+        f"results can be predicted with certainty. {remedy}."
+    )

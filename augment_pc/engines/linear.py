@@ -1,0 +1,170 @@
+"""Solving with a curvature: by Cholesky for small problems, by conjugate gradients for large.
+
+Moving all abilities together changes only the penalty, so that direction is flat or nearly so.
+Both solvers treat it apart. Where it is flat, a solution is right up to such a move.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy
+
+from augment_pc.curvature import Curvature
+from augment_pc.errors import ConvergenceError
+from augment_pc.links import Array
+
+#: Up to this many parameters, Cholesky is the faster.
+DENSE = 300
+#: Conjugate gradients get this many steps with a diagonal preconditioner before a better one.
+_PATIENCE = 150
+#: The most entries, and the most multiplications, that a banded factor may take.
+_MAX_FILL, _MAX_WORK = 2e7, 5e9
+
+
+def _singular() -> ConvergenceError:
+    return ConvergenceError(
+        "The curvature is singular to machine precision: some abilities or effects are all but "
+        "undetermined. Use more regularization, or weights and covariates of less extreme size."
+    )
+
+
+class Cholesky:
+    """A dense factor, in which the `pivot` competitor's place stands for the common level."""
+
+    def __init__(self, curvature: Curvature) -> None:
+        self.count, anchor = curvature.graph.size, curvature.anchor
+        self.anchored = anchor is not None
+        self.pivot = pivot = int(curvature.degree.argmax())
+        matrix = curvature.upper_triangle()
+        matrix[pivot] = matrix[:, pivot] = 0.0
+        if anchor is not None:
+            matrix[pivot, : self.count] = matrix[: self.count, pivot] = anchor
+        matrix[pivot, pivot] = 1.0 if anchor is None else anchor.sum()
+        self.factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
+        if failed:
+            raise _singular()
+
+    def solve(self, right: Array) -> Array:
+        """Solve for a vector, or for each column of a matrix."""
+        right = right.copy()
+        right[self.pivot] = right[: self.count].sum(axis=0) * self.anchored
+        solution = scipy.linalg.lapack.dpotrs(self.factor, right, lower=1)[0]
+        level = solution[self.pivot].copy()
+        solution[: self.count] += level
+        solution[self.pivot] = level
+        return solution
+
+    def log_determinant(self) -> float:
+        """Of the curvature; without an anchor, of the curvature less one competitor."""
+        return 2 * float(np.log(self.factor.diagonal()).sum())
+
+    def relative_inverse(self) -> Array:
+        """The covariance of the effects and of the abilities less the pivot's."""
+        root = self._inverse_root()
+        return root.T @ root
+
+    def relative_variances(self) -> Array:
+        """The diagonal of `relative_inverse`, at half the cost."""
+        root = self._inverse_root()
+        return np.einsum("ij,ij->j", root, root)
+
+    def _inverse_root(self) -> Array:
+        root = scipy.linalg.lapack.dtrtri(self.factor, lower=1)[0]
+        root[:, self.pivot] = 0.0
+        return root
+
+
+class ConjugateGradients:
+    """A sparse solver. It remembers, from one curvature to the next, that a graph is hard."""
+
+    def __init__(self) -> None:
+        self.hard = False
+
+    def solve(self, curvature: Curvature, right: Array, tolerance: float) -> Array:
+        """Solve for a vector, until the scaled residual has shrunk by the factor `tolerance`."""
+        count, diagonal = curvature.graph.size, curvature.diagonal()
+        if not (diagonal > 0).all():
+            raise _singular()
+        # The level is eliminated exactly, and the flat direction that this leaves is filled in.
+        anchor, fill = np.zeros((2, len(right)))
+        fill[:count] = diagonal[:count]
+        if curvature.anchor is not None:
+            anchor[:count] = curvature.anchor
+        share = anchor / anchor.sum() if anchor.any() else fill / fill.sum()
+        total, fill_share, scale = right[:count].sum(), fill / fill.sum(), diagonal**-0.5
+
+        def product(vector: Array) -> Array:
+            vector = scale * vector
+            level = fill * (fill_share @ vector) - anchor * (share @ vector)
+            return scale * (curvature.dot(vector) + level)
+
+        def run(start: Array | None, steps: int, inverse: Any = None) -> tuple[Array, int]:
+            operator, target = _operator(product, len(right)), scale * (right - share * total)
+            options = {"rtol": tolerance, "maxiter": steps, "M": inverse}
+            return scipy.sparse.linalg.cg(operator, target, start, **options)
+
+        solution = None
+        if not self.hard:
+            solution, unfinished = run(None, _PATIENCE)
+            self.hard = bool(unfinished)
+        if self.hard:
+            solution, unfinished = run(solution, 5000, _preconditioner(curvature, scale))
+        assert solution is not None
+        if unfinished or not np.isfinite(solution).all():
+            raise _singular()
+        solution = scale * solution
+        if anchor.any():
+            solution[:count] += total / anchor.sum() - share @ solution
+        return solution
+
+
+def _operator(function: Callable[[Array], Array], size: int) -> Any:
+    return scipy.sparse.linalg.LinearOperator((size, size), function, dtype=float)
+
+
+def _preconditioner(curvature: Curvature, scale: Array) -> Any:
+    """An exact sparse factor of the games' graph if it is banded, and else of its heaviest tree.
+
+    Chains and seasons are hard for a diagonal preconditioner because they are long and thin, which
+    is just what makes them cheap to factor.
+    """
+    count, graphs = curvature.graph.size, scipy.sparse.csgraph
+    links = curvature.graph.matrix(curvature.weights)
+    links = (links + links.T).tocsr()
+    order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True)
+    place, (rows, columns) = np.argsort(order), links.nonzero()
+    widths = np.zeros(count)
+    np.maximum.at(widths, rows, (place[rows] - place[columns]).astype(float))
+    banded = widths.sum() <= _MAX_FILL and widths @ widths <= _MAX_WORK
+    if not banded:
+        links = -graphs.minimum_spanning_tree(-links)
+        links = links + links.T
+    scaling = scipy.sparse.diags_array(scale[:count])
+    diagonal = np.full(count, 1 + 1e-13)
+    diagonal[curvature.degree.argmax()] += 1  # grounds the flat direction
+    matrix = (scipy.sparse.diags_array(diagonal) - scaling @ links @ scaling).tocsr()
+    factor = scipy.sparse.linalg.splu(
+        matrix[order][:, order].tocsc(),
+        permc_spec="NATURAL" if banded else "COLAMD",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+
+    def apply(vector: Array) -> Array:
+        return np.concatenate([factor.solve(vector[order])[place], vector[count:]])
+
+    return _operator(apply, len(scale))
+
+
+class Solver:
+    """Picks the method by size."""
+
+    def __init__(self) -> None:
+        self._sparse = ConjugateGradients()
+
+    def solve(self, curvature: Curvature, right: Array, tolerance: float = 1e-10) -> Array:
+        """Solve for one vector."""
+        if curvature.size <= DENSE:
+            return Cholesky(curvature).solve(right)
+        return self._sparse.solve(curvature, right, tolerance)

@@ -1,0 +1,1 @@
+read_frame = read_table = None

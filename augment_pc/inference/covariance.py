@@ -1,0 +1,132 @@
+"""The covariance of an estimate, worked out only as far as each question needs."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from augment_pc.curvature import Curvature
+from augment_pc.engines.linear import Cholesky, Solver
+from augment_pc.engines.objective import Objective
+from augment_pc.errors import ConvergenceError, check_dense
+from augment_pc.links import Array
+
+#: Up to this many parameters, every standard error comes from one dense factor.
+MAX_EXACT = 10_500
+#: Up to this many, the factor is cheaper than even a few sparse solves.
+_CHEAP = 1500
+
+
+class Covariance:
+    """The inverse of the augmented information H, or with `clusters` the sandwich H⁻¹ M H⁻¹.
+
+    M is the covariance of the clusters' scores, times G/(G - 1) for G clusters, plus the
+    regularizer's own curvature. With independent games it estimates H, so the two agree.
+    """
+
+    def __init__(
+        self, objective: Objective, x: Array, expected: bool, clusters: Array | None
+    ) -> None:
+        self.objective, self.x, self.expected = objective, x, expected
+        self.curvature = objective(x, expected).curvature
+        self.size, self.count = self.curvature.size, self.curvature.graph.size
+        self.scores = None if clusters is None else self._cluster_scores(clusters)
+        self._solver = Solver()
+
+    def variances(self, combinations: Array) -> Array:
+        """The variance of each column's combination of the parameters."""
+        return np.maximum((combinations * self._times(combinations)).sum(axis=0), 0)
+
+    def ability_variances(self, baseline: Array, which: Array | None = None) -> Array:
+        """The variance of each ability less `baseline @ abilities`, for some or for all."""
+        base = np.append(baseline, np.zeros(self.size - self.count))
+        if which is None and self.scores is None:
+            # Measured from the pivot, so that a loosely held level costs no digits.
+            pivot = self._factor.pivot
+            base[pivot] -= 1
+            shared = self._factor.solve(base)
+            variances = self._relative - 2 * (shared - shared[pivot]) + base @ shared
+            return np.maximum(variances[: self.count], 0) * (baseline != 1)
+        which = np.arange(self.count) if which is None else which
+        parts = np.array_split(which, 1 + len(which) * self.size // 10**7)
+        return np.concatenate([self.variances(self.units(part) - base[:, None]) for part in parts])
+
+    def units(self, which: Array) -> Array:
+        """The combinations that pick out single parameters."""
+        return 1.0 * (np.arange(self.size)[:, None] == which)
+
+    def matrix(self, baseline: Array) -> Array:
+        """The covariance of the abilities less `baseline @ abilities`, and of the effects."""
+        remedy = "Use contrast() or leaderboard(errors_for=...) for those that you need."
+        check_dense(self.size, self.size, "The covariance matrix", remedy)
+        combinations = np.eye(self.size)
+        combinations[: self.count, : self.count] -= baseline[:, None]
+        matrix = self._times(combinations)
+        matrix[: self.count] -= baseline @ matrix[: self.count]
+        return (matrix + matrix.T) / 2
+
+    @cached_property
+    def _factor(self) -> Cholesky:
+        return Cholesky(self.curvature)
+
+    @cached_property
+    def _relative(self) -> Array:
+        return self._factor.relative_variances()
+
+    def _solve(self, right: Array) -> Array:
+        worth_it = self.size <= _CHEAP or right.shape[1] > 100 or "_factor" in vars(self)
+        if self.size <= MAX_EXACT and worth_it:
+            return self._factor.solve(right)
+        solved = [self._solver.solve(self.curvature, column) for column in right.T]
+        return np.reshape(solved, right.T.shape).T
+
+    def _times(self, right: Array) -> Array:
+        solved = self._solve(right)
+        if self.scores is None:
+            return solved
+        meat, groups = np.empty_like(solved), self.scores.shape[0]
+        for at, column in enumerate(solved.T):
+            spread = self.scores @ column
+            meat[:, at] = self.scores.T @ (spread - spread.mean()) * (groups / (groups - 1))
+            meat[:, at] += self._prior.dot(column)
+        return self._solve(meat)
+
+    @cached_property
+    def _prior(self) -> Curvature:
+        """The curvature that would be left with no real games."""
+        likelihood = self.objective.likelihood
+        empty = likelihood.with_totals(np.zeros_like(likelihood.totals))
+        return Objective(empty, self.objective.regularizer)(self.x, self.expected).curvature
+
+    def _cluster_scores(self, clusters: Array) -> Any:
+        likelihood = self.objective.likelihood
+        sample = likelihood.sample(by_row=True)
+        found, cluster = np.unique(clusters[sample.row], return_inverse=True)
+        shape = len(found), len(likelihood.totals)
+        members = scipy.sparse.csr_array(
+            (sample.count * sample.weight, (cluster, sample.slot)), shape
+        )
+        return members @ likelihood.scores(self.x)
+
+
+def quasi_variances(covariance: Array) -> Array:
+    """The q that minimize the sum over pairs of (log(q_i + q_j) - log var(θ_i - θ_j))²."""
+    own = covariance.diagonal()
+    target = own[:, None] + own - 2 * covariance
+    if len(own) == 2:
+        return np.full(2, target[0, 1] / 2)
+    np.fill_diagonal(target, 1)
+    q = own.copy()
+    for _ in range(500):  # Gauss-Newton
+        sums = q[:, None] + q
+        np.fill_diagonal(sums, 1)
+        normal = sums**-2 - np.eye(len(q))
+        normal += np.diag(normal.sum(axis=1))
+        step = np.linalg.solve(normal, (np.log(target / sums) / sums).sum(axis=1))
+        if (np.abs(step) < 1e-9 * own).all():
+            return q
+        while np.partition(q + step, 1)[:2].sum() <= 0:
+            step /= 2
+        q += step
+    raise ConvergenceError("No quasi variances fit this covariance. Use contrast() instead.")

@@ -1,0 +1,108 @@
+"""A way of holding results out, checked once and then applied to the data or to a resample."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from augment_pc.data.pairs import Sample
+from augment_pc.errors import DataError, check_choice, check_whole, is_number
+from augment_pc.inference.scoring import Evidence, Folds, LeaveOneOut, Scorer
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array
+
+METHODS = ("loo", "kfold", "evidence")
+HOLDOUTS = ("games", "competitors")
+#: Above this many parameters the default is no longer leave-one-out, which inverts the curvature.
+MAX_LOO = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`labels` numbers the groups by row of the data. With no `folds`, each group is a fold."""
+
+    method: str
+    folds: int | None = None
+    labels: Array | None = None
+    by_competitor: bool = False
+    seed: int | None = 0
+    #: Why the method is not the usual one.
+    reason: str = ""
+
+    def scorer(self, likelihood: Likelihood, sample: Sample | None = None) -> Scorer:
+        """The scorer for the observed results, or for a resample of them."""
+        sample = sample or likelihood.sample(by_row=self.labels is not None)
+        if self.method != "kfold":
+            return (LeaveOneOut if self.method == "loo" else Evidence)(likelihood, sample)
+        rng, of = np.random.default_rng(self.seed), f"{likelihood.unit}s"
+        if self.by_competitor:
+            fold = self._deal(len(likelihood.competitors), rng)
+            masks = (likelihood.involves(fold == one)[sample.slot] for one in np.unique(fold))
+            held, of = (sample.count * mask for mask in masks), "competitors"
+        elif self.labels is not None:
+            groups, group = np.unique(self.labels[sample.row], return_inverse=True)
+            fold = self._deal(len(groups), rng)[group]
+            held, of = (sample.count * (fold == one) for one in np.unique(fold)), "groups"
+        else:
+            held = self._split(sample.count.astype(np.int64), rng)
+        scorer = Folds(likelihood, sample, held, of)
+        scorer.how += self.reason
+        return scorer
+
+    def _deal(self, count: int, rng: np.random.Generator) -> Array:
+        """A fold for each of `count` things."""
+        return np.arange(count) if self.folds is None else rng.permutation(count) % self.folds
+
+    def _split(self, left: Array, rng: np.random.Generator) -> Iterator[Array]:
+        """Equal shares of the games, so that an entry of many games is split among the folds."""
+        assert self.folds is not None
+        for remaining in range(min(self.folds, int(left.sum())), 0, -1):
+            total = int(left.sum())
+            if total < 10**9:  # NumPy's limit
+                held = rng.multivariate_hypergeometric(left, total // remaining)
+            else:
+                held = rng.binomial(left, 1 / remaining)
+            left = left - held
+            yield held
+
+
+def check_seed(seed: Any) -> int | None:
+    """A whole number, or None for a fresh one."""
+    return None if seed is None else check_whole("seed", seed, 0)
+
+
+def make_plan(
+    likelihood: Likelihood,
+    method: str | None = None,
+    folds: Any = None,
+    groups: Any = None,
+    holdout: str = "games",
+    seed: Any = 0,
+) -> Plan:
+    """Check the user's options, and fill in the defaults."""
+    check_choice("holdout", holdout, HOLDOUTS)
+    seed, by_competitor = check_seed(seed), holdout == "competitors"
+    own_folds = folds is not None and not is_number(folds)
+    splits = [own_folds, groups is not None, by_competitor]
+    if sum(splits) > 1:
+        raise DataError("Give only one of fold labels, groups= and holdout='competitors'.")
+    if method is None and not any(splits) and folds is None:
+        if likelihood.size <= MAX_LOO:
+            return Plan("loo")
+        why = f" (seed {seed}), as leave-one-out is slow above {MAX_LOO:,} competitors"
+        return Plan("kfold", 5, seed=seed, reason=why)
+    method = "kfold" if method is None else method
+    check_choice("method", method, METHODS)
+    if method != "kfold":
+        if any(splits):
+            raise DataError(
+                f"method={method!r} has no folds, so it cannot use fold labels, groups= or "
+                "holdout=. Use method='kfold'."
+            )
+        return Plan(method)
+    if own_folds:
+        return Plan(method, None, likelihood.groups(folds, "folds"))
+    count = 10 if folds is None else check_whole("folds", folds, 2)
+    labels = None if groups is None else likelihood.groups(groups, "groups")
+    return Plan(method, count, labels, by_competitor, seed)

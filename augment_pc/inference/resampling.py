@@ -1,0 +1,73 @@
+"""One bootstrap replicate: new data, a new tuning value if it was tuned, and a refit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from augment_pc.data.pairs import Sample
+from augment_pc.engines import fitting
+from augment_pc.engines.objective import Objective
+from augment_pc.errors import AugmentError
+from augment_pc.inference.tuning import Search, Tuning
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array
+
+METHODS = ("bayesian", "nonparametric", "parametric")
+#: The largest standard deviation of a penalty's centre. Further out, games are all but certain.
+_WIDEST_PRIOR = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Resampler:
+    """All that a worker needs. `group` numbers each entry of the sample, if groups are drawn."""
+
+    objective: Objective
+    x: Array
+    sample: Sample
+    method: str
+    group: Array | None
+    tuning: Tuning | None
+    entropy: int
+
+    def run(self, numbers: range) -> list[Array | str]:
+        """For each replicate, its estimate followed by its tuning value, or why it failed."""
+        outcomes: list[Array | str] = []
+        for number in numbers:
+            # A stream for each replicate makes the numbers the same for any number of workers.
+            rng = np.random.default_rng([number, self.entropy])
+            try:
+                outcomes.append(self._replicate(rng))
+            except AugmentError as error:
+                outcomes.append(str(error))
+        return outcomes
+
+    def _replicate(self, rng: np.random.Generator) -> Array:
+        likelihood, sample = self._draw(rng)
+        regularizer, centre = self.objective.regularizer, None
+        if self.method != "bayesian":  # which keeps every result, and so the estimate's existence
+            fitting.check(Objective(likelihood, regularizer))
+        if self.tuning:
+            scorer = self.tuning._plan.scorer(likelihood, sample.take(sample.count > 0).whole())
+            search = Search(scorer, regularizer, self.tuning._grid, rough=True)
+            regularizer = regularizer._at(search.best)
+        if self.method == "bayesian" and regularizer._bounded:
+            # Shrinkage pulls every replicate towards one point, which hides its bias. Drawing that
+            # point from the prior puts the prior's share of the uncertainty back.
+            size, link = len(likelihood.competitors), likelihood.link
+            ridge = regularizer.ridge_equivalent(link=link.name, n_competitors=size)
+            centre = rng.normal(0, max(2 * ridge, _WIDEST_PRIOR**-2) ** -0.5, size)
+        x = fitting.refit(Objective(likelihood, regularizer, centre), self.x, 1e-4)
+        return np.append(x, regularizer._value or 0.0)
+
+    def _draw(self, rng: np.random.Generator) -> tuple[Likelihood, Sample]:
+        likelihood, sample = self.objective.likelihood, self.sample
+        if self.method == "parametric":
+            return likelihood.simulate(self.x, sample, rng)
+        sizes = sample.count if self.group is None else np.ones(self.group.max() + 1)
+        if self.method == "bayesian":
+            drawn = rng.standard_gamma(sizes)
+        else:
+            drawn = rng.multinomial(int(sizes.sum()), sizes / sizes.sum()).astype(float)
+        count = drawn if self.group is None else sample.count * drawn[self.group]
+        sample = sample._replace(count=count)
+        return likelihood.with_sample(sample), sample

@@ -1,0 +1,184 @@
+"""How well a regularizer predicts results that it was not fitted to."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from augment_pc.augment.firth import Firth
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.data.pairs import Sample
+from augment_pc.engines import fitting
+from augment_pc.engines.linear import Cholesky
+from augment_pc.engines.objective import Objective
+from augment_pc.errors import DataError, NoFiniteEstimateError, check_dense
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array
+
+#: Whether a fit exists is the same for every regularizer that keeps the abilities finite.
+_ANY_BOUNDED = Ridge(1)
+#: The last Newton step of a trial fit, which leaves it exact to about six decimals.
+_TOLERANCE = 2e-3
+
+
+class Score(NamedTuple):
+    """A log score, and the parts whose differences give a standard error."""
+
+    total: float
+    parts: Array
+
+
+class Path:
+    """Fits of one data set at many amounts, each started from those nearest to it."""
+
+    def __init__(self) -> None:
+        self._fits: dict[str, dict[float, Array]] = {}
+
+    def fit(self, objective: Objective, start: Array | None = None) -> Array:
+        """The estimate. `start` serves only if there is no fit by this regularizer yet."""
+        regularizer = objective.regularizer
+        if not regularizer._bounded:
+            return fitting.refit(objective)
+        known = self._fits.setdefault(regularizer._at(1)._label(), {})
+        at = math.log(regularizer._amount)
+        near = sorted(known, key=lambda other: abs(other - at))[:2]
+        if near:
+            start = known[near[0]]
+        if near[1:] and abs(reach := (at - near[0]) / (near[0] - near[1])) < 2:
+            start = known[near[0]] + reach * (known[near[0]] - known[near[1]])
+        known[at] = fitting.refit(objective, start, _TOLERANCE)
+        return known[at]
+
+
+class Scorer(ABC):
+    """Scores any regularizer on the same held-out results."""
+
+    #: The method, in words.
+    how: str
+    #: How many times each part of a score counts.
+    counts: Array
+
+    def __init__(self, likelihood: Likelihood, sample: Sample) -> None:
+        self.likelihood, self.sample = likelihood, sample
+        self.notes: list[str] = []
+
+    @abstractmethod
+    def __call__(self, regularizer: Regularizer) -> Score:
+        """The score, given that the regularizer passes `fitting.check` on all the data."""
+
+    def distance_error(self, one: Score, other: Score) -> float:
+        """The standard error of the difference between two scores, from their paired parts."""
+        gaps, total = one.parts - other.parts, self.counts.sum()
+        if total < 2:
+            return math.nan
+        gaps -= self.counts @ gaps / total
+        return math.sqrt(self.counts @ gaps**2 * total / (total - 1))
+
+
+class LeaveOneOut(Scorer):
+    """Each result is predicted from one Newton step away from the full fit."""
+
+    how = "leave-one-out"
+
+    def __init__(self, likelihood: Likelihood, sample: Sample) -> None:
+        super().__init__(likelihood, sample)
+        size = likelihood.size
+        check_dense(size, size, f"For {self.how}, the inverse curvature", "Use method='kfold'.")
+        self.counts, self._path = sample.count, Path()
+
+    def __call__(self, regularizer: Regularizer) -> Score:
+        if isinstance(regularizer, Firth):
+            raise DataError("Firth's adjustment has no one-step score. Use method='kfold'.")
+        objective = Objective(self.likelihood, regularizer)
+        x = self._path.fit(objective)
+        value, _, curvature = objective(x)
+        factor = Cholesky(curvature)
+        logs = self.likelihood.left_out(x, factor.relative_inverse(), self.sample)
+        parts = self.sample.weight * logs
+        return Score(self._total(regularizer, value, factor, parts), parts)
+
+    def _total(
+        self, regularizer: Regularizer, value: float, factor: Cholesky, parts: Array
+    ) -> float:
+        return float(self.counts @ parts)
+
+
+class Evidence(LeaveOneOut):
+    """The Laplace approximation to the marginal likelihood, with a flat prior on effects.
+
+    Removing one result lowers the log evidence by its leave-one-out score, so those are the parts:
+    the standard error is a jackknife's.
+    """
+
+    how = "evidence"
+
+    def _total(
+        self, regularizer: Regularizer, value: float, factor: Cholesky, parts: Array
+    ) -> float:
+        if not regularizer._anchored:
+            raise DataError(
+                f"The evidence needs a proper prior, as Phantom and Ridge are and "
+                f"'{regularizer._name}' is not. Use method='loo' or 'kfold'."
+            )
+        likelihood = self.likelihood
+        constant = len(likelihood.competitors) * regularizer._log_constant(likelihood.link)
+        volume = likelihood.size * math.log(2 * math.pi) - factor.log_determinant()
+        return value - constant + volume / 2
+
+
+class Folds(Scorer):
+    """Each fold is scored by its plain log-likelihood under a fit to the rest.
+
+    `held` yields, for each fold, how many results of each entry of the sample it holds.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, sample: Sample, held: Iterator[Array], of: str
+    ) -> None:
+        super().__init__(likelihood, sample)
+        self._folds: list[tuple[Array, Array, Path]] = []
+        self._kept: dict[int, Likelihood] = {}
+        number, reason = 0, ""
+        for counts in held:
+            number, entries = number + 1, np.flatnonzero(counts)
+            self._folds.append((entries, counts[entries], Path()))
+            try:  # a covariate's rare level, say, may lie wholly within the fold
+                training = self._training(len(self._folds) - 1)
+                fitting.check(Objective(training, _ANY_BOUNDED))
+            except (DataError, NoFiniteEstimateError) as error:
+                reason = str(error)
+                self._folds.pop()
+                self._kept.pop(len(self._folds), None)
+        if len(self._folds) < 2:
+            raise DataError(
+                f"Cross-validation needs two folds of {of} that can be fitted without, and found "
+                f"{len(self._folds)}. Use more data, method='loo' or a fixed value. {reason}".strip()
+            )
+        if skipped := number - len(self._folds):
+            self.notes.append(f"Skipped {skipped} of {number} folds. Without one of them: {reason}")
+        self.how, self.counts = f"{number}-fold cross-validation of {of}", np.ones(len(self._folds))
+
+    def _training(self, fold: int) -> Likelihood:
+        if fold in self._kept:
+            return self._kept[fold]
+        entries, counts, _ = self._folds[fold]
+        left = self.sample.count.copy()
+        left[entries] -= counts
+        training = self.likelihood.with_sample(self.sample._replace(count=left))
+        if (fold + 1) * len(training.totals) < 10**7:  # larger ones are made again each time
+            self._kept[fold] = training
+        return training
+
+    def __call__(self, regularizer: Regularizer) -> Score:
+        parts, x = np.empty(len(self._folds)), None
+        for fold, (entries, counts, path) in enumerate(self._folds):
+            objective = Objective(self._training(fold), regularizer)
+            if not regularizer._bounded:
+                fitting.check(objective)
+            x = path.fit(objective, x)
+            logs = self.likelihood.log_probabilities(x)[self.sample.slot[entries]]
+            parts[fold] = (counts * self.sample.weight[entries]) @ logs
+        return Score(float(parts.sum()), parts)

@@ -1,0 +1,63 @@
+"""Bradley-Terry and Thurstone-Mosteller: the first side wins with probability F(gap)."""
+
+from typing import Any
+
+import numpy as np
+
+from augment_pc.curvature import Expansion
+from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.likelihoods.likelihood import Demands
+from augment_pc.likelihoods.paired import Paired
+from augment_pc.links import Array
+
+#: How much of a win for the first side each outcome is.
+_SHARE = np.array([1.0, 0.0, 0.5])
+#: Rows are evaluated in blocks that stay in the processor's cache.
+_BLOCK = 8192
+
+
+class Binary(Paired):
+    """The paper's l: wins log F(gap) + losses log F(-gap), with a tie as half of each."""
+
+    def set_totals(self, totals: Array) -> None:
+        self.totals, self.title = totals, self.link.model
+        self.wins, self.losses, ties = self.outcomes()
+        if ties.any():
+            self.wins, self.losses = self.wins + ties / 2, self.losses + ties / 2
+
+    def evaluate(self, x: Array, expected: bool = False) -> Expansion:
+        gaps = self.gaps(x)
+        value, weight = 0.0, np.empty_like(gaps)
+        for start in range(0, len(gaps), _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            terms = self.link.terms(gaps[rows], self.wins[rows], self.losses[rows], expected)
+            value += terms.value.sum()
+            gaps[rows], weight[rows] = terms.slope, terms.weight
+        return self.expansion(float(value), gaps, weight)
+
+    def log_probabilities(self, x: Array) -> Array:
+        gaps = self.gaps(x)
+        win, loss = self.link.log_cdf(gaps), self.link.log_cdf(-gaps)
+        return np.concatenate([win, loss, (win + loss) / 2])
+
+    def scores(self, x: Array) -> Any:
+        share = _SHARE[:, None]
+        return self.gap_scores(self.link.terms(self.gaps(x), share, 1 - share).slope)
+
+    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+        outcome, row = np.divmod(sample.slot, len(self.wins))
+        gaps, won = self.gaps(x)[row], _SHARE[outcome]
+        lost = 1 - won
+        _, slope, weight = self.link.terms(gaps, won, lost)
+        # `step_without` for a single predictor.
+        variance = self.gap_variances(covariance)[row] * sample.weight
+        gaps -= variance * slope / np.maximum(1 - variance * weight, 1e-12)
+        return won * self.link.log_cdf(gaps) + lost * self.link.log_cdf(-gaps)
+
+    def demands(self) -> Demands:
+        side, pair = np.nonzero([self.wins, self.losses])
+        sign = 1.0 - 2 * side
+        return Demands(pair, sign, sign[:, None] * self.covariates[pair])
+
+    def binomial(self, need: str) -> Pairs:
+        return self.pairs

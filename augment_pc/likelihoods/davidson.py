@@ -1,0 +1,114 @@
+"""Davidson's model: a win, a loss and a tie in proportion to exp(gap/2), exp(-gap/2) and ν."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.curvature import Curvature, Expansion
+from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.errors import DataError
+from augment_pc.likelihoods.likelihood import Demands, step_without
+from augment_pc.likelihoods.paired import Paired
+from augment_pc.links import LINKS, Array
+
+LOG_TIE = "log_tie"
+#: Each outcome's log-odds as a multiple of the gap and of log ν.
+_LOADINGS = np.array([[0.5, 0.0], [-0.5, 0.0], [0.0, 1.0]])
+
+
+class Davidson(Paired):
+    """The last effect is log ν. Given no tie, the model is Bradley-Terry.
+
+    So a regularizer's games count as decisive ones, and leave ν alone. `pseudo_ties` is that many
+    each of a win, a loss and a tie between equals, which keeps ν finite and positive.
+    """
+
+    title = "Davidson"
+
+    def __init__(self, pairs: Pairs, frame: pd.DataFrame | None, pseudo_ties: float) -> None:
+        super().__init__(pairs, frame, LINKS["logit"])
+        if LOG_TIE in self.names:
+            raise DataError(f"'{LOG_TIE}' names Davidson's tie parameter. Rename that covariate.")
+        self.names.append(LOG_TIE)
+        self.pseudo_ties = pseudo_ties
+
+    def evaluate(self, x: Array, expected: bool = False) -> Expansion:
+        value, slope, tie_slope, weight, shared, tie_weight = _terms(
+            self.gaps(x), x[-1], self.outcomes()
+        )
+        own = np.array([value.sum(), tie_slope.sum(), tie_weight.sum()])
+        if self.pseudo_ties:
+            extra = _terms(np.zeros(1), x[-1], np.full((3, 1), self.pseudo_ties))
+            own += np.concatenate([extra[0], extra[2], extra[5]])
+        value, gradient, inner = self.expansion(float(own[0]), slope, weight)
+        edge = shared @ self.covariates
+        cross = np.column_stack([inner.cross, self.graph.net(shared)])
+        corner = np.block([[inner.corner, edge[:, None]], [edge, own[2]]])
+        curvature = Curvature(self.graph, weight, cross, corner)
+        return Expansion(value, np.append(gradient, own[1]), curvature)
+
+    def log_probabilities(self, x: Array) -> Array:
+        return _log_chances(self.gaps(x), x[-1]).ravel()
+
+    def probabilities(self, x: Array, gaps: Array) -> Array:
+        return np.exp(_log_chances(gaps, x[-1]))
+
+    def scores(self, x: Array) -> Any:
+        _, slope, tie_slope, *_ = _terms(self.gaps(x), x[-1], np.eye(3)[:, :, None])
+        return scipy.sparse.hstack([self.gap_scores(slope), tie_slope.reshape(-1, 1)], format="csr")
+
+    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+        outcome, row = np.divmod(sample.slot, len(self.graph.first))
+        gaps = self.gaps(x)[row]
+        _, slope, tie_slope, *curvature = _terms(gaps, x[-1], np.eye(3)[:, outcome])
+        variance = _symmetric(
+            self.gap_variances(covariance)[row],
+            self.gap_covariances(covariance)[row, -1],
+            np.full(len(row), covariance[-1, -1]),
+        )
+        score = np.column_stack([slope, tie_slope])
+        step = step_without(variance, score, _symmetric(*curvature), sample.weight)
+        return _log_chances(gaps + step[:, 0], x[-1] + step[:, 1])[outcome, np.arange(len(row))]
+
+    def demands(self) -> Demands:
+        # What happened must not lose ground to either of the other two outcomes.
+        outcome, pair = np.nonzero(self.outcomes())
+        gains = [_LOADINGS[outcome] - _LOADINGS[(outcome + other) % 3] for other in (1, 2)]
+        pair = np.tile(pair, 2)
+        if self.pseudo_ties:
+            gains, pair = [*gains, np.array([[0, 1], [0, -1]])], np.append(pair, [0, 0])
+        sign, tie = np.concatenate(gains).T
+        return Demands(pair, sign, np.column_stack([sign[:, None] * self.covariates[pair], tie]))
+
+    def binomial(self, need: str) -> Pairs:
+        raise DataError(
+            f"{need} needs games with two outcomes, and Davidson's model has three. "
+            "Use ties='half' or 'drop' for it."
+        )
+
+
+def _log_chances(gaps: Array, log_tie: Any) -> Array:
+    odds = np.array([gaps / 2, -gaps / 2, log_tie + np.zeros_like(gaps)])
+    odds -= odds.max(axis=0)
+    return odds - np.log(np.exp(odds).sum(axis=0))
+
+
+def _terms(gaps: Array, log_tie: float, outcomes: Array) -> tuple[Array, ...]:
+    """The value, the slopes in the gap and in log ν, and the curvature's three entries."""
+    logs = _log_chances(gaps, log_tie)
+    (win, loss, tie), (wins, losses, ties) = np.exp(logs), outcomes
+    games, decisive, lead = wins + losses + ties, win + loss, win - loss
+    return (
+        wins * logs[0] + losses * logs[1] + ties * logs[2],
+        wins * (loss + tie / 2) - losses * (win + tie / 2) - ties * lead / 2,
+        ties * decisive - (wins + losses) * tie,
+        games * (win * loss + tie * decisive / 4),
+        -games * tie * lead / 2,
+        games * tie * decisive,
+    )
+
+
+def _symmetric(first: Array, shared: Array, second: Array) -> Array:
+    return np.stack([first, shared, shared, second], axis=-1).reshape(-1, 2, 2)

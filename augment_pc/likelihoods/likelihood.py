@@ -1,0 +1,143 @@
+"""What fitting, tuning and the bootstrap need from a model of results."""
+
+import copy
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.curvature import Expansion, PairGraph
+from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.links import Array, Link
+
+
+class Demands(NamedTuple):
+    """One line for each way in which a result asks the parameters to move.
+
+    Along a direction (abilities, effects), line k gains `sign[k]` times the gap of the graph's
+    pair `pair[k]`, plus `effects[k] @ effects`. If no line loses, the likelihood never falls.
+    """
+
+    pair: Array
+    sign: Array
+    effects: Array
+
+
+class Likelihood(ABC):
+    """A log-likelihood in x = (abilities, effects). It knows nothing of regularizers.
+
+    Each distinct result that could occur has a slot, and `totals` holds its weighted count. Folds
+    and resamples only change the totals.
+    """
+
+    unit: ClassVar[str] = "game"
+
+    competitors: pd.Index
+    #: The names of the effects.
+    names: list[str]
+    link: Link
+    graph: PairGraph
+    totals: Array
+    #: The model's name, for people.
+    title: str
+
+    @property
+    def size(self) -> int:
+        """The number of parameters."""
+        return len(self.competitors) + len(self.names)
+
+    def with_totals(self, totals: Array) -> Self:
+        """The same model, with other totals."""
+        other = copy.copy(self)
+        other.set_totals(totals)
+        return other
+
+    def set_totals(self, totals: Array) -> None:
+        """Store the totals, and whatever is derived from them."""
+        self.totals = totals
+
+    def with_sample(self, sample: Sample) -> Self:
+        """The same model, for the results in a sample."""
+        amounts = sample.count * sample.weight
+        return self.with_totals(np.bincount(sample.slot, amounts, len(self.totals)))
+
+    def llf(self, x: Array) -> float:
+        """The log-likelihood of the real results."""
+        return float(self.totals @ self.log_probabilities(x))
+
+    def probabilities(self, x: Array, gaps: Array) -> Array:
+        """The chances of a win, a loss and a tie at each gap, as a 3 x gaps array."""
+        return np.array([self.link.cdf(gaps), self.link.cdf(-gaps), np.zeros_like(gaps)])
+
+    def reach(self, step: Array) -> float:
+        """How far a step moves the abilities or the effects' part of any gap."""
+        return float(np.abs(step).max())
+
+    def scales(self) -> Array:
+        """How far one unit of each parameter can move a gap."""
+        return np.ones(self.size)
+
+    def demands(self) -> Demands:
+        """What the results ask of the parameters. Only a model with effects needs this."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def evaluate(self, x: Array, expected: bool = False) -> Expansion:
+        """The log-likelihood to second order; `expected` asks for Fisher's curvature."""
+
+    @abstractmethod
+    def log_probabilities(self, x: Array) -> Array:
+        """The log-likelihood of one result in each slot."""
+
+    @abstractmethod
+    def scores(self, x: Array) -> Any:
+        """The gradients of `log_probabilities`, as a sparse slots x parameters matrix."""
+
+    @abstractmethod
+    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+        """Each entry's log-probability, one Newton step after one of its results is removed."""
+
+    @abstractmethod
+    def sample(self, by_row: bool = False) -> Sample:
+        """The observed results. `by_row` keeps apart those from different rows of the data."""
+
+    @abstractmethod
+    def groups(self, labels: Any, argument: str) -> Array:
+        """A group number for each row of the data, from a column or a sequence of labels."""
+
+    @abstractmethod
+    def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
+        """The same schedule, played again at these parameters."""
+
+    @abstractmethod
+    def involves(self, marked: Array) -> Array:
+        """Whether each slot has one of the competitors that a mask marks."""
+
+    @abstractmethod
+    def beat(self) -> Any:
+        """The sparse matrix of the times that row beat column."""
+
+    @abstractmethod
+    def records(self) -> Array:
+        """Each competitor's wins, losses and ties, as a 3 x competitors array."""
+
+    def played(self) -> Array:
+        """The number of results that each competitor has a part in."""
+        return self.records().sum(axis=0)
+
+    @abstractmethod
+    def binomial(self, need: str) -> Pairs:
+        """The data as rows of a binomial GLM, or a refusal that begins with `need`."""
+
+
+def step_without(variance: Array, score: Array, curvature: Array, amount: Array) -> Array:
+    """How k linear predictors move when `amount` of a result is removed: -(H - h)⁻¹g in small.
+
+    Each entry has a k x k `variance` under the full curvature H, and the result's own `score` g
+    and `curvature` h.
+    """
+    variance = variance * amount[:, None, None]
+    # The shortfall keeps the system regular when a result holds all that is known of a gap.
+    system = np.eye(score.shape[1]) - (1 - 1e-12) * variance @ curvature
+    return -np.linalg.solve(system, variance @ score[..., None])[..., 0]

@@ -1,0 +1,105 @@
+"""What the models of two-sided games share: a gap for each row, and a slot for each outcome."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.curvature import Curvature, Expansion
+from augment_pc.data.cells import read_groups
+from augment_pc.data.graph import win_graph
+from augment_pc.data.pairs import Pairs, Sample, records
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array, Link
+
+
+class Paired(Likelihood):
+    """Of R rows, row r has the slots r, R + r and 2R + r for a win, a loss and a tie."""
+
+    def __init__(self, pairs: Pairs, frame: pd.DataFrame | None, link: Link) -> None:
+        self.pairs, self.frame, self.link = pairs, frame, link
+        self.competitors, self.graph = pairs.competitors, pairs.graph
+        self.covariates, self.names = pairs.covariates, list(pairs.names)
+        self._effects = slice(self.graph.size, self.graph.size + len(pairs.names))
+        self.set_totals(pairs.totals.ravel())
+
+    def outcomes(self) -> Array:
+        """The totals as wins, losses and ties by row."""
+        return self.totals.reshape(3, -1)
+
+    def gaps(self, x: Array) -> Array:
+        """Each row's difference in ability, plus its covariates' effects."""
+        gaps = self.graph.gaps(x)
+        if self.covariates.size:
+            gaps += self.covariates.dot(x[self._effects])
+        return gaps
+
+    def expansion(self, value: float, slope: Array, weight: Array) -> Expansion:
+        """Carry derivatives in the rows' gaps over to the abilities and the covariates' effects."""
+        graph, covariates = self.graph, self.covariates
+        gradient = graph.net(slope)
+        if not covariates.size:
+            blocks = np.empty((graph.size, 0)), np.empty((0, 0))
+            return Expansion(value, gradient, Curvature(graph, weight, *blocks))
+        weighted = covariates.T * weight
+        cross = np.column_stack([graph.net(column) for column in weighted])
+        curvature = Curvature(graph, weight, cross, weighted @ covariates)
+        return Expansion(value, np.concatenate([gradient, slope @ covariates]), curvature)
+
+    def gap_covariances(self, covariance: Array) -> Array:
+        """The covariance of each row's gap with each effect."""
+        effects = covariance[:, self.graph.size :]
+        return self.graph.gaps(effects) + self.covariates @ effects[self._effects]
+
+    def gap_variances(self, covariance: Array) -> Array:
+        """The variance of each row's gap."""
+        first, second, own = self.graph.first, self.graph.second, covariance.diagonal()
+        variances = own[first] + own[second] - 2 * covariance[first, second]
+        if self.covariates.size:
+            shared = self.gap_covariances(covariance)[:, : self.covariates.shape[1]]
+            shared += self.graph.gaps(covariance[:, self._effects])
+            variances += (shared * self.covariates).sum(axis=1)
+        return variances
+
+    def gap_scores(self, slopes: Array) -> Any:
+        """`scores` in the abilities and the covariates' effects, from 3 x rows slopes in the gap."""
+        rows = scipy.sparse.hstack([self.graph.incidence(), self.covariates], format="csr")
+        return scipy.sparse.diags_array(slopes.ravel()) @ scipy.sparse.vstack([rows] * 3)
+
+    def reach(self, step: Array) -> float:
+        if not self.covariates.size:
+            return super().reach(step)
+        moves = self.covariates.dot(step[self._effects])
+        return max(super().reach(np.delete(step, self._effects)), super().reach(moves))
+
+    def scales(self) -> Array:
+        scales = super().scales()
+        scales[self._effects] = np.abs(self.covariates).max(axis=0)
+        return scales
+
+    def sample(self, by_row: bool = False) -> Sample:
+        return self.pairs.sample(by_row).whole()
+
+    def groups(self, labels: Any, argument: str) -> Array:
+        return read_groups(self.frame, labels, self.pairs.games.rows(), argument)
+
+    def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
+        rows = len(self.graph.first)
+        row = sample.slot % rows
+        chances = self.probabilities(x, self.gaps(x))[::-1, row].T
+        drawn = rng.multinomial(sample.count.astype(np.int64), chances)[:, ::-1]
+        entry, outcome = np.nonzero(drawn)
+        slot, count = outcome * rows + row[entry], drawn[entry, outcome].astype(float)
+        played = sample.take(entry)._replace(slot=slot, count=count)
+        return self.with_sample(played), played
+
+    def involves(self, marked: Array) -> Array:
+        return np.tile(marked[self.graph.first] | marked[self.graph.second], 3)
+
+    def beat(self) -> Any:
+        wins, losses, ties = self.outcomes()
+        return win_graph(self.graph, wins + ties / 2, losses + ties / 2)
+
+    def records(self) -> Array:
+        return records(self.graph, self.outcomes())

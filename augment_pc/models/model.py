@@ -1,0 +1,253 @@
+"""What both models can do: fit, tune, compare, bootstrap and diagnose."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc import plots
+from augment_pc.augment.design import Design
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.pseudo_games import PseudoGames
+from augment_pc.augment.regularizer import Ordinary, Regularizer, as_regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.data import graph
+from augment_pc.data.fixtures import Fixtures
+from augment_pc.engines import fitting
+from augment_pc.engines.objective import Objective
+from augment_pc.errors import (
+    AugmentError,
+    DataError,
+    NoFiniteEstimateError,
+    check_choice,
+    check_dense,
+    warn,
+)
+from augment_pc.inference import bootstrap
+from augment_pc.inference.comparison import Comparison
+from augment_pc.inference.plans import make_plan
+from augment_pc.inference.results import Result
+from augment_pc.inference.scoring import Path
+from augment_pc.inference.tuning import Tuning, check_grid, check_tunable, default_range, tune
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.text import counted, distinct
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Model:
+    """Base of `PairedComparison` and `PlackettLuce`."""
+
+    _likelihood: Likelihood
+    _fixtures: Fixtures
+
+    @property
+    def competitors(self) -> pd.Index:
+        """The names, in the order of every result."""
+        return self._likelihood.competitors
+
+    def fit(
+        self,
+        regularizer: Regularizer | Tuning | None = None,
+        *,
+        engine: str = "auto",
+        information: str = "expected",
+        cluster: Any = None,
+    ) -> Result:
+        """Maximize the log-likelihood plus the regularizer's penalty.
+
+        Parameters
+        ----------
+        regularizer
+            None is ordinary maximum likelihood. One with no value is tuned first.
+        engine : {"auto", "statsmodels", "newton"}
+            "auto" gives small designs to statsmodels, and the rest to Newton's method. It
+            does that too when statsmodels' answer is not the maximum.
+        information : {"expected", "observed"}
+            For standard errors. They differ only under the probit link.
+        cluster
+            A column, or a label for each row of the data, for sandwich errors.
+        """
+        check_choice("engine", engine, fitting.ENGINES)
+        check_choice("information", information, ("expected", "observed"))
+        clusters = None if cluster is None else self._likelihood.groups(cluster, "cluster")
+        settled, tuning = self._settle(regularizer)
+        result = self._fit(settled, tuning, engine)
+        self._warn_if_unlinked([result])
+        return replace(result, _expected=information == "expected", _clusters=clusters)
+
+    def tune(
+        self,
+        regularizer: Regularizer | None = None,
+        *,
+        method: str | None = None,
+        folds: Any = None,
+        grid: Any = None,
+        groups: Any = None,
+        holdout: str = "games",
+        seed: int | None = 0,
+    ) -> Tuning:
+        """Choose a regularizer's value from the data. The default regularizer is the phantom.
+
+        Parameters
+        ----------
+        method : {"loo", "kfold", "evidence"}
+            By default "loo", or "kfold" if any option about folds is given or there are over
+            2,000 competitors. "evidence" needs Phantom or Ridge.
+        folds
+            For "kfold": their number (10), or a column or sequence that labels them.
+        grid
+            The values to try. By default a wide range is searched, and the peak refined.
+        groups
+            A column or sequence of labels. A group's results stay in one fold.
+        holdout : {"games", "competitors"}
+            With "competitors", a fold is all the results of some, predicted as newcomers.
+        seed
+            Fixes the folds, which are the same for every regularizer.
+        """
+        regularizer = check_tunable(regularizer)
+        plan = make_plan(self._likelihood, method, folds, groups, holdout, seed)
+        values = check_grid(grid)
+        fitting.check(Objective(self._likelihood, regularizer))
+        tuning = tune(plan.scorer(self._likelihood), regularizer, plan, values)
+        if tuning.notes:
+            warn(" ".join(tuning.notes))
+        return tuning
+
+    def compare(
+        self, regularizers: Sequence[Regularizer | None] | None = None, **options: Any
+    ) -> Comparison:
+        """Fit with no regularizer, ridge, pseudo-games and a phantom, or with those given.
+
+        Any that has no value is tuned, and all are scored on the same held-out results. The
+        options are `tune`'s: method, folds, groups, holdout and seed.
+        """
+        given = [None, Ridge(), PseudoGames(), Phantom()] if regularizers is None else regularizers
+        if not isinstance(given, Sequence) or not given:
+            raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
+        listed = [as_regularizer(one) for one in given]
+        plan = make_plan(self._likelihood, **options)
+        fitting.check(Objective(self._likelihood, Phantom()))
+        scorer, results, scores, notes = plan.scorer(self._likelihood), {}, {}, []
+        for name, one in zip(distinct(one._name for one in listed), listed, strict=True):
+            try:
+                tuning = tune(scorer, one, plan, None) if one._value is None else None
+                results[name] = self._fit(tuning.best if tuning else one, tuning, "newton")
+                scores[name] = np.nan
+                notes += [f"{name}: {note}" for note in (tuning.notes if tuning else [])]
+                scores[name] = scorer(results[name]._objective.regularizer).total
+            except (DataError, NoFiniteEstimateError) as error:
+                notes.append(f"{name} has no {'score' if name in results else 'fit'}. {error}")
+        if not results:
+            raise NoFiniteEstimateError(" ".join(notes))
+        self._warn_if_unlinked(list(results.values()))
+        return Comparison(results, pd.Series(scores, name="score"), notes, scorer.how)
+
+    def bootstrap(
+        self,
+        regularizer: Regularizer | Tuning | None = None,
+        *,
+        replicates: int = 1000,
+        method: str = "bayesian",
+        groups: Any = None,
+        seed: int | None = 0,
+        n_jobs: int | None = None,
+    ) -> bootstrap.Bootstrap:
+        """Refit to many perturbed copies of the data, tuning each unless the value is fixed.
+
+        Parameters
+        ----------
+        method : {"bayesian", "nonparametric", "parametric"}
+            "bayesian" gives each game a random weight and draws the penalty's centre from the
+            prior. The others resample the games, or play them again under the fit. They show how
+            the estimate varies, but their intervals ignore the bias of shrinkage and are too narrow.
+        groups
+            A column or sequence of labels. Whole groups are drawn, and tuning keeps them whole.
+        n_jobs
+            joblib's number of workers, by default one or what ``parallel_config`` says. The
+            numbers do not depend on it.
+        """
+        bootstrap.check_options(self._likelihood.size, replicates, method, groups, seed, n_jobs)
+        labels = None if groups is None else self._likelihood.groups(groups, "groups")
+        result = self._fit(*self._settle(regularizer, groups=groups, seed=seed), "newton")
+        self._warn_if_unlinked([result])
+        return bootstrap.bootstrap(result, replicates, method, labels, seed, n_jobs)
+
+    def design(
+        self, regularizer: Regularizer | Tuning | None = None, *, constraint: str = "sum"
+    ) -> Design:
+        """The augmented design, covariates included. `constraint` is "sum" or "drop"."""
+        return fitting.design_of(
+            Objective(self._likelihood, self._settle(regularizer)[0]), constraint
+        )
+
+    def diagnose(self) -> graph.Diagnosis:
+        """Whether the ordinary estimate exists, and who stands in its way. Print the result."""
+        likelihood = self._likelihood
+        diagnosis = graph.diagnose(self.competitors, likelihood.beat(), likelihood.played())
+        if diagnosis.mle_exists and likelihood.names:
+            try:
+                self._fit(Ordinary(), None, "newton")
+            except AugmentError as error:
+                return replace(diagnosis, causes=[str(error)])
+        return diagnosis
+
+    def plot_paths(
+        self, regularizer: Regularizer | None = None, *, grid: Any = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw how the abilities shrink as the regularizer (by default the phantom) grows."""
+        likelihood, one, values = self._likelihood, check_tunable(regularizer), check_grid(grid)
+        if values is None:
+            wide = default_range(likelihood, likelihood.sample(), one)
+            values = np.geomspace(wide[2], wide[-1], 41)
+        fitting.check(Objective(likelihood, one))
+        path, count = Path(), len(self.competitors)
+        fits = [path.fit(Objective(likelihood, one._at(value)))[:count] for value in values[::-1]]
+        table = pd.DataFrame(fits[::-1], pd.Index(values, name=one._symbol), self.competitors)
+        return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)
+
+    def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw who beat whom, with a box round each strongly connected group."""
+        count, beat = len(self.competitors), self._likelihood.beat()
+        check_dense(count, 5 * count, "The picture's workspace", "Use diagnose() instead.")
+        order, group = graph.order_by_group(beat)
+        names = self.competitors[order]
+        return plots.win_matrix(
+            pd.DataFrame(beat[order][:, order].toarray(), names, names), group, ax
+        )
+
+    def _settle(self, given: Any, **options: Any) -> tuple[Regularizer, Tuning | None]:
+        """A regularizer with its value, and the tuning that chose it."""
+        if isinstance(given, Tuning):
+            return given.best, given
+        regularizer = as_regularizer(given)
+        if regularizer._value is not None:
+            return regularizer, None
+        tuning = self.tune(regularizer, **options)
+        return tuning.best, tuning
+
+    def _fit(self, regularizer: Regularizer, tuning: Tuning | None, engine: str) -> Result:
+        objective = Objective(self._likelihood, regularizer._acting())
+        fitting.check(objective)
+        x, glm = fitting.fit(objective, engine)
+        shown = None if regularizer == Ordinary() else regularizer
+        engine = "newton" if glm is None else "statsmodels"
+        return Result(objective, x, self._fixtures, shown, tuning, engine, True, None, glm)
+
+    def _warn_if_unlinked(self, results: list[Result]) -> None:
+        if not any(result._objective.regularizer._bounded for result in results):
+            return
+        if groups := graph.unlinked(self.competitors, self._likelihood.graph, ignore_idle=True):
+            warn(
+                f"No {self._likelihood.unit} links the groups {groups}, so only the regularizer "
+                "compares them: it takes each group to be about average. See diagnose()."
+            )
+
+    def __repr__(self) -> str:
+        likelihood = self._likelihood
+        results = counted(float(likelihood.totals.sum()), likelihood.unit)
+        size = counted(len(self.competitors), "competitor")
+        return f"<{type(self).__name__}: {likelihood.title}; {size}, {results}>"

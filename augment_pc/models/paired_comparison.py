@@ -1,0 +1,140 @@
+"""Models of games between two sides."""
+
+import inspect
+from collections import ChainMap
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal
+
+import pandas as pd
+
+from augment_pc.data.cells import check_frame
+from augment_pc.data.fixtures import Fixtures
+from augment_pc.data.games import Games
+from augment_pc.data.outcomes import TIE
+from augment_pc.data.pairs import Covariates, Pairs
+from augment_pc.data.win_table import WinTable, check_table, table_of
+from augment_pc.errors import DataError, check_amount, check_choice
+from augment_pc.likelihoods.binary import Binary
+from augment_pc.likelihoods.davidson import Davidson
+from augment_pc.links import get_link
+from augment_pc.models.model import Model
+
+TIES = ("half", "drop", "davidson")
+
+
+class PairedComparison(Model):
+    """P(i beats j) = F(θ_i - θ_j + effects).
+
+    Parameters
+    ----------
+    table : WinTable
+    link : {"logit", "probit"}
+        Bradley-Terry or Thurstone-Mosteller.
+    home_advantage
+        Add an effect for the first side, except at neutral venues.
+    ties : {"half", "drop", "davidson"}
+        Count a tie as half a win for each side, leave it out, or give it a probability.
+    pseudo_ties
+        For Davidson's model: this many each of a win, a loss and a tie between equals.
+
+    Examples
+    --------
+    >>> import augment_pc as apc
+    >>> table = apc.WinTable.from_matrix([[0, 5], [0, 0]], competitors=["Ana", "Bo"])
+    >>> PairedComparison(table).fit(apc.PseudoGames(delta=0.5)).abilities.round(3).to_dict()
+    {'Ana': 1.199, 'Bo': -1.199}
+    """
+
+    def __init__(
+        self,
+        table: WinTable,
+        *,
+        link: str = "logit",
+        home_advantage: bool = False,
+        ties: str = "half",
+        pseudo_ties: float = 0.0,
+    ) -> None:
+        if home_advantage not in (True, False):
+            raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
+        self._fixtures = Fixtures(check_table(table)._layout, bool(home_advantage))
+        games = _games_to_fit(table, ties, self._fixtures)
+        covariates = Covariates.of_venue(games) if home_advantage else None
+        self._build(table, games, covariates, link, ties, pseudo_ties)
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        frame: pd.DataFrame,
+        *,
+        link: str = "logit",
+        ties: str = "half",
+        pseudo_ties: float = 0.0,
+        weights: Hashable | None = None,
+        neutral: Hashable | None = None,
+        competitors: Iterable[Hashable] | None = None,
+        labels: Mapping[Any, float] | Literal["names"] | None = None,
+    ) -> "PairedComparison":
+        """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
+
+        `versus` names the two sides, and all else is patsy. The intercept is the first side's
+        advantage, and ``0 +`` removes it. The response is an outcome, or ``wins + losses`` with an
+        optional ``+ ties``. Covariates are not penalized. The other arguments are those of the
+        class and of `WinTable.from_games`.
+
+        A formula is run as Python code, so never take one from a source that you do not trust.
+        """
+        from augment_pc.data.formula import Formula
+
+        check_frame(frame)
+        here = inspect.currentframe()
+        caller = here.f_back if here else None
+        scope = ChainMap(caller.f_locals, caller.f_globals) if caller else ChainMap()
+        model = cls.__new__(cls)
+        model._fixtures = parsed = Formula(formula, frame, scope)
+        reading = parsed.read_games(weights=weights, neutral=neutral, labels=labels)
+        table = table_of(frame, reading, competitors)
+        games = _games_to_fit(table, ties, parsed)
+        model._build(
+            table, games, Covariates.of_frame(parsed.learn(games)), link, ties, pseudo_ties
+        )
+        return model
+
+    def _build(
+        self,
+        table: WinTable,
+        games: Games,
+        covariates: Covariates | None,
+        link: str,
+        ties: str,
+        pseudo_ties: float,
+    ) -> None:
+        curve, pseudo_ties = get_link(link), check_amount("pseudo_ties", pseudo_ties)
+        if ties == "davidson" and link != "logit":
+            raise DataError(
+                "Davidson's model extends Bradley-Terry, and has no probit form. "
+                "Use link='logit', or ties='half'."
+            )
+        if pseudo_ties and ties != "davidson":
+            raise DataError("pseudo_ties= acts on Davidson's tie parameter. Add ties='davidson'.")
+        unchanged = covariates is None and games is table._games
+        pairs = table._pairs if unchanged else Pairs(table.competitors, games, covariates)
+        self.table = table
+        if ties == "davidson":
+            self._likelihood = Davidson(pairs, table._frame, pseudo_ties)
+        else:
+            self._likelihood = Binary(pairs, table._frame, curve)
+
+
+def _games_to_fit(table: WinTable, ties: str, fixtures: Fixtures) -> Games:
+    check_choice("ties", ties, TIES)
+    games = table._games.take(table._games.outcome != TIE) if ties == "drop" else table._games
+    if not len(games):
+        raise DataError("Every game is a tie, so ties='drop' leaves none. Use ties='half'.")
+    if fixtures.home_advantage and not games.home.any():
+        raise DataError(
+            "A home advantage cannot be estimated, since no game has a home side: the winner is "
+            "always listed first, the table came from a matrix, or every venue is neutral. Give "
+            "the sides as first= and second=, or leave the advantage out ('0 +' in a formula)."
+        )
+    return games

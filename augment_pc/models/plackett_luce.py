@@ -1,0 +1,73 @@
+"""The model of rankings."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+import pandas as pd
+
+from augment_pc.data import rankings
+from augment_pc.data.cells import check_frame
+from augment_pc.data.fixtures import Fixtures
+from augment_pc.errors import DataError
+from augment_pc.likelihoods.plackett_luce import RankingLikelihood
+from augment_pc.models.model import Model
+
+
+class PlackettLuce(Model):
+    """Each place goes to one of those left, with probability in proportion to exp(θ).
+
+    Build one with a ``from_`` method. A ranking of two is a Bradley-Terry game, and `predict`
+    gives the probability that one competitor finishes ahead of another. The leaderboard's wins
+    and losses count the rivals that each one finished ahead of and behind.
+
+    Examples
+    --------
+    >>> import augment_pc as apc
+    >>> model = PlackettLuce.from_orderings([["a", "c", "b"], ["b", "a"]])
+    >>> list(model.fit(apc.Phantom(rho=0.5)).leaderboard().index)
+    ['a', 'c', 'b']
+    """
+
+    def __init__(self, data: rankings.Rankings) -> None:
+        if not isinstance(data, rankings.Rankings):
+            raise DataError("Use PlackettLuce.from_orderings or PlackettLuce.from_frame.")
+        self._likelihood, self._fixtures = RankingLikelihood(data), Fixtures()
+
+    @classmethod
+    def from_orderings(
+        cls,
+        orderings: Iterable[Sequence[Hashable]],
+        *,
+        top_k: bool = False,
+        weights: Sequence[float] | None = None,
+        competitors: Iterable[Hashable] | None = None,
+    ) -> "PlackettLuce":
+        """Read lists of names, best first.
+
+        A list says nothing of those that it leaves out. With `top_k`, it says that they all
+        finished behind it. `competitors` declares further ones.
+        """
+        declared = list(competitors) if isinstance(competitors, Iterator) else competitors
+        return cls(rankings.from_orderings(orderings, top_k, weights, declared))
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        event: Hashable | None = None,
+        competitor: Hashable | None = None,
+        position: Hashable | None = None,
+        top_k: bool = False,
+        weights: Hashable | None = None,
+        competitors: Iterable[Hashable] | None = None,
+    ) -> "PlackettLuce":
+        """Read a frame with a row for each competitor in each event. A low position is good.
+
+        Columns that are not named are found by their usual names. With `top_k`, an empty position
+        means behind all who were placed.
+        """
+        check_frame(frame)
+        columns = rankings.find_columns(
+            frame, event=event, competitor=competitor, position=position
+        )
+        return cls(rankings.from_frame(frame, columns, top_k, weights, competitors))

@@ -1,0 +1,169 @@
+"""Draws the frames that it is handed. matplotlib is imported on first use."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.regularizer import Regularizer, as_regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.links import Array, Link
+from augment_pc.text import shorten
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes differ as well.
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+_GREY, _DASHES, _MARKERS = "#999999", ["-", "--", "-.", ":"], "os^Dv"
+_SYMBOLS = {"rho": "phantom weight ρ", "delta": "pseudo-games δ", "lam": "ridge λ"}
+#: Names are set in this size, and each needs this many points of room.
+_FONT, _ROOM = 8, 10.0
+
+
+def _axes(ax: "Axes | None", width: float = 6.4, height: float = 4.2) -> "Axes":
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _points(ax: "Axes") -> Array:
+    """The axes' width and height in points."""
+    return np.asarray(ax.bbox.size) * 72 / ax.figure.dpi
+
+
+def _name_ticks(axis: Any, names: Iterable[Any], room: float, **style: Any) -> None:
+    """Label as many evenly spread positions as there is room for, the first and last among them."""
+    names = list(names)
+    stride = max(1, int(np.ceil(_ROOM * len(names) / room)))
+    shown = np.linspace(0, len(names) - 1, 1 + (len(names) - 1) // stride).round().astype(int)
+    labels = [shorten(names[at], 32) for at in shown]
+    axis.set_ticks(shown, labels, fontsize=_FONT, parse_math=False, **style)
+
+
+def plot_penalties(
+    regularizers: Iterable[Regularizer] | None = None,
+    *,
+    link: str = "logit",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the penalty on one ability, shifted to a peak of zero, under each regularizer.
+
+    The default is the paper's Figure 1: a phantom of weight 1, and the ridge with its curvature.
+    For pseudo-games, the penalty is that of one pair at the given gap.
+
+    Examples
+    --------
+    >>> ax = plot_penalties([Phantom(rho=1), Phantom(rho=1, strengths=(-2, 0, 2)), Ridge(lam=0.25)])
+    """
+    if regularizers is None:
+        regularizers = [Phantom(1), Ridge(Phantom(1).ridge_equivalent(link=link))]
+    listed = [regularizers] if isinstance(regularizers, Regularizer) else regularizers
+    abilities, curves = np.linspace(-6, 6, 241), []
+    for one in map(as_regularizer, listed):
+        rival = [] if one._anchored else [0.0]
+        values = np.array([one.penalty([ability, *rival], link=link) for ability in abilities])
+        curves.append((one._label(), values - values.max()))
+    ax = _axes(ax)
+    for at, (label, values) in enumerate(curves):
+        ax.plot(abilities, values, _DASHES[at % 4], color=_COLOURS[at % 6], label=label)
+    ax.set(xlabel="ability", ylabel="penalty")
+    ax.legend(frameon=False, fontsize=_FONT + 1, loc="lower center")
+    return ax
+
+
+def curve(table: pd.DataFrame, best: float, how: str, ax: "Axes | None") -> "Axes":
+    """A tuning curve, with its band and a line at the best value."""
+    ax, score = _axes(ax), table["score"]
+    band = "± 1 standard error of the distance from the best"
+    low, high = score - table["se"], score + table["se"]
+    ax.fill_between(table.index, low, high, color=_COLOURS[0], alpha=0.2, linewidth=0, label=band)
+    ax.plot(table.index, score, "o-", color=_COLOURS[0], markersize=3)
+    ax.axvline(best, color=_COLOURS[1], linestyle="--", label=f"best: {best:.5g}")
+    ax.set(xscale="log", xlabel=_SYMBOLS[table.index.name], ylabel="log score")
+    ax.set_title(how, fontsize="medium")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.legend(fontsize=_FONT + 1, loc="lower left")
+    return ax
+
+
+def agreement(base: pd.Series, others: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    """Other methods' abilities against one method's, with the line of equality."""
+    ax, size = _axes(ax, 5, 4.8), 30 if len(base) <= 100 else 8
+    ax.axline((0, 0), slope=1, color=_GREY, linewidth=1, label="equal", zorder=0)
+    for at, (name, values) in enumerate(others.items()):
+        style: dict[str, Any] = {"marker": _MARKERS[at % 5], "edgecolors": _COLOURS[at % 6]}
+        ax.scatter(base, values, size, facecolors="none", label=name, **style)
+    only = others.columns[0] if others.shape[1] == 1 else "other methods"
+    ax.set(xlabel=f"ability: {base.name}", ylabel=f"ability: {only}")
+    ax.legend(frameon=False, fontsize=_FONT + 1, loc="upper left")
+    return ax
+
+
+def leaderboard(
+    table: pd.DataFrame, link: Link, options: dict[str, Any], ax: "Axes | None"
+) -> "Axes":
+    """Abilities with their intervals, best at the top. `options` are those that made the table."""
+    ax = _axes(ax, 6.4, min(1.2 + 0.19 * max(len(table), 6), 12))
+    rows, room = np.arange(len(table)), _points(ax)[1]
+    size = float(np.clip(0.6 * room / len(table), 1.2, 5))
+    elo = options.get("scale") == "elo"
+    ax.axvline(1500 * elo, color=_GREY, linewidth=0.8)
+    ax.hlines(rows, table["lower"], table["upper"], color=_COLOURS[5], linewidth=0.35 * size + 0.1)
+    ax.plot(table["ability"], rows, "o", color=_COLOURS[0], markersize=size)
+    _name_ticks(ax.yaxis, table.index, room)
+    unit = "Elo" if elo else "log-odds" if link.name == "logit" else link.name
+    level = f", with {100 * (1 - options.get('alpha', 0.05)):g}% intervals"
+    ax.set_xlabel(f"ability ({unit}){level * bool(table['se'].notna().any())}")
+    margin = 0.6 + len(table) / 200
+    ax.set_ylim(len(table) - 1 + margin, -margin)
+    return ax
+
+
+def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    """Each competitor's ability against the amount of regularization. The extremes are named."""
+    ax = _axes(ax, 7.2)
+    order = np.argsort(-table.iloc[0].to_numpy(), kind="stable")
+    named = order if len(order) <= 6 else order[[0, 1, 2, -3, -2, -1]]
+    rest = table.to_numpy()[:, np.setdiff1d(order, named)]
+    if rest.size:  # as one broken line, which is quick to draw however many there are
+        gaps = np.vstack([rest, np.full(rest.shape[1], np.nan)]).T.ravel()
+        values = np.tile(np.append(table.index, np.nan), rest.shape[1])
+        ax.plot(values, gaps, color=_GREY, linewidth=0.6 if len(order) <= 100 else 0.25)
+    styles = [{"color": _COLOURS[at], "linestyle": _DASHES[at % 3]} for at in range(len(named))]
+    lines = [
+        ax.plot(table.iloc[:, at], **style)[0] for at, style in zip(named, styles, strict=True)
+    ]
+    labels = [shorten(name, 24) for name in table.columns[named]]
+    legend = ax.legend(lines, [" "] * len(lines), frameon=False, fontsize=_FONT, loc=(1.01, 0.35))
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)  # set late, as a legend skips a leading underscore
+    ax.set(xscale="log", xlabel=_SYMBOLS[table.index.name], ylabel="ability")
+    return ax
+
+
+def win_matrix(wins: pd.DataFrame, group: Array, ax: "Axes | None") -> "Axes":
+    """Each row's share of its games with each column, with a box round each group."""
+    from matplotlib import colormaps, patches
+
+    side = float(np.clip(3 + 0.13 * len(wins), 4, 10))
+    ax, counts = _axes(ax, side + 1, side), wins.to_numpy()
+    games = counts + counts.T
+    share = np.divide(counts, games, out=np.full(counts.shape, np.nan), where=games > 0)
+    colours = colormaps["cividis"].with_extremes(bad="white")
+    image = ax.imshow(share, cmap=colours, vmin=0, vmax=1, interpolation="nearest")
+    ax.figure.colorbar(image, ax=ax, shrink=0.6, label="row's share of wins (white: never met)")
+    starts = np.flatnonzero(np.diff(group, prepend=-1))
+    for start, size in zip(starts, np.diff(starts, append=len(group)), strict=True):
+        corner, width = (start - 0.5, start - 0.5), 1.5 if len(wins) <= 100 else 0.7
+        box = patches.Rectangle(corner, size, size, fill=False, color=_COLOURS[1], linewidth=width)
+        ax.add_patch(box).set(clip_on=False, zorder=3)
+    room = float(_points(ax).min())
+    _name_ticks(ax.yaxis, wins.index, room)
+    _name_ticks(ax.xaxis, wins.index, room, rotation=90)
+    return ax
