@@ -135,9 +135,9 @@ def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
         gaps = np.vstack([rest, np.full(rest.shape[1], np.nan)]).T.ravel()
         values = np.tile(np.append(table.index, np.nan), rest.shape[1])
         ax.plot(values, gaps, color=_GREY, linewidth=0.6 if len(order) <= 100 else 0.25)
-    styles = [{"color": _COLOURS[at], "linestyle": _DASHES[at % 3]} for at in range(len(named))]
     lines = [
-        ax.plot(table.iloc[:, at], **style)[0] for at, style in zip(named, styles, strict=True)
+        ax.plot(table.iloc[:, column], _DASHES[at % 3], color=_COLOURS[at])[0]
+        for at, column in enumerate(named)
     ]
     labels = [shorten(name, 24) for name in table.columns[named]]
     legend = ax.legend(lines, [" "] * len(lines), frameon=False, fontsize=_FONT, loc=(1.01, 0.35))

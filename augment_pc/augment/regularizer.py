@@ -55,7 +55,7 @@ class Regularizer(ABC):
         return self._penalty(np.asarray(abilities, float).ravel(), get_link(link)).value
 
     def ridge_equivalent(self, *, link: str = "logit", n_competitors: int | None = None) -> float:
-        """The ridge λ that shrinks as much where abilities are close. Pseudo-games need the count."""
+        """The ridge λ that shrinks close abilities as much. Pseudo-games need the count."""
         return self._amount * self._unit_ridge(get_link(link), n_competitors)
 
     @abstractmethod

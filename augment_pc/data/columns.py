@@ -121,9 +121,8 @@ class Header:
         keys = own if words and {words, words[::-1]} & set(_ORDINALS) else own + _ORDINALS
         scores = self.pairs(keys, _SCORE_FORMS) + self.pairs(_OWN_SCORES)
         if words and "home" in words:
-            scores += [
-                pair[:: 1 if words[0] == "home" else -1] for pair in self.pairs(_HOME_SCORES)
-            ]
+            found = self.pairs(_HOME_SCORES)
+            scores += found if words[0] == "home" else [(away, home) for home, away in found]
         counts = self.pairs(keys, _WIN_FORMS) + self.pairs([("wins", "losses"), ("won", "lost")])
         ties = tuple(self.named(_TIES)[:1])
         yield from (("scores", pair) for pair in scores)

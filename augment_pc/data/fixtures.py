@@ -59,9 +59,9 @@ class Fixtures:
     def _neutral(self, frame: pd.DataFrame) -> Hashable | None:
         """The column of neutral venues, unless the fit was told to ignore those."""
         own = self.layout
-        if not self.home_advantage or not own or own.ignores_neutral:
+        if not self.home_advantage or (own and own.ignores_neutral):
             return None
-        return own.neutral if own.neutral in frame.columns else find_neutral(frame, None)
+        return own.neutral if own and own.neutral in frame.columns else find_neutral(frame, None)
 
 
 def is_one_name(competitors: pd.Index, value: Any) -> bool:

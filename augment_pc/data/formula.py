@@ -40,7 +40,9 @@ class Parsed:
             }
             self.variables = _variables(self.response)
         self.terms = [term for term, found in calls.items() if not found]
-        self.used = _variables([factor.code for term in self.terms for factor in term.factors])
+        codes = [factor.code for term in self.terms for factor in term.factors]
+        self.used = _variables(codes)
+        self.levels = _variables([ast.unparse(c) for code in codes for c in _calls(code, "C")])
         versus = [(term, call) for term, found in calls.items() for call in found]
         if len(versus) != 1 or len(self.response) != len(parts.lhs_termlist) or self.response[3:]:
             raise DataError(
@@ -48,7 +50,7 @@ class Parsed:
                 f"outcome or 'wins + losses + ties', {_EXAMPLE}; got {quoted(text)}."
             )
         term, call = versus[0]
-        self.sides = [_column_name(argument) for argument in call.args]
+        self.sides: list[Any] = [_column_name(argument) for argument in call.args]
         alone = len(term.factors) == 1 and ast.dump(_tree(term.factors[0].code)) == ast.dump(call)
         if not alone or call.keywords or len(self.sides) != 2 or None in self.sides:
             raise DataError(
@@ -89,7 +91,7 @@ class Formula(Fixtures):
         """Fix the coding on the rows that these games came from, and return their covariates."""
         rows, entry = np.unique(games.rows(), return_inverse=True)
         self._data = self._data.iloc[rows][self._columns]
-        _check_text(self._data)
+        _check_text(self._data.drop(columns=list(Parsed(self.text).levels), errors="ignore"))
         values = self._coded(self._data)
         names = self._design.column_names if self._design else []
         if self.home_advantage:
@@ -263,8 +265,8 @@ def _check_text(frame: pd.DataFrame) -> None:
             odd = np.array([number is None or number != number for number in parsed])
             if len(labels) > 5 and odd.mean() < 0.25:
                 problem = (
-                    "is text in a column of numbers. Convert the column to numbers, or to "
-                    "pandas' category type if they are levels."
+                    "is text in a column of numbers. Correct it, or if the column holds levels "
+                    "put it in C()."
                 )
                 raise cells.bad_cell(frame, name, odd[codes] | (not odd.any()), problem)
 

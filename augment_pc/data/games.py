@@ -1,7 +1,7 @@
 """A frame of games, read under a layout into checked arrays."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -57,8 +57,8 @@ class Games:
     def take(self, which: Array) -> "Games":
         """The entries that a mask or a list of positions picks."""
         whole = replace(self, row=self.rows())
-        parts = (getattr(whole, field.name) for field in fields(self))
-        return Games(*(part if part is None else part[which] for part in parts))
+        parts = {name: part[which] for name, part in vars(whole).items() if part is not None}
+        return Games(**parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,7 @@ def _read(frame: pd.DataFrame, layout: Layout) -> Reading:
         home = ~cells.read_flags(frame, layout.neutral)
     games = Games(first, second, outcome, home, count, weight)
     left_out = [
-        f"{counted(np.count_nonzero(mask), 'row')} {reason} "
+        f"{counted(mask.sum(), 'row')} {reason} "
         f"(first at {cells.place(frame, int(np.argmax(mask)))})"
         for reason, mask in reasons.items()
         if mask.any()
@@ -171,8 +171,8 @@ def _results(
         if layout.guessed:
             ties = [at for at, name in enumerate(names.tolist()) if _is_tie(name)]
             problem = (
-                "looks like a tie, which winner and loser columns cannot hold. Use two sides and an "
-                f"outcome, or if it is a name give {option('winner', 'loser')}"
+                "looks like a tie, which winner and loser columns cannot hold. Use two sides and "
+                f"an outcome, or if it is a name give {option('winner', 'loser')}"
             )
             _require(frame, layout.first, np.isin(first, ties), problem)
         return np.int8(UNPLAYED) * ((first < 0) & (second < 0)), None

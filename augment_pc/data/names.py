@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from augment_pc.text import distinct, listing, quoted, suggestion
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
 
 
-def as_index(labels: Iterable[Any]) -> pd.Index:
+def as_index(labels: Any) -> pd.Index:
     """The labels as a flat index, in which a tuple is one label."""
     if not isinstance(labels, pd.Index) or isinstance(labels, pd.MultiIndex | pd.CategoricalIndex):
         labels = pd.Index(list(labels), tupleize_cols=False)

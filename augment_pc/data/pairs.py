@@ -101,7 +101,7 @@ class Pairs:
         if not self.names:
             outcome = outcome ^ ((first > second) & (outcome != TIE))
             first, second = np.minimum(first, second), np.maximum(first, second)
-        keys = first.astype(np.int32 if 4 * size * size * kinds < 2**31 else np.int64)
+        keys: Array = first.astype(np.int32 if 4 * size * size * kinds < 2**31 else np.int64)
         keys *= size
         keys += second
         if self.names:

@@ -17,9 +17,9 @@ from augment_pc.links import Array
 from augment_pc.text import counted, listing, option, quoted
 
 _USUAL = {
-    "event": "event race ranking ballot voter heat round game match judge respondent".split(),
-    "competitor": "competitor driver name player team item athlete horse model candidate".split(),
-    "position": "position pos rank place placing finish".split(),
+    "event": "event race ranking ballot voter heat round game match judge respondent",
+    "competitor": "competitor driver name player team item athlete horse model candidate",
+    "position": "position pos rank place placing finish",
 }
 
 
@@ -46,7 +46,7 @@ def usual_columns(columns: Iterable[Hashable]) -> dict[str, list[Hashable]]:
     """The columns that could be the event, the competitor and the position."""
     header = Header(columns)
     return {
-        role: header.named(key + end for key in keys for end in ("", "name", "id"))
+        role: header.named(key + end for key in keys.split() for end in ("", "name", "id"))
         for role, keys in _USUAL.items()
     }
 
@@ -144,7 +144,7 @@ def from_frame(
     require(
         columns["position"],
         keys.duplicated(["event", "position"]).to_numpy() & ~unplaced,
-        "is a tied position, which Plackett-Luce cannot fit. Break the tie, or leave the event out.",
+        "is a tied position, which Plackett-Luce cannot fit. Break the tie, or drop the event.",
     )
     order = np.lexsort((member, position, event))
     _, starts, lengths = np.unique(event[order], return_index=True, return_counts=True)

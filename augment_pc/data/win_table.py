@@ -1,7 +1,7 @@
 """The win table: who beat whom, and how often."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -44,8 +44,8 @@ class WinTable:
 
     competitors: pd.Index
     _games: Games
-    _frame: pd.DataFrame | None = field(default=None)
-    _layout: Layout | None = field(default=None)
+    _frame: pd.DataFrame | None = None
+    _layout: Layout | str = "a sum of tables"
 
     @classmethod
     def from_games(
@@ -104,7 +104,7 @@ class WinTable:
             labels=labels,
         )
         table = table_of(frame, read_games(frame, found), competitors)
-        if table._layout and table._layout.guessed:
+        if isinstance(table._layout, Layout) and table._layout.guessed:
             _warn_of_doubts(table, table._layout, Header(frame.columns))
         return table
 
@@ -119,13 +119,18 @@ class WinTable:
         names, games, left_out = read_matrix(matrix, competitors)
         warn_left_out(left_out)
         warn_of_twins(names)
-        return cls(names, games)
+        return cls(names, games, None, "a square matrix, in which row beat column")
 
     @property
     def n_games(self) -> float:
         """The number of games, each counted at its weight."""
         total = float(self._pairs.totals.sum())
         return int(total) if total.is_integer() else total
+
+    @property
+    def layout(self) -> str:
+        """Which columns were read as what."""
+        return str(self._layout)
 
     def to_matrix(self) -> pd.DataFrame:
         """The times that each row beat each column, with a tie as half a win for both."""
@@ -204,7 +209,8 @@ def _warn_of_doubts(table: WinTable, layout: Layout, header: Header) -> None:
     if header_key(layout.second).startswith("opp"):
         mirrored = np.array([LOSS, WIN, TIE])[games.outcome]
         sides = [games.first, games.second, games.outcome], [games.second, games.first, mirrored]
-        if np.array_equal(*(np.array(side)[:, np.lexsort(side)] for side in sides)):
+        one, other = (np.array(side)[:, np.lexsort(side)] for side in sides)
+        if np.array_equal(one, other):
             warn(
                 "Every game seems to be listed twice, once for each side, and is counted twice. "
                 "If so, keep one row for each game."

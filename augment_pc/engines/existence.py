@@ -76,7 +76,8 @@ def _check_aliasing(likelihood: Likelihood, with_abilities: bool) -> None:
 
 def _check_separation(likelihood: Likelihood, with_abilities: bool) -> None:
     pair, sign, effects = likelihood.demands()
-    direction, one_way = None, 1.0 * (effects > 0).any(axis=0) - (effects < 0).any(axis=0)
+    direction = None
+    one_way: Array = np.sign(np.sign(effects.max(axis=0)) + np.sign(effects.min(axis=0)))
     if one_way.any():
         direction = one_way * (np.arange(len(one_way)) == np.flatnonzero(one_way)[-1])
     elif with_abilities or effects.shape[1] > 1:

@@ -90,18 +90,13 @@ class Bootstrap(Summarized):
         table = leaderboard(
             self.result._likelihood, {"ability": raw - baseline @ raw} | spread, scale
         )
-        bounds = self.rank_intervals(alpha).add_prefix("rank_")
-        return table.assign(**{name: values for name, values in bounds.items()})
+        return table.join(self.rank_intervals(alpha).add_prefix("rank_"))
 
     def summary(self, *, alpha: float = 0.05) -> Summary:
         """The leaderboard and the effects, with how the replicates were made."""
-        result = self.result
         shown, notes = ends(self.leaderboard(alpha=alpha), 100, "leaderboard()")
-        effects = [self.effect_intervals(alpha)] if len(result.effects) else []
-        title = f"{result._likelihood.title} model, bootstrapped"
-        return Summary(
-            title, result._facts(), [shown, *effects], [*notes, self._interval_note(alpha)]
-        )
+        notes.append(self._interval_note(alpha))
+        return self.result._report(shown, self.effect_intervals(alpha), notes)
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""

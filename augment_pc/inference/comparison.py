@@ -59,11 +59,13 @@ class Comparison(Summarized):
 
     def summary(self) -> Summary:
         """The methods with their values, spreads and scores, the abilities, and the disputes."""
-        disputed = self.disagreements
         shown, notes = ends(self.abilities, 100, ".abilities")
-        disputes = disputed.head(5).rename_axis("most disputed ranks")
-        tables = [self._methods(), shown, *([disputes] if len(disputed) else [])]
-        return Summary("Comparison", {"Scored by": self._how}, tables, notes + self.notes)
+        return self._report(shown, notes + self.notes)
+
+    def _report(self, abilities: pd.DataFrame, notes: list[str]) -> Summary:
+        disputes = self.disagreements.head(5).rename_axis("most disputed ranks")
+        tables = [self._methods(), abilities, disputes]
+        return Summary("Comparison", {"Scored by": self._how}, tables, notes)
 
     def _methods(self) -> pd.DataFrame:
         used = [result.regularizer for result in self.results.values()]

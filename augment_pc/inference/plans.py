@@ -36,6 +36,7 @@ class Plan:
         if self.method != "kfold":
             return (LeaveOneOut if self.method == "loo" else Evidence)(likelihood, sample)
         rng, of = np.random.default_rng(self.seed), f"{likelihood.unit}s"
+        held: Iterator[Array]
         if self.by_competitor:
             fold = self._deal(len(likelihood.competitors), rng)
             masks = (likelihood.involves(fold == one)[sample.slot] for one in np.unique(fold))

@@ -23,7 +23,7 @@ from augment_pc.inference.predictions import Predictor
 from augment_pc.inference.summary import Summary, ends
 from augment_pc.inference.tuning import Tuning
 from augment_pc.links import Array
-from augment_pc.text import counted, distinct, listing, option
+from augment_pc.text import distinct, listing, option
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +74,7 @@ class Result(Predictor):
 
     @property
     def effects(self) -> pd.Series:
-        """The home advantage, a formula's terms and Davidson's log ν, as far as they are present."""
+        """The home advantage, a formula's terms and Davidson's log ν, where present."""
         return self._by_effect(self._x[len(self._raw) :], "effect")
 
     @property
@@ -188,22 +188,20 @@ class Result(Predictor):
         """A report in statsmodels' manner. Of over 100 competitors it shows the top and bottom."""
         shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
         board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
-        return Summary(
-            f"{self._likelihood.title} model",
-            self._facts(),
-            [board, *([self._effect_table(alpha)] if self._likelihood.names else [])],
-            [*notes, self._interval_note(alpha), *(self.tuning.notes if self.tuning else [])],
-        )
+        notes += [self._interval_note(alpha), *(self.tuning.notes if self.tuning else [])]
+        return self._report(board, self._effect_table(alpha), notes)
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
         return plots.leaderboard(self.leaderboard(**options), self._likelihood.link, options, ax)
 
+    def _report(self, board: pd.DataFrame, effects: pd.DataFrame, notes: list[str]) -> Summary:
+        return Summary(f"{self._likelihood.title} model", self._facts(), [board, effects], notes)
+
     def _facts(self) -> dict[str, str]:
         likelihood, regularizer = self._likelihood, self.regularizer
-        results = counted(float(likelihood.totals.sum()), likelihood.unit)
         facts = {
-            "Data": f"{counted(len(self._raw), 'competitor')}, {results}",
+            "Data": likelihood.describe(),
             "Link": likelihood.link.name,
             "Regularizer": regularizer._label() if regularizer else "none",
             "Chosen by": self.tuning._how if self.tuning else "",

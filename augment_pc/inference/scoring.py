@@ -149,16 +149,16 @@ class Folds(Scorer):
                 training = self._training(len(self._folds) - 1)
                 fitting.check(Objective(training, _ANY_BOUNDED))
             except (DataError, NoFiniteEstimateError) as error:
-                reason = str(error)
+                reason = f" Without one fold: {error}"
                 self._folds.pop()
                 self._kept.pop(len(self._folds), None)
         if len(self._folds) < 2:
             raise DataError(
-                f"Cross-validation needs two folds of {of} that can be fitted without, and found "
-                f"{len(self._folds)}. Use more data, method='loo' or a fixed value. {reason}".strip()
+                f"Cross-validation needs two usable folds of {of}, and found {len(self._folds)}. "
+                f"Use more data, method='loo' or a fixed value.{reason}"
             )
         if skipped := number - len(self._folds):
-            self.notes.append(f"Skipped {skipped} of {number} folds. Without one of them: {reason}")
+            self.notes.append(f"Skipped {skipped} of {number} folds.{reason}")
         self.how, self.counts = f"{number}-fold cross-validation of {of}", np.ones(len(self._folds))
 
     def _training(self, fold: int) -> Likelihood:

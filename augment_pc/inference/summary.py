@@ -11,7 +11,7 @@ from augment_pc.text import latex, plain
 _WIDTH = 88
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(eq=False, repr=False)
 class Summary:
     """A title, a few facts, tables and notes. Print it, or use an ``as_`` method."""
 
@@ -20,6 +20,9 @@ class Summary:
     tables: list[pd.DataFrame]
     notes: list[str]
 
+    def __post_init__(self) -> None:
+        self.tables = [table for table in self.tables if len(table)]
+
     def as_text(self) -> str:
         """For a terminal."""
         bodies = [tables.as_text(table) for table in self.tables]
@@ -27,8 +30,7 @@ class Summary:
         facts = [f"{name + ':':{indent}}{plain(value)}" for name, value in self.facts.items()]
         width = max(map(len, "\n".join([self.title, *facts, *bodies]).split("\n")))
         parts = [self.title, "=" * width, *facts]
-        for body in bodies:
-            parts += ["-" * width, body] if parts[-1] != "=" * width else [body]
+        parts += [part for body in bodies for part in ("-" * width, body)]
         notes = [textwrap.fill(plain(note), max(width, _WIDTH)) for note in self.notes]
         return "\n".join([*parts, "=" * width, *notes])
 

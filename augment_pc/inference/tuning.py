@@ -192,7 +192,7 @@ def _doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
         )
     if len(search.range) > 1 and best in (curve.index[0], curve.index[-1]):
         low = best == curve.index[0]
-        meaning = "the results show no sign of real differences in ability"
+        meaning = "the results show no real differences, and intervals at it are too narrow"
         if low:
             meaning = "the results ask for next to no shrinkage, and the widest gaps depend on it"
         notes.append(

@@ -42,12 +42,12 @@ class Davidson(Paired):
         if self.pseudo_ties:
             extra = _terms(np.zeros(1), x[-1], np.full((3, 1), self.pseudo_ties))
             own += np.concatenate([extra[0], extra[2], extra[5]])
-        value, gradient, inner = self.expansion(float(own[0]), slope, weight)
+        total, gradient, inner = self.expansion(float(own[0]), slope, weight)
         edge = shared @ self.covariates
         cross = np.column_stack([inner.cross, self.graph.net(shared)])
         corner = np.block([[inner.corner, edge[:, None]], [edge, own[2]]])
         curvature = Curvature(self.graph, weight, cross, corner)
-        return Expansion(value, np.append(gradient, own[1]), curvature)
+        return Expansion(total, np.append(gradient, own[1]), curvature)
 
     def log_probabilities(self, x: Array) -> Array:
         return _log_chances(self.gaps(x), x[-1]).ravel()

@@ -10,6 +10,7 @@ import pandas as pd
 from augment_pc.curvature import Expansion, PairGraph
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.links import Array, Link
+from augment_pc.text import counted
 
 
 class Demands(NamedTuple):
@@ -46,6 +47,11 @@ class Likelihood(ABC):
     def size(self) -> int:
         """The number of parameters."""
         return len(self.competitors) + len(self.names)
+
+    def describe(self) -> str:
+        """The size of the data, in words."""
+        results = counted(float(self.totals.sum()), self.unit)
+        return f"{results} among {len(self.competitors):,} competitors"
 
     def with_totals(self, totals: Array) -> Self:
         """The same model, with other totals."""

@@ -63,7 +63,7 @@ class Paired(Likelihood):
         return variances
 
     def gap_scores(self, slopes: Array) -> Any:
-        """`scores` in the abilities and the covariates' effects, from 3 x rows slopes in the gap."""
+        """`scores` in the abilities and the covariates' effects, from each slot's slope."""
         rows = scipy.sparse.hstack([self.graph.incidence(), self.covariates], format="csr")
         return scipy.sparse.diags_array(slopes.ravel()) @ scipy.sparse.vstack([rows] * 3)
 

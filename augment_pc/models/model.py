@@ -32,7 +32,7 @@ from augment_pc.inference.results import Result
 from augment_pc.inference.scoring import Path
 from augment_pc.inference.tuning import Tuning, check_grid, check_tunable, default_range, tune
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.text import counted, distinct
+from augment_pc.text import distinct
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,7 +144,8 @@ class Model:
         if not results:
             raise NoFiniteEstimateError(" ".join(notes))
         self._warn_if_unlinked(list(results.values()))
-        return Comparison(results, pd.Series(scores, name="score"), notes, scorer.how)
+        held_out = pd.Series(scores, name="score").rename_axis("method")
+        return Comparison(results, held_out, scorer.notes + notes, scorer.how)
 
     def bootstrap(
         self,
@@ -163,7 +164,7 @@ class Model:
         method : {"bayesian", "nonparametric", "parametric"}
             "bayesian" gives each game a random weight and draws the penalty's centre from the
             prior. The others resample the games, or play them again under the fit. They show how
-            the estimate varies, but their intervals ignore the bias of shrinkage and are too narrow.
+            the estimate varies, but their intervals miss shrinkage's bias and are too narrow.
         groups
             A column or sequence of labels. Whole groups are drawn, and tuning keeps them whole.
         n_jobs
@@ -247,7 +248,4 @@ class Model:
             )
 
     def __repr__(self) -> str:
-        likelihood = self._likelihood
-        results = counted(float(likelihood.totals.sum()), likelihood.unit)
-        size = counted(len(self.competitors), "competitor")
-        return f"<{type(self).__name__}: {likelihood.title}; {size}, {results}>"
+        return f"<{self._likelihood.title} model of {self._likelihood.describe()}>"

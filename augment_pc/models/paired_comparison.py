@@ -56,7 +56,8 @@ class PairedComparison(Model):
     ) -> None:
         if home_advantage not in (True, False):
             raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
-        self._fixtures = Fixtures(check_table(table)._layout, bool(home_advantage))
+        layout = check_table(table)._layout
+        self._fixtures = Fixtures(None if isinstance(layout, str) else layout, bool(home_advantage))
         games = _games_to_fit(table, ties, self._fixtures)
         covariates = Covariates.of_venue(games) if home_advantage else None
         self._build(table, games, covariates, link, ties, pseudo_ties)
@@ -84,20 +85,35 @@ class PairedComparison(Model):
 
         A formula is run as Python code, so never take one from a source that you do not trust.
         """
-        from augment_pc.data.formula import Formula
-
-        check_frame(frame)
         here = inspect.currentframe()
         caller = here.f_back if here else None
         scope = ChainMap(caller.f_locals, caller.f_globals) if caller else ChainMap()
+        columns = {"weights": weights, "neutral": neutral, "labels": labels}
+        return cls._from_formula(
+            formula, frame, scope, link, ties, pseudo_ties, competitors, **columns
+        )
+
+    @classmethod
+    def _from_formula(
+        cls,
+        formula: str,
+        frame: pd.DataFrame,
+        scope: Mapping[str, Any],
+        link: str,
+        ties: str,
+        pseudo_ties: float,
+        competitors: Any = None,
+        **columns: Any,
+    ) -> "PairedComparison":
+        from augment_pc.data.formula import Formula
+
+        check_frame(frame)
         model = cls.__new__(cls)
         model._fixtures = parsed = Formula(formula, frame, scope)
-        reading = parsed.read_games(weights=weights, neutral=neutral, labels=labels)
-        table = table_of(frame, reading, competitors)
+        table = table_of(frame, parsed.read_games(**columns), competitors)
         games = _games_to_fit(table, ties, parsed)
-        model._build(
-            table, games, Covariates.of_frame(parsed.learn(games)), link, ties, pseudo_ties
-        )
+        covariates = Covariates.of_frame(parsed.learn(games))
+        model._build(table, games, covariates, link, ties, pseudo_ties)
         return model
 
     def _build(

@@ -1,0 +1,170 @@
+"""The five commands."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import click
+import pandas as pd
+
+from augment_pc import plots
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.cli import options
+from augment_pc.cli.inputs import (
+    METHODS,
+    Flags,
+    model_of,
+    pick,
+    refuse,
+    regularizer_of,
+    tuning_options,
+)
+from augment_pc.cli.output import draw, records, say, write
+from augment_pc.inference.bootstrap import Bootstrap
+from augment_pc.inference.covariance import MAX_EXACT
+from augment_pc.inference.results import Result
+from augment_pc.inference.tuning import Tuning
+from augment_pc.models.model import Model
+
+_TUNABLE = [name for name, kind in METHODS.items() if kind._symbol]
+_REGULARIZER = options.together(
+    options.method(METHODS), options.VALUES, options.STRENGTHS, options.TUNING, options.GRID
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="augment_pc")
+def commands() -> None:
+    """Rank competitors from head-to-head results, regularized by extra games.
+
+    FILE is CSV or other delimited text, xlsx, JSON or Parquet, or - for standard input. Its
+    layout is detected and stated. To begin: augment-pc fit --example icehockey_2010
+    """
+
+
+@commands.command()
+@options.together(options.DATA, _REGULARIZER, options.FIT, options.PLOT, options.OUTPUT)
+def fit(**flags: Any) -> None:
+    """Print the leaderboard, by default under a tuned phantom."""
+    view = pick(flags, "reference", "scale")
+    source: Result | Bootstrap
+    if flags["bootstrap"] is None:
+        refuse(flags, ["resample", "jobs"], "without --bootstrap")
+        model, chosen = _settle(flags, "groups")
+        source = result = model.fit(chosen, **pick(flags, "engine", "cluster"))
+        board = result.leaderboard(errors_for=_errors_for(result, flags), **view)
+        effects = result._effect_table(0.05)
+    else:
+        refuse(flags, ["engine", "cluster", "errors_for"], "with --bootstrap")
+        model, chosen = _settle(flags)
+        run = {
+            "replicates": flags["bootstrap"],
+            "method": flags["resample"],
+            "n_jobs": flags["jobs"],
+        }
+        source = model.bootstrap(chosen, **run, **pick(flags, "groups", "seed"))
+        result, board, effects = (
+            source.result,
+            source.leaderboard(**view),
+            source.effect_intervals(),
+        )
+    board, note = board.head(flags["top"] or len(board)), source._interval_note(0.05)
+    if flags["format"] == "csv":  # which has no room for them
+        for name, row in effects.iterrows():
+            say(f"{name}: {row['estimate']:.4g} (standard error {row['se']:.4g})")
+    draw(flags["plot"], lambda: plots.leaderboard(board, result._likelihood.link, view, None))
+    write(
+        flags,
+        board,
+        result._report(board, effects, [note]),
+        lambda: (
+            {"model": result._likelihood.title, "regularizer": _described(result.regularizer)}
+            | {"llf": result.llf, "intervals": note, "scale": flags["scale"]}
+            | {"leaderboard": records(board), "effects": records(effects)}
+        ),
+    )
+
+
+@commands.command()
+@options.together(options.DATA, options.method(_TUNABLE), options.STRENGTHS, options.TUNING)
+@options.together(options.GRID, options.PLOT, options.OUTPUT)
+def tune(**flags: Any) -> None:
+    """Print the score of each amount of regularization."""
+    tuning = _settle(flags)[1]
+    assert isinstance(tuning, Tuning)
+    draw(flags["plot"], tuning.plot)
+    head = {"best": _described(tuning.best), "method": tuning.method, "notes": tuning.notes}
+    report = replace(tuning.summary(), notes=[])  # they were given as a warning
+    write(flags, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
+
+
+@commands.command()
+@options.together(options.DATA, options.VALUES, options.STRENGTHS, options.TUNING)
+@options.together(options.PLOT, options.OUTPUT)
+def compare(**flags: Any) -> None:
+    """Print ordinary, ridge, pseudo-game and phantom fits side by side."""
+    regularizers = [regularizer_of(flags, name) for name in ["none", *_TUNABLE]]
+    comparison = model_of(flags).compare(regularizers, **tuning_options(flags))
+    for note in comparison.notes:
+        say(f"note: {note}")
+    draw(flags["plot"], comparison.plot)
+    methods, abilities = comparison._methods(), comparison.abilities
+    used = [_described(result.regularizer) for result in comparison.results.values()]
+    write(
+        flags,
+        abilities,
+        comparison._report(abilities, []),
+        lambda: (
+            {"methods": records(methods.drop(columns="value").assign(regularizer=used))}
+            | {"abilities": records(abilities), "disagreements": records(comparison.disagreements)}
+        ),
+    )
+
+
+@commands.command()
+@options.together(options.DATA, options.PLOT, options.OUTPUT)
+def check(**flags: Any) -> None:
+    """Say whether the ordinary estimate exists, and who stands in its way."""
+    model = model_of(flags)
+    diagnosis, frame = model.diagnose(), pd.DataFrame(index=model.competitors)
+    for name in ("component", "strong_component"):
+        groups = getattr(diagnosis, name + "s")
+        frame[name] = pd.Series({one: at for at, group in enumerate(groups, 1) for one in group})
+    for name in ("undefeated", "winless", "idle", "thinly_linked"):
+        frame[name] = frame.index.isin(getattr(diagnosis, name))
+    draw(flags["plot"], model.plot_matrix)
+    document = {"mle_exists": diagnosis.mle_exists} | vars(diagnosis)
+    write(flags, frame, repr(diagnosis), lambda: document)
+
+
+@commands.command()
+@options.together(options.DATA, _REGULARIZER, options.CONSTRAINT, options.OUTPUT)
+def design(**flags: Any) -> None:
+    """Print every row of the augmented design."""
+    model, chosen = _settle(flags, "groups")
+    frame = model.design(chosen, constraint=flags["constraint"]).to_frame().set_index("kind")
+    write(flags, frame, None, lambda: {"rows": records(frame)})
+
+
+def _settle(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning]:
+    """The model, and a regularizer that has a value or else its tuning."""
+    regularizer = regularizer_of(flags)
+    if regularizer._value is not None:
+        refuse(flags, ["tune", "folds", "holdout", "grid", *for_tuning], "when nothing is tuned")
+        return model_of(flags), regularizer
+    model = model_of(flags)
+    tuning = model.tune(regularizer, grid=flags["grid"], **tuning_options(flags))
+    say(f"Chose {tuning.best._label()}, by {tuning._how}.")
+    return model, tuning
+
+
+def _errors_for(result: Result, flags: Flags) -> list[Any] | None:
+    """Those named, or the few that are shown where errors for everyone cannot be had."""
+    if flags["top"] and not flags["errors_for"] and len(result._x) > MAX_EXACT:
+        return list(result.leaderboard(errors_for=[]).index[: flags["top"]])
+    return list(flags["errors_for"]) or None
+
+
+def _described(regularizer: Regularizer | None) -> dict[str, Any]:
+    return (
+        {"method": regularizer._name} | asdict(regularizer) if regularizer else {"method": "none"}
+    )

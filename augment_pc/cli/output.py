@@ -1,0 +1,109 @@
+"""Writing results so that names stay text, and files are never half written."""
+
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from augment_pc import tables
+from augment_pc.errors import DataError
+from augment_pc.files.writing import write_whole
+from augment_pc.inference.summary import Summary
+from augment_pc.text import plain
+
+_PICTURES = (".png", ".svg", ".pdf")
+#: How a cell that a spreadsheet would run begins, in narrow or wide characters.
+_FORMULA = re.compile(r"\s*[-+=@\uff0b\uff0d\uff1d\uff20]")
+
+
+def say(message: str) -> None:
+    """Print one line on standard error."""
+    click.echo(plain(message), err=True)
+
+
+def check_targets(source: Any, output: Path | None, plot: Path | None) -> None:
+    """Refuse, before any work, files that cannot be written or must not be."""
+    if plot and plot.suffix.lower() not in _PICTURES:
+        raise DataError(f"--plot must end in one of {', '.join(_PICTURES)}; got {plain(plot)}.")
+    if output and plot and os.path.realpath(output) == os.path.realpath(plot):
+        raise DataError("--output and --plot name the same file. Give each its own.")
+    for target in filter(None, (output, plot)):
+        same = False
+        with suppress(OSError, ValueError):  # one of the two is no file yet
+            read = (
+                os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).expanduser().stat()
+            )
+            same = os.path.samestat(read, target.stat())
+        if same:
+            raise DataError(f"{plain(target)} is the input, which is never overwritten. Rename it.")
+        if not os.path.isdir(target.parent):
+            raise DataError(f"Cannot write {plain(target)}: there is no such folder. Create it.")
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A frame's rows for JSON, with null for NaN."""
+    frame = frame.reset_index(allow_duplicates=True)
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
+def write(
+    flags: dict[str, Any],
+    frame: pd.DataFrame,
+    report: Summary | str | None,
+    document: Callable[[], dict[str, Any]],
+) -> None:
+    """CSV is the frame, JSON the document, and the rest the report or else the frame."""
+    form = flags["format"]
+    if form == "csv":
+        text = _csv(frame)
+    elif form == "json":
+        text = json.dumps(document(), indent=2, allow_nan=False)
+    elif isinstance(report, Summary):
+        text = {"table": report.as_text, "html": report.as_html, "latex": report.as_latex}[form]()
+    else:
+        text = report if report and form == "table" else tables.RENDERERS[form](frame, None)
+    # People read a table in their terminal's encoding. Programs get UTF-8.
+    encoding = sys.stdout.encoding if form == "table" and not flags["output"] else "utf-8"
+    content = (text + "\n").encode(encoding, "backslashreplace")
+    if flags["output"]:
+        write_whole(flags["output"], content)
+        return
+    try:
+        click.echo(content, nl=False)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        if not isinstance(error, BrokenPipeError):
+            raise DataError(f"Cannot write the output: {error.strerror}.") from None
+
+
+def _csv(frame: pd.DataFrame) -> str:
+    def inert(value: Any) -> Any:
+        return "'" * bool(_FORMULA.match(value)) + plain(value) if isinstance(value, str) else value
+
+    frame = frame.reset_index(allow_duplicates=True).rename(columns=inert)
+    for at, (_, values) in enumerate(frame.items()):
+        if values.dtype.kind == "O":
+            frame.isetitem(at, values.map(inert))
+    return frame.to_csv(index=False, lineterminator="\n").removesuffix("\n")
+
+
+def draw(path: Path | None, plot: Callable[[], Any]) -> None:
+    """Save the picture, if one was asked for."""
+    if path:
+        import matplotlib
+
+        matplotlib.use("Agg")
+        from matplotlib import pyplot
+
+        figure, picture = plot().figure, io.BytesIO()
+        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
+        pyplot.close(figure)
+        write_whole(path, picture.getvalue())

@@ -1,0 +1,90 @@
+"""A Major League Baseball regular season, from the MLB Stats API."""
+
+import json
+import math
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from augment_pc.errors import AugmentError, DataError, check_between, check_whole, warn
+from augment_pc.files.writing import write_whole
+from augment_pc.text import shorten
+
+URL = "https://statsapi.mlb.com/api/v1/schedule"
+COLUMNS = ["date", "home", "away", "home_score", "away_score"]
+#: A season's reply is about 3 MB.
+_MAX_REPLY = 10**8
+#: The states of a game that is scheduled, about to start, under way, or just over.
+_PENDING = {"S", "P", "I", "M", "N", "O"}
+
+
+def fetch_mlb(season: int, *, timeout: float = 30, refresh: bool = False) -> pd.DataFrame:
+    """The season's played games: date, home, away, home_score and away_score.
+
+    The reply for a finished season is kept in the user's cache folder; `refresh` asks again.
+    `timeout` is the longest wait for the server, in seconds. The data is MLB's, under its terms.
+    This function has been tested against a recorded reply only, and not the live service.
+    """
+    import platformdirs
+
+    season = check_whole("season", season, 1876)
+    timeout = check_between("timeout", timeout, 0, math.inf)
+    cache = platformdirs.user_cache_path("augment_pc") / f"schedule_{season}.json"
+    if not refresh:
+        with suppress(OSError, AugmentError):  # a damaged copy is fetched again
+            return _games(cache.read_bytes(), season)[0]
+    reply = _download(season, timeout)
+    games, finished = _games(reply, season)
+    if finished:
+        try:
+            cache.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(cache, reply)
+        except (OSError, DataError) as error:
+            warn(f"The season was fetched but not cached: {error}")
+    return games
+
+
+def _failure(season: int, reason: Any) -> AugmentError:
+    return AugmentError(
+        f"Could not fetch the {season} season from {URL}: {shorten(reason, 200)}. Try again later, "
+        f"or pass read_table a file with the columns {', '.join(COLUMNS)}."
+    )
+
+
+def _download(season: int, timeout: float) -> bytes:
+    from http.client import HTTPException
+    from urllib.error import HTTPError
+    from urllib.request import urlopen
+
+    try:
+        with urlopen(f"{URL}?sportId=1&season={season}&gameType=R", timeout=timeout) as reply:
+            return bytes(reply.read(_MAX_REPLY))
+    except (OSError, HTTPException) as error:
+        if isinstance(error, HTTPError):
+            error.close()
+        raise _failure(season, error) from None
+
+
+def _games(reply: bytes, season: int) -> tuple[pd.DataFrame, bool]:
+    """The played games, and whether none is still to come."""
+    try:
+        entries = [game for day in json.loads(reply)["dates"] for game in day["games"]]
+        states = [game["status"]["codedGameState"] for game in entries]
+        # A game that was suspended and resumed is listed on both days.
+        played = {g["gamePk"]: g for g, state in zip(entries, states, strict=True) if state == "F"}
+        rows = [_row(game) for game in played.values()]
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise _failure(season, f"the reply is cut off or not a schedule ({error})") from None
+    if not rows:
+        raise _failure(season, "it has no played games")
+    games = pd.DataFrame(rows, columns=COLUMNS).sort_values(
+        "date", kind="stable", ignore_index=True
+    )
+    return games, _PENDING.isdisjoint(states)
+
+
+def _row(game: dict[str, Any]) -> list[Any]:
+    sides = [game["teams"][side] for side in ("home", "away")]
+    names = [str(side["team"]["name"]) for side in sides]
+    return [str(game["officialDate"]), *names, *(int(side["score"]) for side in sides)]

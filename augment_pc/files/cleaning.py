@@ -1,0 +1,96 @@
+"""A file's text columns, turned into tidy names and into numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data import cells
+from augment_pc.data.matrix import read_cells
+from augment_pc.data.names import fold, spellings, tidy
+from augment_pc.data.win_table import WinTable
+from augment_pc.errors import DataError
+from augment_pc.files.grid import is_square, names_games, names_rankings
+from augment_pc.text import quoted
+
+_PADDED = re.compile(r"0\d+")
+
+
+def clean_names(frame: pd.DataFrame, columns: Collection[Hashable], merge_case: bool) -> None:
+    """Give each competitor in these columns one spelling, as text, in place."""
+    parts, counts = {}, Counter[str]()
+    for column in dict.fromkeys(cells.find_column(frame, name) for name in columns):
+        codes, labels = cells.factorize(frame, column)
+        parts[column] = codes, [str(label) for label in labels.tolist()]
+        uses = np.bincount(codes[codes >= 0], minlength=len(labels)).tolist()
+        counts.update({name: n for name, n in zip(parts[column][1], uses, strict=True) if n})
+    usual = spellings(counts, merge_case)
+    for column, (codes, texts) in parts.items():
+        lookup, names = pd.Series(
+            [usual.get(text) or None for text in texts], dtype=object
+        ).factorize()
+        frame[column] = pd.Categorical.from_codes(np.append(lookup, -1)[codes], names.tolist())
+
+
+def with_types(frame: pd.DataFrame, names: Collection[Hashable]) -> pd.DataFrame:
+    """The frame with numbers or booleans in each column that holds only those, `names` aside."""
+    known = {name for column in names for name in cells.factorize(frame, column)[1].tolist()}
+    typed = frame.copy(deep=False)
+    for at, column in enumerate(frame.columns):
+        part = frame.iloc[:, [at]]
+        if part[column].dtype.kind == "O":
+            typed.isetitem(at, _typed(part, column, column in names, known))
+    return typed
+
+
+def _typed(frame: pd.DataFrame, column: Hashable, is_name: bool, known: set[str]) -> Any:
+    try:
+        codes, labels = cells.factorize(frame, column)
+    except DataError:  # lists in a Parquet file
+        return frame[column]
+    texts = [tidy(str(label)) for label in labels.tolist()]
+    words = {text.casefold() for text in texts} - cells.BLANKS
+    is_name |= "winner" in cells.header_key(column) and not known.isdisjoint(texts)
+    if words and not is_name and not any(map(_PADDED.fullmatch, words)):
+        with suppress(DataError):
+            numbers = cells.read_numbers(frame, column)
+            if words <= {"true", "false"}:
+                return pd.array(numbers, "boolean") if np.isnan(numbers).any() else numbers == 1
+            if not (np.abs(numbers) >= 2**53).any():  # or long ids would be rounded
+                return numbers.astype(np.int64) if (numbers % 1 == 0).all() else numbers
+    return pd.Series(np.array([*(text or None for text in texts), None])[codes], frame.index)
+
+
+def as_matrix(frame: pd.DataFrame, merge_case: bool) -> WinTable | None:
+    """The table in a frame that is headed by the names in its first column, if this one is."""
+    columns = [str(column) for column in frame.columns]
+    if len(columns) < 3 or len(frame) > 2 * len(columns):
+        return None
+    rows = ["" if pd.isna(label) is True else str(label) for label in frame.iloc[:, 0].tolist()]
+    keys = [fold(name) for name in rows], [fold(name) for name in columns[1:]]
+    usual = names_games(columns) or names_rankings(columns)
+    if not is_square(*keys) or (usual and sorted(keys[0]) != sorted(keys[1])):
+        return None
+    for name in (rows[-1], columns[-1]):
+        if fold(name) in ("total", "totals", "sum"):
+            raise cells.fault(
+                frame, f"{quoted(name)} is no competitor. Remove the matrix's totals."
+            )
+    if cells.header_key(columns[0]).startswith("loser"):
+        raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
+    if "" in keys[0]:
+        problem = "is not a name. Fill it in, or remove the row."
+        raise cells.bad_cell(frame, frame.columns[0], np.array(keys[0]) == "", problem)
+    spelt = spellings(Counter(rows + rows + columns[1:]), merge_case)
+    names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns[1:]]
+    matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)
+    if sorted(names) == sorted(set(heads)) and len(names) == len(heads):
+        matrix = pd.DataFrame(read_cells(matrix[names]), columns=names)
+    try:
+        return WinTable.from_matrix(matrix.set_axis(names))
+    except DataError as error:
+        raise cells.fault(frame, str(error)) from None

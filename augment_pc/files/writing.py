@@ -1,0 +1,33 @@
+"""Replacing a file whole or not at all."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from augment_pc.errors import DataError
+from augment_pc.text import plain
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write beside the file and then rename, so that a failure leaves what was there."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            path.write_bytes(content)
+            return
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            with open(draft, "xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise DataError(
+            f"Cannot write {plain(path)}: {error.strerror}. Check the folder and its permissions."
+        ) from None
