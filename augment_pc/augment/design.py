@@ -44,7 +44,7 @@ class Design:
     Examples
     --------
     >>> table = WinTable.from_matrix([[0, 5], [0, 0]], competitors=["Ana", "Bo"])
-    >>> phantom_design(table, rho=0.5).to_frame()
+    >>> print(phantom_design(table, rho=0.5).to_frame().to_string())
            kind first     second  wins  losses  added  weight  ability[Ana]  ability[Bo]
     0  observed   Ana         Bo   5.0     0.0    0.0     1.0           1.0         -1.0
     1   phantom   Ana  (phantom)   1.0     1.0    1.0     0.5           1.0          0.0

@@ -20,7 +20,6 @@ from augment_pc.cli.inputs import (
 )
 from augment_pc.cli.output import draw, records, say, write
 from augment_pc.inference.bootstrap import Bootstrap
-from augment_pc.inference.covariance import MAX_EXACT
 from augment_pc.inference.results import Result
 from augment_pc.inference.tuning import Tuning
 from augment_pc.models.model import Model
@@ -158,8 +157,8 @@ def _settle(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning
 
 
 def _errors_for(result: Result, flags: Flags) -> list[Any] | None:
-    """Those named, or the few that are shown where errors for everyone cannot be had."""
-    if flags["top"] and not flags["errors_for"] and len(result._x) > MAX_EXACT:
+    """Those named, or else those shown. None is everyone."""
+    if flags["top"] and not flags["errors_for"]:
         return list(result.leaderboard(errors_for=[]).index[: flags["top"]])
     return list(flags["errors_for"]) or None
 

@@ -83,7 +83,7 @@ def read_games(frame: pd.DataFrame, layouts: list[Layout]) -> Reading:
         raise errors[0]
     best = readings[0] if len(readings) == 1 else max(readings, key=_merit)
     for other in readings:
-        if other is not best and not _agree(best.games, other.games):
+        if other is not best and not _agree(best, other):
             raise cells.fault(
                 frame,
                 f"The columns can be read in two ways that disagree: ({best.layout}) or "
@@ -100,16 +100,20 @@ def _merit(reading: Reading) -> tuple[int, bool, bool]:
     return len(reading.games), has_words, not is_id
 
 
-def _agree(one: Games, other: Games) -> bool:
-    """Whether two readings tell the same story of the rows that both use, whatever the names."""
+def _agree(one: Reading, other: Reading) -> bool:
+    """Whether two readings tell the same story of the rows that both use, by names or by ids."""
+    renamed = not one.names.equals(other.names)
 
     def story(games: Games, rest: Games) -> list[Array]:
         games = games.take(np.isin(games.rows(), rest.rows()))
         lost = games.outcome == LOSS
         sides = np.where(lost, [games.second, games.first], [games.first, games.second])
-        return [pd.factorize(sides.ravel())[0], games.outcome == TIE, games.counts()]
+        tied = games.outcome == TIE
+        if renamed:
+            sides = pd.factorize(sides.ravel())[0].reshape(sides.shape)
+        return [np.where(tied, np.sort(sides, axis=0), sides), tied, games.counts()]
 
-    return all(map(np.array_equal, story(one, other), story(other, one)))
+    return all(map(np.array_equal, story(one.games, other.games), story(other.games, one.games)))
 
 
 def _read(frame: pd.DataFrame, layout: Layout) -> Reading:

@@ -18,9 +18,9 @@ Rows = Sequence[Sequence[str]]
 
 
 def names_games(row: Collection[str]) -> bool:
-    """Whether a row has the usual names for two sides."""
+    """Whether a row has the usual names for a winner and a loser, or for sides and a result."""
     header = Header(row)
-    return bool(header.winners() or header.sides())
+    return any([*header.winners(), *(next(header.results(one), None) for one in header.sides())])
 
 
 def names_rankings(row: Collection[str]) -> bool:
@@ -38,18 +38,14 @@ def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
             if keys <= set(map(header_key, row)):
                 return at
     for at, row in filled.items():
-        header = Header(row)
-        has_result = any(next(header.results(sides), None) for sides in header.sides())
-        if has_result or header.winners() or names_rankings(row):
-            return at
         below = [name for other, name in firsts.items() if other > at]
-        if is_square(below, [fold(cell) for cell in row]):
+        if names_games(row) or names_rankings(row) or is_square(below, list(map(fold, row))):
             return at
     return None
 
 
 def is_square(rows: Sequence[str], columns: Sequence[str]) -> bool:
-    """Whether most of these row labels, none of them repeated, are column labels too."""
+    """Whether most of these row labels are distinct column labels too."""
     shared = len(set(rows) & set(columns))
     return shared > max(1, len(rows) / 2)
 
@@ -76,7 +72,7 @@ def frame_of(header: Sequence[str], body: pd.DataFrame, unit: str) -> pd.DataFra
     names = [*map(tidy, header), *[""] * (body.shape[1] - len(header))]
     keep = [at for at in body.columns if names[at] or body[at].notna().any()]
     body, names = body[keep], [names[at] for at in keep]
-    empty, echoes = np.arange(len(body)), np.arange(len(body) * names_games(names))
+    empty, echoes = np.arange(len(body)), np.arange(len(body))
     spellings = {form(cell) for cell in header for form in (str, tidy, str.lower, str.upper)}
     for at, name in zip(keep, names, strict=True):
         empty = empty[body[at].iloc[empty].isna().to_numpy()]
@@ -84,6 +80,8 @@ def frame_of(header: Sequence[str], body: pd.DataFrame, unit: str) -> pd.DataFra
             echoes = echoes[body[at].iloc[echoes].isin(spellings).to_numpy()]
     named = [at for at, name in zip(keep, names, strict=True) if name]
     own, repeats = [fold(name) for name in names if name], []
+    if any(map(str.isdigit, own)):  # a matrix's counts could spell its names
+        echoes = echoes[:0]
     for position, row in zip(echoes, body[named].iloc[echoes].to_numpy(object), strict=True):
         if (keys := [fold(cell) for cell in row]) == own:
             repeats.append(position)

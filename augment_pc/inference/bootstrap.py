@@ -31,6 +31,9 @@ from augment_pc.text import counted
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: A run that is over sooner than this shows no progress bar.
+QUIET_SECONDS = 1
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap(Summarized):
@@ -180,7 +183,9 @@ def _run(resampler: Resampler, replicates: int, n_jobs: int | None) -> list[Arra
     parallel = joblib.Parallel(None if n_jobs is None else int(n_jobs), return_as="generator")
     watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     outcomes: list[Array | str] = []
-    with tqdm(total=replicates, unit="replicate", delay=1, leave=False, disable=not watched) as bar:
+    with tqdm(
+        total=replicates, unit="replicate", delay=QUIET_SECONDS, leave=False, disable=not watched
+    ) as bar:
         for done in parallel(joblib.delayed(resampler.run)(numbers) for numbers in batches):
             outcomes += done
             bar.update(len(done))

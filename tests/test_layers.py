@@ -1,0 +1,34 @@
+"""Imports point only up the list of layers, and the heavy ones wait for their first use."""
+
+import ast
+import subprocess
+import sys
+
+from helpers import ROOT
+
+LAYERS = ["errors", "text", "tables", "links", "curvature", "data", "files", "augment"]
+LAYERS += ["likelihoods", "engines", "plots", "inference", "models", "datasets", "cli"]
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            for alias in node.names:
+                parts = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
+                if parts[0] == "augment_pc":
+                    yield parts[1]
+
+
+def test_imports_follow_the_layers():
+    package = ROOT / "augment_pc"
+    for path in set(package.rglob("*.py")) - set(package.glob("__*.py")):
+        own = LAYERS.index(path.relative_to(package).parts[0].removesuffix(".py"))
+        assert set(imported(path)) <= set(LAYERS[: own + 1]), path
+
+
+def test_heavy_libraries_load_on_first_use():
+    code = "import sys, augment_pc.cli; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    heavy = {"statsmodels", "matplotlib", "patsy", "joblib", "openpyxl", "scipy.optimize"}
+    assert set(loaded.split()) & (heavy | {"pandas"}) == {"pandas"}

@@ -1,0 +1,116 @@
+"""The sparse engine gives the dense answer, on hard graphs too. Nothing here is timed."""
+
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import close, quiet, season
+from scipy import special
+
+import augment_pc as apc
+from augment_pc.augment import pseudo_games
+from augment_pc.engines import linear
+from augment_pc.inference import covariance
+from augment_pc.links import LINKS
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("spread", [0, 1e-4, 1, 8])
+def test_interpolated_pseudo_games_equal_the_direct_sum(link, spread, monkeypatch):
+    rng = np.random.default_rng(0)
+    abilities, vector = np.append(rng.normal(0, spread, 998), [-150, 150]), rng.normal(size=1000)
+    quick = apc.PseudoGames(1e-3)._penalty(abilities, LINKS[link])
+    monkeypatch.setattr(pseudo_games, "DIRECT", 10**6)
+    direct = apc.PseudoGames(1e-3)._penalty(abilities, LINKS[link])
+    assert quick.all_pairs.basis is not None
+    assert quick.value == pytest.approx(direct.value, rel=1e-12)
+    close(quick.gradient, direct.gradient, 1e-9)
+    close(quick.all_pairs.dot(vector), direct.all_pairs.dot(vector), 1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"link": "probit"}, {"ties": "davidson"}], ids=str)
+@pytest.mark.parametrize(
+    "regularizer", [None, apc.Phantom(0.01), apc.PseudoGames(0.001), apc.Ridge(1)], ids=repr
+)
+def test_sparse_equals_dense(regularizer, options, monkeypatch):
+    frame = season(size=200, games=5000)
+    model = apc.PairedComparison.from_formula(
+        "outcome ~ versus(home, away) + rest", frame, **options
+    )
+
+    def answers():
+        result = model.fit(regularizer, engine="newton")
+        return [*result.params, *result.effects_se, *result.contrast("T001", "T002")]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(linear, "DENSE", 0)
+        patch.setattr(covariance, "_CHEAP", 0)
+        sparse = answers()
+    monkeypatch.setattr(linear, "DENSE", 10**6)
+    monkeypatch.setattr(pseudo_games, "DIRECT", 10**6)
+    close(sparse, answers(), 1e-7)
+
+
+def test_a_long_chain_has_its_closed_form():
+    size, rng = 20_000, np.random.default_rng(0)
+    names, wins = rng.permutation(size), rng.integers(1, 9, size - 1)
+    frame = pd.DataFrame({"first": names[:-1], "second": names[1:], "wins": wins, "losses": 2})
+    result = apc.PairedComparison(apc.WinTable.from_games(frame)).fit()
+    close(-np.diff(result.abilities[names]), np.log(wins / 2), 1e-8)
+    ends = result.contrast(names[0], names[-1])
+    assert ends["se"] == pytest.approx(np.sqrt((1 / wins + 1 / 2).sum()), rel=1e-6)
+
+
+def schedule(kind, size, rng):
+    games = 10 * size
+    first = rng.integers(size, size=games)
+    if kind == "banded":
+        return first, np.abs(first - rng.integers(1, 20, games))
+    if kind == "heavy-tailed":
+        popularity = rng.pareto(0.8, size) + 0.01
+        return first, rng.choice(size, games, p=popularity / popularity.sum())
+    tail = np.arange(size - 1, 2 * size)  # a well-mixed field with a long chain hanging from it
+    return np.append(first, tail), np.append(rng.integers(size, size=games), tail + 1)
+
+
+@pytest.mark.parametrize("kind", ["banded", "heavy-tailed", "lollipop"])
+@pytest.mark.parametrize("rho", [1e-4, 0.5])
+def test_hard_graphs_converge(kind, rho):
+    rng = np.random.default_rng(0)
+    first, second = schedule(kind, 6000, rng)
+    truth = rng.normal(0, 1.5, 12_001)
+    won = rng.random(len(first)) < special.expit(truth[first] - truth[second])
+    with quiet():
+        table = apc.WinTable.from_games(pd.DataFrame({"first": first, "second": second, "y": won}))
+        theta = apc.PairedComparison(table).fit(apc.Phantom(rho)).params.to_numpy()
+    one, other = (table.competitors.get_indexer(side[first != second]) for side in (first, second))
+    surprise = won[first != second] - special.expit(theta[one] - theta[other])
+    score = np.bincount(one, surprise, len(theta)) - np.bincount(other, surprise, len(theta))
+    close(score, rho * np.tanh(theta / 2), 1e-7)
+
+
+def test_nothing_is_quadratic_in_a_large_field():
+    frame = season(size=12_000, games=60_000)
+    tracemalloc.start()
+    table = apc.WinTable.from_games(frame, first="home", second="away", outcome="home_win")
+    model = apc.PairedComparison(table, home_advantage=True)
+    with quiet():
+        result = model.fit(apc.PseudoGames())
+    with pytest.warns(apc.AugmentWarning, match="no errors or intervals.*errors_for"):
+        board = result.leaderboard()
+    some, text = result.leaderboard(errors_for=["T001"]), str(result.summary())
+    assert not model.diagnose().mle_exists
+    refused = [table.to_matrix, result.cov_params, result.probability_matrix, result.quasi_se]
+    refused += [model.plot_matrix, model.design, lambda: result.ability_se, lambda: result.glm]
+    for call in [*refused, lambda: model.tune(method="loo")]:
+        with pytest.raises(apc.TooLargeError):
+            call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 12_000**2  # an eighth of one dense matrix
+    assert board["se"].isna().all()
+    assert list(some["se"].dropna().index) == ["T001"]
+    assert "5-fold" in text
+    assert "top and bottom 10 of" in text
+    assert 0.3 < result.regularizer.ridge_equivalent(n_competitors=12_000) < 2  # truly 0.78
