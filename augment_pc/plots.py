@@ -44,6 +44,8 @@ def _name_ticks(axis: Any, names: Iterable[Any], room: float, **style: Any) -> N
     shown = np.linspace(0, len(names) - 1, 1 + (len(names) - 1) // stride).round().astype(int)
     labels = [shorten(names[at], 32) for at in shown]
     axis.set_ticks(shown, labels, fontsize=_FONT, parse_math=False, **style)
+    if stride > 1:
+        axis.set_label_text(f"{len(names):,} competitors, of whom {len(shown)} are named")
 
 
 def plot_penalties(
@@ -88,7 +90,9 @@ def curve(table: pd.DataFrame, best: float, how: str, ax: "Axes | None") -> "Axe
     ax.set(xscale="log", xlabel=_SYMBOLS[table.index.name], ylabel="log score")
     ax.set_title(how, fontsize="medium")
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.legend(fontsize=_FONT + 1, loc="lower left")
+    ax.legend(
+        fontsize=_FONT + 1, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2
+    )
     return ax
 
 
@@ -151,17 +155,17 @@ def win_matrix(wins: pd.DataFrame, group: Array, ax: "Axes | None") -> "Axes":
     """Each row's share of its games with each column, with a box round each group."""
     from matplotlib import colormaps, patches
 
-    side = float(np.clip(3 + 0.13 * len(wins), 4, 10))
+    side = float(np.clip(3 + 0.17 * len(wins), 4, 13))
     ax, counts = _axes(ax, side + 1, side), wins.to_numpy()
     games = counts + counts.T
     share = np.divide(counts, games, out=np.full(counts.shape, np.nan), where=games > 0)
-    colours = colormaps["cividis"].with_extremes(bad="white")
+    colours = colormaps["coolwarm_r"].with_extremes(bad="white")
     image = ax.imshow(share, cmap=colours, vmin=0, vmax=1, interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, shrink=0.6, label="row's share of wins (white: never met)")
     starts = np.flatnonzero(np.diff(group, prepend=-1))
     for start, size in zip(starts, np.diff(starts, append=len(group)), strict=True):
         corner, width = (start - 0.5, start - 0.5), 1.5 if len(wins) <= 100 else 0.7
-        box = patches.Rectangle(corner, size, size, fill=False, color=_COLOURS[1], linewidth=width)
+        box = patches.Rectangle(corner, size, size, fill=False, color="black", linewidth=width)
         ax.add_patch(box).set(clip_on=False, zorder=3)
     room = float(_points(ax).min())
     _name_ticks(ax.yaxis, wins.index, room)

@@ -56,7 +56,7 @@ def print_tables(comparison):
     print(beside(ours, TABLE_1).to_string())
     print(f"{(ours.round(3) == TABLE_1).sum().sum()} of {TABLE_1.size} agree to the printed digit.")
 
-    print("\nTable 2: spreads. The paper subtracts rounded abilities, so a last digit can differ.")
+    print("\nTable 2: spreads")
     ends = beside(ours, TABLE_1).loc[[BEST, WORST]].T
     print(ends.assign(difference=beside(comparison.spread, TABLE_2)).to_string())
 

@@ -1,6 +1,7 @@
 """Small inputs with known answers, each of which trips some other library."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import augment_pc as apc
 
 def chain(length, score):
     names = "ABCDEFGHIJ"[:length]
-    return ", ".join(f"{one}-{other} {score}" for one, other in zip(names, names[1:], strict=False))
+    return ", ".join(f"{one}-{other} {score}" for one, other in pairwise(names))
 
 
 def mirrored(*values):

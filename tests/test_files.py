@@ -149,10 +149,10 @@ def test_letter_case_is_merged_aloud_unless_turned_off():
 def test_code_pages():
     with pytest.warns(apc.AugmentWarning, match="Windows-1252: line 2 has 'Bé'"):
         check(read(CLEAN.encode("cp1252")))
-    russian = "winner,loser\nМосква,Тверь".encode("cp1251")
+    russian = "winner,loser\nШиш,Яшин".encode("cp1251")
     with pytest.raises(apc.DataError, match=r"line 2.*--encoding"):
         read(russian)
-    assert list(read(russian, encoding="cp1251").competitors) == ["Москва", "Тверь"]
+    assert list(read(russian, encoding="cp1251").competitors) == ["Шиш", "Яшин"]
 
 
 def test_an_ambiguous_number_is_a_question():

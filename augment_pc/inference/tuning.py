@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import ConvergenceError, DataError, is_number
-from augment_pc.inference.plans import Plan
+from augment_pc.inference.plans import MAX_LOO, Plan
 from augment_pc.inference.scoring import Score, Scorer
 from augment_pc.inference.summary import Summarized, Summary
 from augment_pc.likelihoods.likelihood import Likelihood
@@ -111,6 +112,8 @@ class Search:
         if grid is None:
             self.range = default_range(scorer.likelihood, scorer.sample, regularizer)
             self._walk(_DROP / 5 if rough else _DROP)
+            if not rough and scorer.likelihood.size <= MAX_LOO:
+                self._fill()
             self._refine(0.05 if rough or scorer.likelihood.size > 10_000 else 0.005)
         else:
             self.range = grid
@@ -150,6 +153,12 @@ class Search:
     def _lowest(self) -> float:
         """The score of the smallest value so far."""
         return self.scores[min(self.scores)].total
+
+    def _fill(self) -> None:
+        """Halve the steps until the curve has enough points to show its shape."""
+        while 1 < len(values := sorted(self.scores)) < 9 and not self.failed:
+            for low, high in pairwise(values):
+                self._score(math.sqrt(low * high))
 
     def _refine(self, precision: float) -> None:
         """Close in on the peak between the best value's neighbours, and keep only the peak."""
