@@ -9,6 +9,8 @@ import pytest
 from helpers import close, counts, model, table
 
 import augment_pc as apc
+from augment_pc.engines.newton import maximize
+from augment_pc.engines.objective import Objective
 
 
 def chain(length, score):
@@ -158,3 +160,9 @@ def test_a_faint_phantom_still_fixes_the_level():
     result = apc.PairedComparison(apc.WinTable.from_games(frame)).fit(apc.Phantom(1e-9))
     close(result.params, mirrored(math.log(3) / 2))
     close(result.ability_se, math.sqrt(1 / 3e9 + 1 / 1e9) / 2, 1e-12)
+
+
+@pytest.mark.parametrize("start", [-60.0, 22.0, 700.0])
+def test_newton_brings_an_idle_competitor_back_from_a_flat_tail(start):
+    likelihood = apc.PairedComparison(table("A-B 1-1", competitors=["C"]))._likelihood
+    close(maximize(Objective(likelihood, apc.Phantom(0.01)), np.array([0, 0, start])), 0)

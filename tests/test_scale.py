@@ -114,3 +114,16 @@ def test_nothing_is_quadratic_in_a_large_field():
     assert "5-fold" in text
     assert "top and bottom 10 of" in text
     assert 0.3 < result.regularizer.ridge_equivalent(n_competitors=12_000) < 2  # truly 0.78
+
+
+def test_a_tight_group_that_is_loosely_held_finds_its_place(monkeypatch):
+    rng = np.random.default_rng(698)
+    first = rng.integers(29, size=40)
+    frame = pd.DataFrame({"first": first, "second": (first + rng.integers(1, 29, 40)) % 29})
+    frame["wins"], frame["losses"] = rng.choice([1, 5, 1e5], 40), rng.choice([0, 0, 1, 1000], 40)
+    model = apc.PairedComparison(apc.WinTable.from_games(frame))
+    for regularizer in [kind(10.0**-n) for kind in (apc.Phantom, apc.PseudoGames) for n in (4, 5, 6)]:
+        with quiet(), monkeypatch.context() as patch:
+            dense = model.fit(regularizer, engine="newton").params
+            patch.setattr(linear, "DENSE", 0)
+            close(model.fit(regularizer, engine="newton").params, dense, 1e-6)

@@ -163,8 +163,20 @@ class Solver:
     def __init__(self) -> None:
         self._sparse = ConjugateGradients()
 
-    def solve(self, curvature: Curvature, right: Array, tolerance: float = 1e-10) -> Array:
-        """Solve for one vector."""
+    def solve(self, curvature: Curvature, right: Array, tolerance: float | None = 1e-10) -> Array:
+        """Solve for one vector. None asks only that the error be smaller than the answer."""
         if curvature.size <= DENSE:
             return Cholesky(curvature).solve(right)
-        return self._sparse.solve(curvature, right, tolerance)
+        return self._sparse.solve(curvature, right, tolerance or _slackest(curvature))
+
+
+def _slackest(curvature: Curvature) -> float:
+    """About the least stiffness of any direction, relative to the diagonal.
+
+    A tight group that is loosely held can be far from its place and leave only this much residual.
+    """
+    diagonal = curvature.diagonal()[: curvature.graph.size]
+    hold = curvature.anchor if curvature.all_pairs is None else curvature.all_pairs.degree
+    if hold is None:
+        return 1e-8
+    return float(np.clip((hold / diagonal).min(), 1e-10, 1e-2))

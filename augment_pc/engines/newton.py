@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from augment_pc.curvature import Curvature, Expansion
-from augment_pc.engines.linear import Solver
+from augment_pc.engines import linear
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError
 from augment_pc.links import Array
@@ -19,19 +19,21 @@ def maximize(
     objective: Objective, start: Array | None = None, tolerance: float = TOLERANCE
 ) -> Array:
     """The maximum, or a `ConvergenceError`. Only an undamped step can end the search."""
-    likelihood, solver = objective.likelihood, Solver()
+    likelihood, solver = objective.likelihood, linear.Solver()
     x = np.zeros(likelihood.size) if start is None else start
     radius, length = 8.0, 1.0
     with np.errstate(all="ignore"):  # a step that overflows is refused below
         here = objective(x)
         for _ in range(MAX_STEPS):
-            accuracy = min(0.1, max(length, 1e-3))
+            # A large system is solved roughly, until the step is likely to be the last.
+            may_end = likelihood.size <= linear.DENSE or length < tolerance**0.5
+            accuracy = None if may_end else min(0.1, max(length, 0.01))
             try:
                 step = objective.level(solver.solve(here.curvature, here.gradient, accuracy))
                 length = likelihood.reach(step)
             except ConvergenceError:
                 length = np.inf
-            if length < tolerance:
+            if length < tolerance and may_end:
                 return x + step
             damp = not length <= radius and not (
                 length < 1e9 and _stride(objective, step) <= radius
@@ -43,7 +45,7 @@ def maximize(
                 there = objective(x + step)
                 if there.value >= here.value - 1e-11 * abs(here.value):
                     break
-                radius, damp = min(radius, length) / 4, True
+                radius, damp = radius / 4 if damp else min(radius, length / 4), True
             else:
                 break
             x, here, radius = x + step, there, radius * (2 if damp else 1)

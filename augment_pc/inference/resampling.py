@@ -47,9 +47,7 @@ class Resampler:
         if self.method != "bayesian":  # which keeps every result, and so the estimate's existence
             fitting.check(Objective(likelihood, regularizer))
         if self.tuning:
-            scorer = self.tuning._plan.scorer(likelihood, sample.take(sample.count > 0).whole())
-            search = Search(scorer, regularizer, self.tuning._grid, rough=True)
-            regularizer = regularizer._at(search.best)
+            regularizer = regularizer._at(self._tune(self.tuning, likelihood, sample))
         if self.method == "bayesian" and regularizer._bounded:
             # Shrinkage pulls every replicate towards one point, which hides its bias. Drawing that
             # point from the prior puts the prior's share of the uncertainty back.
@@ -58,6 +56,16 @@ class Resampler:
             centre = rng.normal(0, max(2 * ridge, _WIDEST_PRIOR**-2) ** -0.5, size)
         x = fitting.refit(Objective(likelihood, regularizer, centre), self.x, 1e-4)
         return np.append(x, regularizer._value or 0.0)
+
+    def _tune(self, tuning: Tuning, likelihood: Likelihood, sample: Sample) -> float:
+        if self.method == "bayesian":
+            # Tuning takes a game's extra weight for further games that confirm it. At full
+            # strength that chooses so little shrinkage that, in a sparse league, the leader's
+            # interval lies mostly above the truth. At half strength the coverage is even.
+            sample = sample._replace(count=(sample.count + self.sample.count) / 2)
+            likelihood = likelihood.with_sample(sample)
+        scorer = tuning._plan.scorer(likelihood, sample.take(sample.count > 0).whole())
+        return Search(scorer, tuning.best, tuning._grid, rough=True).best
 
     def _draw(self, rng: np.random.Generator) -> tuple[Likelihood, Sample]:
         likelihood, sample = self.objective.likelihood, self.sample

@@ -54,8 +54,9 @@ def measure(league, seed, replicates):
     }
     covered = {name: share(table, truth) for name, table in intervals.items()}
     covered["ranks, default"] = share(default.rank_intervals(), truth.rank(ascending=False))
-    extremes = [truth.idxmin(), truth.idxmax()]
-    covered["default, truly best and worst only"] = share(default.conf_int(), truth[extremes])
+    for name, values in {"truly": truth, "seemingly": default.result.abilities}.items():
+        extremes = truth[[values.idxmin(), values.idxmax()]]
+        covered[f"default, {name} best and worst"] = share(default.conf_int(), extremes)
     return covered
 
 

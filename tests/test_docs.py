@@ -1,0 +1,61 @@
+"""The README, the docs and the examples run, and print what they say that they print."""
+
+import re
+import runpy
+import shlex
+
+import pytest
+from helpers import ROOT, outside
+
+import augment_pc as apc
+from augment_pc.cli.commands import commands
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"```(python|console)\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def _scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def text_of(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs_and_its_links_lead_somewhere(page, capsys, run):
+    scope = {}
+    for language, code, shown in BLOCK.findall(text_of(page)):
+        if language == "python":
+            exec(code, scope)
+            assert capsys.readouterr().out.split() == shown.split(), code
+        else:
+            command, _, shown = code.partition("\n")
+            _, out, err = run(*shlex.split(command.removeprefix("$ augment-pc")))
+            assert (err + out).split() == shown.split(), command
+    for target in re.findall(r"\]\(([\w./-]+)[#)]", text_of(page)):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda s: s.stem)
+def test_an_example_prints_what_it_printed_when_it_was_read(script, capsys, monkeypatch, tmp_path):
+    is_paper = script.stem == "mlb_2025"
+    monkeypatch.setattr("sys.argv", ["", str(outside("mlb_2025.csv"))] if is_paper else [""])
+    runpy.run_path(str(script), run_name="__main__")
+    expected = text_of(ROOT / "tests/printed" / f"{script.stem}.txt")
+    assert capsys.readouterr().out.split() == expected.split()
+    assert len(list(tmp_path.glob("figure[1-4].png"))) == 4 * is_paper
+
+
+def test_every_public_name_and_flag_is_documented():
+    api, manual = (text_of(ROOT / "docs" / page) for page in ("api.md", "command.md"))
+    assert [name for name in apc.__all__ if name not in api] == []
+    flags = {flag for one in commands.commands.values() for p in one.params for flag in p.opts}
+    assert [flag for flag in flags - {"file"} if flag not in manual] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = re.findall(r"^python3 .*pytest$", text_of(PAGES[0]), re.MULTILINE)
+    assert command in text_of(ROOT / ".ci/run")
