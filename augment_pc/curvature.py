@@ -20,7 +20,9 @@ class PairGraph:
 
     def gaps(self, abilities: Array) -> Array:
         """The first side's ability less the second's, for each pair."""
-        return abilities[self.first] - abilities[self.second]
+        gaps = abilities.take(self.first, axis=0)
+        gaps -= abilities.take(self.second, axis=0)
+        return gaps
 
     def sums(self, values: Array) -> tuple[Array, Array]:
         """Each competitor's total of the pairs' values: as first side, and as second."""

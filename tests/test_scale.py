@@ -122,7 +122,9 @@ def test_a_tight_group_that_is_loosely_held_finds_its_place(monkeypatch):
     frame = pd.DataFrame({"first": first, "second": (first + rng.integers(1, 29, 40)) % 29})
     frame["wins"], frame["losses"] = rng.choice([1, 5, 1e5], 40), rng.choice([0, 0, 1, 1000], 40)
     model = apc.PairedComparison(apc.WinTable.from_games(frame))
-    for regularizer in [kind(10.0**-n) for kind in (apc.Phantom, apc.PseudoGames) for n in (4, 5, 6)]:
+    for regularizer in [
+        kind(10.0**-n) for kind in (apc.Phantom, apc.PseudoGames) for n in (4, 5, 6)
+    ]:
         with quiet(), monkeypatch.context() as patch:
             dense = model.fit(regularizer, engine="newton").params
             patch.setattr(linear, "DENSE", 0)

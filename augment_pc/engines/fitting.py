@@ -71,6 +71,8 @@ def refit(objective: Objective, start: Array | None = None, tolerance: float = T
     try:
         x = maximize(objective, start, tolerance)
     except ConvergenceError:
+        if start is not None:  # which may lie far out in a flat tail
+            return refit(objective, None, tolerance)
         existence.check_after(objective, None)
         raise
     existence.check_after(objective, x)

@@ -15,6 +15,8 @@ from augment_pc.links import Array
 METHODS = ("bayesian", "nonparametric", "parametric")
 #: The largest standard deviation of a penalty's centre. Further out, games are all but certain.
 _WIDEST_PRIOR = 4.0
+#: The last Newton step of a replicate. It leaves an error under 1e-4, far below the sampling error.
+_TOLERANCE = 5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Resampler:
             size, link = len(likelihood.competitors), likelihood.link
             ridge = regularizer.ridge_equivalent(link=link.name, n_competitors=size)
             centre = rng.normal(0, max(2 * ridge, _WIDEST_PRIOR**-2) ** -0.5, size)
-        x = fitting.refit(Objective(likelihood, regularizer, centre), self.x, 1e-4)
+        x = fitting.refit(Objective(likelihood, regularizer, centre), self.x, _TOLERANCE)
         return np.append(x, regularizer._value or 0.0)
 
     def _tune(self, tuning: Tuning, likelihood: Likelihood, sample: Sample) -> float:

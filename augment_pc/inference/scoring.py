@@ -35,22 +35,28 @@ class Path:
     """Fits of one data set at many amounts, each started from those nearest to it."""
 
     def __init__(self) -> None:
-        self._fits: dict[str, dict[float, Array]] = {}
+        self._fits: dict[type, dict[float, Array]] = {}
 
     def fit(self, objective: Objective, start: Array | None = None) -> Array:
         """The estimate. `start` serves only if there is no fit by this regularizer yet."""
         regularizer = objective.regularizer
         if not regularizer._bounded:
             return fitting.refit(objective)
-        known = self._fits.setdefault(regularizer._at(1)._label(), {})
-        at = math.log(regularizer._amount)
-        near = sorted(known, key=lambda other: abs(other - at))[:2]
-        if near:
-            start = known[near[0]]
-        if near[1:] and abs(reach := (at - near[0]) / (near[0] - near[1])) < 2:
-            start = known[near[0]] + reach * (known[near[0]] - known[near[1]])
-        known[at] = fitting.refit(objective, start, _TOLERANCE)
+        known, at = self._fits.setdefault(type(regularizer), {}), math.log(regularizer._amount)
+        known[at] = fitting.refit(
+            objective, _extrapolate(known, at) if known else start, _TOLERANCE
+        )
         return known[at]
+
+
+def _extrapolate(known: dict[float, Array], at: float) -> Array:
+    """The polynomial through up to three of the nearest fits, as many as keep it steady."""
+    near = sorted(known, key=lambda other: abs(other - at))[:3]
+    while True:
+        shares = [math.prod((at - b) / (a - b) for b in near if b != a) for a in near]
+        if sum(map(abs, shares)) < 8:
+            return np.dot(shares, [known[one] for one in near])
+        near.pop()
 
 
 class Scorer(ABC):

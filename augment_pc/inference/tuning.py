@@ -208,7 +208,8 @@ def _doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
             f"The best {name}, {best:.4g}, is at the {'lower' if low else 'upper'} edge of the "
             f"range: {meaning if own_range else 'try a wider grid'}."
         )
-    close = curve.index[curve["distance"] <= curve["se"].fillna(0) + 1e-9]
+    _, distance, se = curve.to_numpy().T
+    close = curve.index.to_numpy()[distance <= np.fmax(se, 0) + 1e-9]
     if close[-1] >= _FLAT * close[0] or len(close) == len(curve) > 1:
         notes.append(
             f"The curve is flat: values of {name} from {close[0]:.3g} to {close[-1]:.3g} score "

@@ -164,7 +164,7 @@ class Model:
         method : {"bayesian", "nonparametric", "parametric"}
             "bayesian" gives each game a random weight and draws the penalty's centre from the
             prior. The others resample the games, or play them again under the fit. They show how
-            the estimate varies, but their intervals miss shrinkage's bias and are too narrow.
+            the estimate varies, but miss shrinkage's bias, so their intervals can cover badly.
         groups
             A column or sequence of labels. Whole groups are drawn, and tuning keeps them whole.
         n_jobs

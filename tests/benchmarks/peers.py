@@ -23,7 +23,7 @@ def scikit_learn(frame, lam, solver):
     values = np.outer(2.0 * won - 1, [1, -1]).ravel()
     starts = np.arange(0, len(values) + 1, 2, dtype=np.int32)
     design = sparse.csr_matrix((values, pairs.ravel().astype(np.int32), starts))
-    # Its tolerance is on the mean loss. This one gives abilities to about three decimals.
+    # Its tolerance is on the mean loss. This is a gradient of 1e-3 in the total.
     tolerance = 1e-6 if solver == "liblinear" else 1e-3 / len(pairs)
     model = LogisticRegression(
         C=1 / (2 * lam), fit_intercept=False, solver=solver, tol=tolerance, max_iter=2000

@@ -9,6 +9,7 @@ glmnet. The data folder holds mlb_2025.csv and atp_1968_2024.csv.gz.
 
 import argparse
 import importlib.metadata
+import importlib.util
 import os
 import platform
 import shutil
@@ -54,6 +55,15 @@ def timed(work, budget=4.0):
     return answer, min(times)
 
 
+def in_turn(*clocks):
+    """Each clock's best of five turns, so that a slow spell of the machine falls on all alike."""
+    return np.min([[clock() for clock in clocks] for _ in range(5)], axis=0)
+
+
+def clock(work):
+    return lambda: timed(work, 1)[1]
+
+
 def report(name, seconds, base=None, more=""):
     ratio = f"{seconds / base:8.2f} x ours" if base else ""
     print(f"  {name:48}{seconds * 1000:11,.1f} ms{ratio}  {more}", flush=True)
@@ -61,6 +71,10 @@ def report(name, seconds, base=None, more=""):
 
 def ours(frame, regularizer):
     return apc.PairedComparison(apc.WinTable.from_games(frame)).fit(regularizer).abilities
+
+
+def factorize(frame):
+    return [pd.factorize(frame[side]) for side in frame]
 
 
 def race(frame, entrants):
@@ -91,8 +105,7 @@ def arena(_):
     others |= {"arena-rank": (peers.arena_rank, 0)}
     others |= {"(pairs added up by hand, then statsmodels)": (peers.statsmodels, 0)}
     base = race(frame, scikit_learn("newton-cg", "newton-cholesky", "lbfgs", "liblinear") | others)
-    seconds = timed(lambda: [pd.factorize(frame[side]) for side in frame])[1]
-    report("(pandas.factorize on both columns)", seconds, base)
+    report("(pandas.factorize on both columns)", timed(partial(factorize, frame))[1], base)
 
 
 def atp(data):
@@ -103,9 +116,16 @@ def atp(data):
 
 def huge(_):
     frame, tenth = simulate(100_000, 5_000_000), simulate(10_000, 500_000)
-    base = race(frame, scikit_learn("newton-cg", "lbfgs", "liblinear"))
-    report("augment_pc, pseudo-games", timed(lambda: ours(frame, apc.PseudoGames(2e-5)))[1], base)
-    report("augment_pc, a tenth the size", timed(lambda: ours(tenth, apc.Phantom(2)))[1], base)
+    race(frame, scikit_learn("newton-cg", "lbfgs", "liblinear"))
+    works = {
+        "augment_pc, phantom again": partial(ours, frame, apc.Phantom(2)),
+        "augment_pc, pseudo-games": partial(ours, frame, apc.PseudoGames(2e-5)),
+        "augment_pc, a tenth the size": partial(ours, tenth, apc.Phantom(2)),
+        "(pandas.factorize)": partial(factorize, frame),
+        "(pandas.factorize, a tenth the size)": partial(factorize, tenth),
+    }
+    for name, seconds in zip(works, in_turn(*map(clock, works.values())), strict=True):
+        report(name, seconds)
     with tempfile.TemporaryDirectory() as folder:
         for games in (tenth, frame):
             games.to_pickle(path := Path(folder, "games"))
@@ -147,17 +167,17 @@ def tuning(data):
         model = apc.PairedComparison(apc.WinTable.from_games(frame))
         return model.tune(apc.Ridge(), method=method, grid=grid).best.lam
 
-    times = {}
-    for method in ("kfold", "loo"):
-        best, times[method] = timed(partial(tune, method))
-        report(f"augment_pc, {method}, 41 values", times[method], more=f"lam = {best:.3g}")
-    if not shutil.which("Rscript"):
-        print("  R: not installed")
-        return
-    command = ["Rscript", HERE / "cv_glmnet.R", data / "mlb_2025.csv"]
-    seconds, best = map(float, subprocess.check_output(command).split())
-    for method, base in times.items():
-        report(f"cv.glmnet, against {method}", seconds, base, f"lam = {best:.3g}")
+    def glmnet():
+        command = ["Rscript", HERE / "cv_glmnet.R", data / "mlb_2025.csv"]
+        return [float(number) for number in subprocess.check_output(command).split()]
+
+    methods, has_r = ["kfold", "loo"], shutil.which("Rscript")
+    clocks = [clock(partial(tune, method)) for method in methods]
+    *times, theirs = in_turn(*clocks, lambda: glmnet()[0] if has_r else np.nan)
+    for method, base in zip(methods, times, strict=True):
+        report(f"augment_pc, {method}, 41 values", base, more=f"lam = {tune(method):.3g}")
+        if has_r:
+            report("cv.glmnet", theirs, base, f"lam = {glmnet()[1]:.3g}")
 
 
 def bootstrap(data):
@@ -167,12 +187,13 @@ def bootstrap(data):
         model = apc.PairedComparison(apc.WinTable.from_games(frame))
         return model.bootstrap(regularizer, replicates=1000, method=method).conf_int()
 
-    base = timed(lambda: resample(apc.Phantom(40), "bayesian"))[1]
+    works = [partial(resample, apc.Phantom(40), "bayesian")]
+    works += [partial(peers.evalica_bootstrap, frame)] * bool(importlib.util.find_spec("evalica"))
+    base, *others = in_turn(*map(clock, works))
     report("augment_pc, 1,000 replicates", base)
-    with suppress(ImportError):
-        theirs, seconds = timed(lambda: peers.evalica_bootstrap(frame))
+    for seconds in others:
         widths = [
-            (t["upper"] - t["lower"]).mean() for t in (theirs, resample(None, "nonparametric"))
+            (t["upper"] - t["lower"]).mean() for t in (works[1](), resample(None, "nonparametric"))
         ]
         report("evalica.bootstrap", seconds, base, "mean width {:.3f}, ours {:.3f}".format(*widths))
 
