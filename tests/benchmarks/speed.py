@@ -12,6 +12,7 @@ import importlib.metadata
 import importlib.util
 import os
 import platform
+import shlex
 import shutil
 import subprocess
 import sys
@@ -31,6 +32,7 @@ import augment_pc as apc
 
 HERE = Path(__file__).parent
 LAM = 0.5
+SOLVERS = ["newton-cg", "lbfgs", "liblinear"]
 
 
 def simulate(size, games):
@@ -45,28 +47,30 @@ def simulate(size, games):
     return pd.DataFrame({role: names.array.take(codes) for role, codes in sides.items()})
 
 
-def timed(work, budget=4.0):
-    """The answer and the best time of up to 15 runs. Only a long job goes without a warm-up."""
-    times = []
-    while len(times) < 15 and (sum(times) < budget or (len(times) < 3 and sum(times) < 30)):
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
-    return answer, min(times)
-
-
-def in_turn(*clocks):
-    """Each clock's best of five turns, so that a slow spell of the machine falls on all alike."""
-    return np.min([[clock() for clock in clocks] for _ in range(5)], axis=0)
-
-
 def clock(work):
-    return lambda: timed(work, 1)[1]
+    """A function that runs the work for a second, or once, and gives its best time."""
+
+    def measure():
+        times = []
+        while sum(times) < 1:
+            start = time.perf_counter()
+            measure.answer = work()
+            times.append(time.perf_counter() - start)
+        return min(times)
+
+    return measure
 
 
-def report(name, seconds, base=None, more=""):
-    ratio = f"{seconds / base:8.2f} x ours" if base else ""
-    print(f"  {name:48}{seconds * 1000:11,.1f} ms{ratio}  {more}", flush=True)
+def contest(clocks, remark=lambda name: "", turns=5):
+    """Print each one's best turn, against the first's. Turns spread a slow spell over them all."""
+    best = np.min([[measure() for measure in clocks.values()] for _ in range(turns)], axis=0)
+    for name, seconds in zip(clocks, best, strict=True):
+        line = f"{name:44}{seconds * 1000:11,.1f} ms{seconds / best[0]:9.3f} x  {remark(name)}"
+        print(" ", line, flush=True)
+
+
+def installed(module):
+    return importlib.util.find_spec(module) is not None
 
 
 def ours(frame, regularizer):
@@ -77,55 +81,47 @@ def factorize(frame):
     return [pd.factorize(frame[side]) for side in frame]
 
 
-def race(frame, entrants):
+def race(frame, solvers, others=(), asides=None, turns=5):
     """Each peer, and its distance from our answer to the same objective where that exists."""
-    base = timed(lambda: ours(frame, apc.Phantom(4 * LAM)))[1]
-    report("augment_pc, phantom", base)
-    for name, (fit, lam) in entrants.items():
+    entrants = {name: (getattr(peers, name), 0) for name in others if installed(name)}
+    for solver in solvers * installed("sklearn"):
+        entrants[f"scikit-learn {solver}"] = partial(peers.scikit_learn, solver=solver), LAM
+    works = {"augment_pc, phantom": partial(ours, frame, apc.Phantom(4 * LAM))}
+    works |= {name: partial(fit, frame, lam) for name, (fit, lam) in entrants.items()}
+    works |= {"(pandas.factorize on both columns)": partial(factorize, frame)} | (asides or {})
+    clocks = {name: clock(work) for name, work in works.items()}
+
+    def distance(name):
+        if name not in entrants:
+            return ""
+        answer = clocks[name].answer
         try:
-            answer, seconds = timed(partial(fit, frame, lam))
-        except ImportError:
-            print(f"  {name}: not installed")
-            continue
-        gap = "its objective has no maximum here"
-        with suppress(apc.NoFiniteEstimateError):
-            difference = answer - answer.mean() - ours(frame, apc.Ridge(lam))
-            gap = f"differs by {difference.abs().max():.0e}"
-        report(name, seconds, base, gap)
-    return base
+            gaps = answer - answer.mean() - ours(frame, apc.Ridge(entrants[name][1]))
+        except apc.NoFiniteEstimateError:
+            return "its objective has no maximum here"
+        return f"differs by {gaps.abs().max():.0e}"
 
-
-def scikit_learn(*solvers):
-    return {f"scikit-learn {s}": (partial(peers.scikit_learn, solver=s), LAM) for s in solvers}
+    contest(clocks, distance, turns)
 
 
 def arena(_):
-    frame = simulate(130, 1_700_000)
-    others = {"choix": (peers.choix, 0), "evalica": (peers.evalica, 0)}
-    others |= {"arena-rank": (peers.arena_rank, 0)}
-    others |= {"(pairs added up by hand, then statsmodels)": (peers.statsmodels, 0)}
-    base = race(frame, scikit_learn("newton-cg", "newton-cholesky", "lbfgs", "liblinear") | others)
-    report("(pandas.factorize on both columns)", timed(partial(factorize, frame))[1], base)
+    others = ["choix", "evalica", "arena_rank", "statsmodels"]
+    race(simulate(130, 1_700_000), ["newton-cholesky", *SOLVERS], others, turns=3)
 
 
 def atp(data):
     frame = pd.read_csv(data / "atp_1968_2024.csv.gz").query("winner != loser")
-    others = {"evalica": (peers.evalica, 0), "arena-rank": (peers.arena_rank, 0)}
-    race(frame, scikit_learn("newton-cg", "lbfgs", "liblinear") | others)
+    race(frame[["winner", "loser"]], SOLVERS, ["evalica", "arena_rank"])
 
 
 def huge(_):
     frame, tenth = simulate(100_000, 5_000_000), simulate(10_000, 500_000)
-    race(frame, scikit_learn("newton-cg", "lbfgs", "liblinear"))
-    works = {
-        "augment_pc, phantom again": partial(ours, frame, apc.Phantom(2)),
+    asides = {
         "augment_pc, pseudo-games": partial(ours, frame, apc.PseudoGames(2e-5)),
-        "augment_pc, a tenth the size": partial(ours, tenth, apc.Phantom(2)),
-        "(pandas.factorize)": partial(factorize, frame),
+        "augment_pc, a tenth the size": partial(ours, tenth, apc.Phantom(4 * LAM)),
         "(pandas.factorize, a tenth the size)": partial(factorize, tenth),
     }
-    for name, seconds in zip(works, in_turn(*map(clock, works.values())), strict=True):
-        report(name, seconds)
+    race(frame, SOLVERS, asides=asides, turns=3)
     with tempfile.TemporaryDirectory() as folder:
         for games in (tenth, frame):
             games.to_pickle(path := Path(folder, "games"))
@@ -169,15 +165,12 @@ def tuning(data):
 
     def glmnet():
         command = ["Rscript", HERE / "cv_glmnet.R", data / "mlb_2025.csv"]
-        return [float(number) for number in subprocess.check_output(command).split()]
+        seconds, glmnet.answer = map(float, subprocess.check_output(command).split())
+        return seconds
 
-    methods, has_r = ["kfold", "loo"], shutil.which("Rscript")
-    clocks = [clock(partial(tune, method)) for method in methods]
-    *times, theirs = in_turn(*clocks, lambda: glmnet()[0] if has_r else np.nan)
-    for method, base in zip(methods, times, strict=True):
-        report(f"augment_pc, {method}, 41 values", base, more=f"lam = {tune(method):.3g}")
-        if has_r:
-            report("cv.glmnet", theirs, base, f"lam = {glmnet()[1]:.3g}")
+    clocks = {f"augment_pc, {method}": clock(partial(tune, method)) for method in ("loo", "kfold")}
+    clocks |= {"cv.glmnet": glmnet} if shutil.which("Rscript") else {}
+    contest(clocks, lambda name: f"lam = {clocks[name].answer:.3g}")
 
 
 def bootstrap(data):
@@ -187,26 +180,19 @@ def bootstrap(data):
         model = apc.PairedComparison(apc.WinTable.from_games(frame))
         return model.bootstrap(regularizer, replicates=1000, method=method).conf_int()
 
-    works = [partial(resample, apc.Phantom(40), "bayesian")]
-    works += [partial(peers.evalica_bootstrap, frame)] * bool(importlib.util.find_spec("evalica"))
-    base, *others = in_turn(*map(clock, works))
-    report("augment_pc, 1,000 replicates", base)
-    for seconds in others:
-        widths = [
-            (t["upper"] - t["lower"]).mean() for t in (works[1](), resample(None, "nonparametric"))
-        ]
-        report("evalica.bootstrap", seconds, base, "mean width {:.3f}, ours {:.3f}".format(*widths))
+    clocks = {
+        "augment_pc, rho = 40": clock(partial(resample, apc.Phantom(40), "bayesian")),
+        "augment_pc, ordinary, nonparametric": clock(partial(resample, None, "nonparametric")),
+    }
+    if installed("evalica"):
+        clocks["evalica.bootstrap"] = clock(partial(peers.evalica_bootstrap, frame))
+    contest(clocks, lambda name: f"mean width {np.diff(clocks[name].answer).mean():.3f}")
 
 
 def start(_):
-    def run(*arguments):
-        return timed(lambda: subprocess.check_output([sys.executable, *arguments]), 8)[1]
-
-    base = run("-c", "import pandas, scipy.sparse")
-    report("import pandas, scipy.sparse", base)
-    for arguments in (["-c", "import augment_pc"], ["-m", "augment_pc", "--help"]):
-        seconds = run(*arguments)
-        report(" ".join(arguments), seconds, more=f"{seconds / base:.2f} x that")
+    runs = ["-c 'import pandas, scipy.sparse'", "-c 'import augment_pc'", "-m augment_pc --help"]
+    commands = {run: [sys.executable, *shlex.split(run)] for run in runs}
+    contest({run: clock(partial(subprocess.check_output, one)) for run, one in commands.items()})
 
 
 def files(_):
