@@ -274,3 +274,8 @@ def test_any_bytes_give_a_result_or_a_refusal(content):
         table = read(content)
         assert table.n_games > 0
         assert all(isinstance(name, str) and name for name in table.competitors)
+
+
+def test_a_matrix_with_a_stray_column_names_it():
+    with pytest.raises(apc.DataError, match=r"square.*'Notes' only among the columns"):
+        read("team,Ana,Bo,Cy,Notes\nAna,-,2,0,new\nBo,1,-,1,\nCy,0,3,-,\n")

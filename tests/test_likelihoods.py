@@ -168,3 +168,11 @@ def test_bad_rankings(call, message):
 def test_rankings_are_diagnosed_as_games_are():
     diagnosis = apc.PlackettLuce.from_orderings([["a", "b", "c"], ["a", "c", "b", "d"]]).diagnose()
     assert (diagnosis.undefeated, diagnosis.winless) == (["a"], ["d"])
+
+
+def test_an_event_in_two_spellings_is_not_split_in_silence():
+    races = pd.DataFrame(
+        {"race": ["Spa", "Spa", "SPA", "SPA"], "driver": list("abcd"), "position": [1, 2, 3, 4]}
+    )
+    with pytest.warns(apc.AugmentWarning, match="different events: 'SPA' / 'Spa'"):
+        apc.PlackettLuce.from_frame(races)

@@ -8,7 +8,7 @@ import scipy
 
 from augment_pc.data import cells
 from augment_pc.data.games import Games
-from augment_pc.data.names import checked
+from augment_pc.data.names import as_index, checked
 from augment_pc.errors import DataError
 from augment_pc.links import Array
 from augment_pc.text import counted, listing, quoted
@@ -19,16 +19,22 @@ def read_matrix(matrix: Any, competitors: Any) -> tuple[pd.Index, Games, list[st
     if not (isinstance(matrix, pd.DataFrame) or scipy.sparse.issparse(matrix)):
         matrix = np.array(matrix, dtype=None if isinstance(matrix, np.ndarray) else object)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        odd = _unmatched(*map(as_index, matrix.axes)) if isinstance(matrix, pd.DataFrame) else ""
         raise DataError(
-            f"A win matrix must be square; got shape {matrix.shape}. Give one row and one column "
-            "for each competitor, with the names as the index and not as a column."
+            f"A win matrix must be square; got shape {matrix.shape}{odd and ', with '}{odd}. "
+            "Give one row and one column for each competitor, and nothing else. In a DataFrame the "
+            "names are the index, and not a column."
         )
     if isinstance(matrix, pd.DataFrame):
         if competitors is not None:
             raise DataError("A DataFrame brings its own names. Leave competitors= out.")
         names = _names(matrix.index, "The matrix's rows")
-        _check_labels(names, _names(matrix.columns, "The matrix's columns"))
-        frame = matrix.iloc[:, checked(matrix.columns, "").get_indexer(names)]
+        heads = _names(matrix.columns, "The matrix's columns")
+        if odd := _unmatched(names, heads):
+            raise DataError(
+                f"The matrix's row and column labels differ: {odd}. Use the same names for both."
+            )
+        frame = matrix.iloc[:, heads.get_indexer(names)]
         values = read_cells(frame.set_axis(names, axis=1))
     else:
         size = matrix.shape[0]
@@ -88,11 +94,11 @@ def _names(labels: Any, where: str) -> pd.Index:
     return names
 
 
-def _check_labels(rows: pd.Index, columns: pd.Index) -> None:
-    if not rows.isin(columns).all():
-        raise DataError(
-            "The matrix's row and column labels differ: "
-            f"{listing([quoted(name) for name in rows[~rows.isin(columns)]])} only among the rows, "
-            f"{listing([quoted(name) for name in columns[~columns.isin(rows)]])} only among the "
-            "columns. Use the same names for both."
-        )
+def _unmatched(rows: pd.Index, columns: pd.Index) -> str:
+    """The labels that only one axis has, in words."""
+    strays = {"rows": rows[~rows.isin(columns)], "columns": columns[~columns.isin(rows)]}
+    return ", ".join(
+        f"{listing([quoted(name) for name in names])} only among the {axis}"
+        for axis, names in strays.items()
+        if len(names)
+    )

@@ -126,11 +126,11 @@ def _describe(twins: list[list[Any]]) -> str:
     return listing([" / ".join(map(quoted, group)) for group in twins])
 
 
-def warn_of_twins(competitors: pd.Index) -> None:
+def warn_of_twins(labels: pd.Index, noun: str = "competitors") -> None:
     """Warn of labels that differ only in case, spacing, Unicode form or type."""
-    if competitors.dtype.kind not in "biufmM" and (twins := _twins(competitors.tolist())):
+    if labels.dtype.kind not in "biufmM" and (twins := _twins(labels.tolist())):
         warn(
-            f"These names look alike but count as different competitors: {_describe(twins)}. "
+            f"These names look alike but count as different {noun}: {_describe(twins)}. "
             "If they are the same, give them one spelling."
         )
 

@@ -124,7 +124,8 @@ def from_frame(
         if bad.any():
             raise cells.bad_cell(frame, column, bad, problem)
 
-    event = encode(frame, [columns["event"]])[1][0].astype(np.intp)
+    events, (event,) = encode(frame, [columns["event"]])
+    warn_of_twins(events, "events")
     names, (member,) = encode(frame, [columns["competitor"]])
     position = cells.read_numbers(frame, columns["position"])
     require(columns["event"], event < 0, "is not an event. Fill it in, or remove the row.")
