@@ -80,7 +80,8 @@ boot.plot()
 plt.show()
 
 # %% [markdown]
-# Any of the top five could be the best team, and none is sure of its place among them.
+# Any of the top five could be the best team, and none is sure of its place among them. The best and
+# the worst teams' intervals lean outwards, because the replicates tend to shrink less than the fit.
 #
 # ## Exercise
 #
