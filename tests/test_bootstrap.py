@@ -117,3 +117,17 @@ def test_progress_shows_only_in_a_terminal(terminal, monkeypatch):
 def test_bad_options(options, message):
     with pytest.raises(apc.DataError, match=message):
         model(SMALL).bootstrap(HALF, **options)
+
+
+def test_the_summary_says_when_replicates_are_too_few_for_the_level():
+    few, enough = (str(model(SMALL).bootstrap(HALF, replicates=count)) for count in (9, 39))
+    assert "about 80%" in " ".join(few.split())
+    assert "So few" not in enough
+
+
+def test_folds_that_label_other_data_are_refused():
+    games = season().assign(block=lambda frame: frame.index % 5)
+    with quiet():
+        tuning = simulated(games[:100]).tune(folds="block")
+    with pytest.raises(apc.DataError, match="rows of other data"):
+        simulated(games).bootstrap(tuning, replicates=2)

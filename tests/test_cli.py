@@ -116,6 +116,7 @@ def test_names_are_never_run(run, games, tmp_path):
         ("fit {} --rho 1 --delta 1", "cannot be used"),
         ("fit {} --method ridge --rho 1", "--rho cannot be used"),
         ("fit {} --rho 1 --folds 3", "when nothing is tuned"),
+        ("fit {} --tune loo --folds 3", "with --tune loo"),
         ("fit {} --jobs 2", "without --bootstrap"),
         ("fit {} --grid a,b", "--grid"),
         ("fit {} --labels up", "up=1"),

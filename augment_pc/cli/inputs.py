@@ -111,4 +111,6 @@ def regularizer_of(flags: Flags, name: str | None = None) -> Regularizer:
 
 def tuning_options(flags: Flags) -> Flags:
     """The keywords of `tune` and `compare`."""
+    if flags["tune"] not in (None, "kfold"):
+        refuse(flags, ["folds"], f"with --tune {flags['tune']}")
     return {"method": flags["tune"]} | pick(flags, "folds", "groups", "holdout", "seed")

@@ -110,7 +110,11 @@ class Bootstrap(Summarized):
         draws = counted(len(self.abilities), f"{self.method} bootstrap replicate")
         tuned = ", each tuned afresh" * bool(self.result.tuning)
         failed = f"; {len(self.failures):,} more failed" * bool(len(self.failures))
-        return f"Intervals are {100 * (1 - alpha):g}% intervals from {draws}{tuned}{failed}."
+        note = f"Intervals are {100 * (1 - alpha):g}% intervals from {draws}{tuned}{failed}."
+        # A further draw falls outside the range of n draws with probability 2/(n + 1).
+        if (outside := 2 / (len(self.abilities) + 1)) > alpha:
+            note += f" So few reach only about {1 - outside:.0%}: use more."
+        return note
 
 
 def _interval(draws: Array, alpha: float) -> dict[str, Array]:
@@ -145,9 +149,16 @@ def bootstrap(
 ) -> Bootstrap:
     """Resample a fit's data. `labels` numbers the groups by row of the data."""
     likelihood, tuning = result._likelihood, result.tuning
-    sample = likelihood.sample(
-        labels is not None or bool(tuning and tuning._plan.labels is not None)
-    )
+    folds = tuning._plan.labels if tuning else None
+    if folds is not None:
+        try:
+            likelihood.groups(folds, "groups")
+        except DataError:
+            raise DataError(
+                "The tuning's folds or groups label the rows of other data, so it cannot be "
+                "repeated here. Tune this model, or fix the value by passing tuning.best."
+            ) from None
+    sample = likelihood.sample(by_row=labels is not None or folds is not None)
     group = None
     if labels is not None:
         group = np.unique(labels[sample.row], return_inverse=True)[1]

@@ -74,12 +74,7 @@ def check_seed(seed: Any) -> int | None:
 
 
 def make_plan(
-    likelihood: Likelihood,
-    method: str | None = None,
-    folds: Any = None,
-    groups: Any = None,
-    holdout: str = "games",
-    seed: Any = 0,
+    likelihood: Likelihood, method: str | None, folds: Any, groups: Any, holdout: str, seed: Any
 ) -> Plan:
     """Check the user's options, and fill in the defaults."""
     check_choice("holdout", holdout, HOLDOUTS)

@@ -118,18 +118,25 @@ class Model:
         return tuning
 
     def compare(
-        self, regularizers: Sequence[Regularizer | None] | None = None, **options: Any
+        self,
+        regularizers: Sequence[Regularizer | None] | None = None,
+        *,
+        method: str | None = None,
+        folds: Any = None,
+        groups: Any = None,
+        holdout: str = "games",
+        seed: int | None = 0,
     ) -> Comparison:
         """Fit with no regularizer, ridge, pseudo-games and a phantom, or with those given.
 
         Any that has no value is tuned, and all are scored on the same held-out results. The
-        options are `tune`'s: method, folds, groups, holdout and seed.
+        options are `tune`'s.
         """
         given = [None, Ridge(), PseudoGames(), Phantom()] if regularizers is None else regularizers
         if not isinstance(given, Sequence) or not given:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
-        plan = make_plan(self._likelihood, **options)
+        plan = make_plan(self._likelihood, method, folds, groups, holdout, seed)
         fitting.check(Objective(self._likelihood, Phantom()))
         scorer, results, scores, notes = plan.scorer(self._likelihood), {}, {}, []
         for name, one in zip(distinct(one._name for one in listed), listed, strict=True):
