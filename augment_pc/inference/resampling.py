@@ -63,7 +63,7 @@ class Resampler:
         if self.method == "bayesian":
             # Tuning takes a game's extra weight for further games that confirm it. At full
             # strength that chooses so little shrinkage that, in a sparse league, the leader's
-            # interval lies mostly above the truth. At half strength the coverage is even.
+            # interval is too high. With none, the truly best one's is too low. Half balances them.
             sample = sample._replace(count=(sample.count + self.sample.count) / 2)
             likelihood = likelihood.with_sample(sample)
         scorer = tuning._plan.scorer(likelihood, sample.take(sample.count > 0).whole())
