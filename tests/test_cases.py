@@ -9,6 +9,7 @@ import pytest
 from helpers import close, counts, model, table
 
 import augment_pc as apc
+from augment_pc.engines.fitting import refit
 from augment_pc.engines.newton import maximize
 from augment_pc.engines.objective import Objective
 
@@ -166,3 +167,8 @@ def test_a_faint_phantom_still_fixes_the_level():
 def test_newton_brings_an_idle_competitor_back_from_a_flat_tail(start):
     likelihood = apc.PairedComparison(table("A-B 1-1", competitors=["C"]))._likelihood
     close(maximize(Objective(likelihood, apc.Phantom(0.01)), np.array([0, 0, start])), 0)
+
+
+def test_a_hopeless_warm_start_is_given_up_for_a_cold_one():
+    objective = Objective(model("A-B 5-0")._likelihood, apc.PseudoGames(0.5))
+    close(refit(objective, np.array([1e200, -1e200])), [math.log(11) / 2, -math.log(11) / 2])

@@ -279,3 +279,10 @@ def test_any_bytes_give_a_result_or_a_refusal(content):
 def test_a_matrix_with_a_stray_column_names_it():
     with pytest.raises(apc.DataError, match=r"square.*'Notes' only among the columns"):
         read("team,Ana,Bo,Cy,Notes\nAna,-,2,0,new\nBo,1,-,1,\nCy,0,3,-,\n")
+
+
+def test_a_winner_that_is_both_a_name_and_a_code_is_asked_about():
+    content = "first,second,winner\nA,H,H\nH,A,H\n"
+    with pytest.raises(apc.DataError, match=r"line 2.*name or a code"):
+        read(content)
+    assert read(content, labels="names").to_matrix().loc["H", "A"] == 2

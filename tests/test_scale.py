@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, quiet, season
+from helpers import close, quiet, season, simulated
 from scipy import special
 
 import augment_pc as apc
@@ -129,3 +129,10 @@ def test_a_tight_group_that_is_loosely_held_finds_its_place(monkeypatch):
             dense = model.fit(regularizer, engine="newton").params
             patch.setattr(linear, "DENSE", 0)
             close(model.fit(regularizer, engine="newton").params, dense, 1e-6)
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_errors_under_interpolated_pseudo_games_equal_those_of_statsmodels(link):
+    result = simulated(season(120, 900), link=link).fit(apc.PseudoGames(0.02), engine="statsmodels")
+    assert result._covariance.curvature.all_pairs.basis is not None
+    close(result.ability_se[:-1], result.glm.bse, 1e-7)
