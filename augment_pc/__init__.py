@@ -3,6 +3,7 @@
 from augment_pc import datasets
 from augment_pc.augment.design import Design, ordinary_design, phantom_design, pseudo_game_design
 from augment_pc.augment.firth import Firth
+from augment_pc.augment.penalty_plot import plot_penalties
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import Regularizer
@@ -24,7 +25,6 @@ from augment_pc.inference.results import Result
 from augment_pc.inference.tuning import Tuning
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
-from augment_pc.plots import plot_penalties
 
 __version__ = "0.1.0"
 

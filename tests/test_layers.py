@@ -6,8 +6,8 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = ["errors", "text", "tables", "links", "curvature", "data", "files", "augment"]
-LAYERS += ["likelihoods", "engines", "plots", "inference", "models", "datasets", "cli"]
+LAYERS = ["errors", "links", "curvature", "display", "data", "files", "augment"]
+LAYERS += ["likelihoods", "engines", "inference", "models", "datasets", "cli"]
 
 
 def imported(path):

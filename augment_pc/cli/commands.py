@@ -6,7 +6,6 @@ from typing import Any
 import click
 import pandas as pd
 
-from augment_pc import plots
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.cli import options
 from augment_pc.cli.inputs import (
@@ -19,6 +18,7 @@ from augment_pc.cli.inputs import (
     tuning_options,
 )
 from augment_pc.cli.output import draw, records, say, write
+from augment_pc.display import plots
 from augment_pc.inference.bootstrap import Bootstrap
 from augment_pc.inference.results import Result
 from augment_pc.inference.tuning import Tuning

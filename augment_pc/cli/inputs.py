@@ -12,13 +12,13 @@ from augment_pc.augment.ridge import Ridge
 from augment_pc.cli.output import check_targets, say
 from augment_pc.data import rankings
 from augment_pc.datasets import bundled
+from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.files import reading
 from augment_pc.files.cleaning import clean_names
 from augment_pc.models.model import Model
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
-from augment_pc.text import listing, quoted
 
 Flags = dict[str, Any]
 METHODS = {kind._name: kind for kind in (Ordinary, Ridge, PseudoGames, Phantom, Firth)}

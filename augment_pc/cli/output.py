@@ -13,11 +13,11 @@ from typing import Any
 import click
 import pandas as pd
 
-from augment_pc import tables
+from augment_pc.display import tables
+from augment_pc.display.summary import Summary
+from augment_pc.display.text import plain
 from augment_pc.errors import DataError
 from augment_pc.files.writing import write_whole
-from augment_pc.inference.summary import Summary
-from augment_pc.text import plain
 
 _PICTURES = (".png", ".svg", ".pdf")
 #: How a cell that a spreadsheet would run begins, in narrow or wide characters.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from augment_pc.display.text import listing, option, plain, quoted, suggestion
 from augment_pc.errors import DataError
 from augment_pc.links import Array
-from augment_pc.text import listing, option, plain, quoted, suggestion
 
 #: How files say that a cell has no value. These never apply to names.
 BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--", "\u2013", "\u2014", "*"}

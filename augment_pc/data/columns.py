@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from augment_pc.data.cells import column_list, factorize, fault, find_column, header_key
+from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
-from augment_pc.text import listing, option, quoted
 
 Pair = tuple[Hashable, Hashable]
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.columns import Header, Layout, find_neutral
+from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.links import Array
-from augment_pc.text import quoted
 
 
 @dataclass(eq=False)

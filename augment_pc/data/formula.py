@@ -17,9 +17,9 @@ from augment_pc.data.columns import Header, layouts
 from augment_pc.data.fixtures import Fixtures
 from augment_pc.data.games import Games, Reading, read_games
 from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.display.text import distinct, plain, quoted, suggestion
 from augment_pc.errors import AugmentError, DataError, warn
 from augment_pc.links import Array
-from augment_pc.text import distinct, plain, quoted, suggestion
 
 _EXAMPLE = "as in 'home_win ~ versus(home, away) + rest_gap'"
 _QUOTE = 'Write a column name that has spaces or signs as Q("its name").'

@@ -18,9 +18,9 @@ from augment_pc.data.outcomes import (
     compare_scores,
     read_outcomes,
 )
+from augment_pc.display.text import counted, listing, option
 from augment_pc.errors import DataError
 from augment_pc.links import Array
-from augment_pc.text import counted, listing, option
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import pandas as pd
 import scipy
 
 from augment_pc.curvature import PairGraph
+from augment_pc.display.text import counted, listing
 from augment_pc.links import Array
-from augment_pc.text import counted, listing
 
 #: A competitor with fewer results than this is thinly linked.
 FEW_GAMES = 5

@@ -9,9 +9,9 @@ import scipy
 from augment_pc.data import cells
 from augment_pc.data.games import Games
 from augment_pc.data.names import as_index, checked
+from augment_pc.display.text import counted, listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.links import Array
-from augment_pc.text import counted, listing, quoted
 
 
 def read_matrix(matrix: Any, competitors: Any) -> tuple[pd.Index, Games, list[str]]:

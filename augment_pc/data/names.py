@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.cells import factorize
+from augment_pc.display.text import distinct, listing, quoted, suggestion
 from augment_pc.errors import DataError, warn
 from augment_pc.links import Array
-from augment_pc.text import distinct, listing, quoted, suggestion
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
 

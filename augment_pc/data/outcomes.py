@@ -10,9 +10,9 @@ import pandas as pd
 from augment_pc.data.cells import BLANKS, FALSE, TRUE, bad_cell, factorize, header_key, word
 from augment_pc.data.columns import Layout, side_words
 from augment_pc.data.names import fold
+from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError
 from augment_pc.links import Array
-from augment_pc.text import option, quoted
 
 WIN, LOSS, TIE, UNPLAYED, UNKNOWN = 0, 1, 2, 3, 4
 

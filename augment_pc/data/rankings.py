@@ -12,9 +12,9 @@ from augment_pc.data import cells
 from augment_pc.data.columns import Header
 from augment_pc.data.names import checked, encode, settle, union, warn_of_twins
 from augment_pc.data.win_table import warn_left_out
+from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError, check_dense
 from augment_pc.links import Array
-from augment_pc.text import counted, listing, option, quoted
 
 _USUAL = {
     "event": "event race ranking ballot voter heat round game match judge respondent",

@@ -15,8 +15,8 @@ from augment_pc.data.matrix import read_matrix
 from augment_pc.data.names import settle, union, warn_of_twins
 from augment_pc.data.outcomes import LOSS, TIE, WIN
 from augment_pc.data.pairs import Pairs
+from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError, check_dense, warn
-from augment_pc.text import counted, listing, option, quoted
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,9 +13,9 @@ from augment_pc.data import cells
 from augment_pc.data.matrix import read_cells
 from augment_pc.data.names import fold, spellings, tidy
 from augment_pc.data.win_table import WinTable
+from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.files.grid import is_square, names_games, names_rankings
-from augment_pc.text import quoted
 
 _PADDED = re.compile(r"0\d+")
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError, TooLargeError
 from augment_pc.files import grid
 from augment_pc.files.raw import check_cells
 from augment_pc.links import Array
-from augment_pc.text import option, quoted
 
 MAX_LINE = 10**7
 MAX_COLUMNS = 20_000

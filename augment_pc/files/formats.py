@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from augment_pc.display.text import listing, option, plain, quoted, shorten
 from augment_pc.errors import AugmentError, DataError, TooLargeError
 from augment_pc.files import grid
 from augment_pc.files.raw import check_cells, check_size
-from augment_pc.text import listing, option, plain, quoted, shorten
 
 MAX_NESTING = 100
 #: How JSON begins, and a title such as "[draft]" does not.

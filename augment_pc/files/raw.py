@@ -9,8 +9,8 @@ import sys
 import zlib
 from typing import IO, Any
 
+from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError, TooLargeError, warn
-from augment_pc.text import option, quoted
 
 MAX_BYTES = 2 * 10**9
 #: The most cells, empty ones included, in the rectangle that a table fills.

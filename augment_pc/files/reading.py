@@ -9,12 +9,12 @@ from augment_pc.data import cells
 from augment_pc.data.columns import Header, layouts
 from augment_pc.data.rankings import usual_columns
 from augment_pc.data.win_table import WinTable
+from augment_pc.display.text import option, plain, quoted
 from augment_pc.errors import AugmentError, DataError, check_choice
 from augment_pc.files import formats, raw
 from augment_pc.files.cleaning import as_matrix, clean_names, with_types
 from augment_pc.files.delimited import read_delimited
 from augment_pc.files.grid import names_games, names_rankings
-from augment_pc.text import option, plain, quoted
 
 #: The keywords that say which columns hold the games.
 GAME_COLUMNS = ["winner", "loser", "first", "second", "outcome", "scores", "counts"]

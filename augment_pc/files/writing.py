@@ -5,8 +5,8 @@ import shutil
 import uuid
 from pathlib import Path
 
+from augment_pc.display.text import plain
 from augment_pc.errors import DataError
-from augment_pc.text import plain
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc import plots
 from augment_pc.data.names import locate
+from augment_pc.display import plots
+from augment_pc.display.summary import Summarized, Summary, ends
+from augment_pc.display.text import counted
 from augment_pc.errors import (
     ConvergenceError,
     DataError,
@@ -24,9 +26,7 @@ from augment_pc.inference.leaderboard import leaderboard, ranks
 from augment_pc.inference.plans import check_seed
 from augment_pc.inference.resampling import METHODS, Resampler
 from augment_pc.inference.results import Result
-from augment_pc.inference.summary import Summarized, Summary, ends
 from augment_pc.links import Array
-from augment_pc.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from augment_pc import plots
+from augment_pc.display import plots
+from augment_pc.display.summary import Summarized, Summary, ends
 from augment_pc.errors import check_choice
 from augment_pc.inference.leaderboard import ranks
 from augment_pc.inference.results import Result
-from augment_pc.inference.summary import Summarized, Summary, ends
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

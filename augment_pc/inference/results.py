@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc import plots
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.data.fixtures import is_one_name
 from augment_pc.data.names import locate, parameter_names
+from augment_pc.display import plots
+from augment_pc.display.summary import Summary, ends
+from augment_pc.display.text import distinct, listing, option
 from augment_pc.engines.fitting import design_of
 from augment_pc.engines.glm import wrap_glm
 from augment_pc.engines.linear import Cholesky
@@ -20,10 +22,8 @@ from augment_pc.errors import TooLargeError, check_dense, warn
 from augment_pc.inference.covariance import MAX_EXACT, Covariance, quasi_variances
 from augment_pc.inference.leaderboard import leaderboard, wald
 from augment_pc.inference.predictions import Predictor
-from augment_pc.inference.summary import Summary, ends
 from augment_pc.inference.tuning import Tuning
 from augment_pc.links import Array
-from augment_pc.text import distinct, listing, option
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc import plots
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.data.pairs import Sample
+from augment_pc.display import plots
+from augment_pc.display.summary import Summarized, Summary
+from augment_pc.display.text import counted
 from augment_pc.errors import ConvergenceError, DataError, is_number
 from augment_pc.inference.plans import MAX_LOO, Plan
 from augment_pc.inference.scoring import Score, Scorer
-from augment_pc.inference.summary import Summarized, Summary
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,8 +9,8 @@ import pandas as pd
 
 from augment_pc.curvature import Expansion, PairGraph
 from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.display.text import counted
 from augment_pc.links import Array, Link
-from augment_pc.text import counted
 
 
 class Demands(NamedTuple):

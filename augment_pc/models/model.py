@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc import plots
 from augment_pc.augment.design import Design
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
@@ -15,6 +14,8 @@ from augment_pc.augment.regularizer import Ordinary, Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
 from augment_pc.data.fixtures import Fixtures
+from augment_pc.display import plots
+from augment_pc.display.text import distinct
 from augment_pc.engines import fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import (
@@ -32,7 +33,6 @@ from augment_pc.inference.results import Result
 from augment_pc.inference.scoring import Path
 from augment_pc.inference.tuning import Tuning, check_grid, check_tunable, default_range, tune
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.text import distinct
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

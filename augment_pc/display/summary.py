@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from augment_pc import tables
-from augment_pc.text import latex, plain
+from augment_pc.display import tables
+from augment_pc.display.text import latex, plain
 
 _WIDTH = 88
 

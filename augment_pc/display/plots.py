@@ -6,11 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.phantom import Phantom
-from augment_pc.augment.regularizer import Regularizer, as_regularizer
-from augment_pc.augment.ridge import Ridge
+from augment_pc.display.text import shorten
 from augment_pc.links import Array, Link
-from augment_pc.text import shorten
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,37 +43,6 @@ def _name_ticks(axis: Any, names: Iterable[Any], room: float, **style: Any) -> N
     axis.set_ticks(shown, labels, fontsize=_FONT, parse_math=False, **style)
     if stride > 1:
         axis.set_label_text(f"{len(names):,} competitors, of whom {len(shown)} are named")
-
-
-def plot_penalties(
-    regularizers: Iterable[Regularizer] | None = None,
-    *,
-    link: str = "logit",
-    ax: "Axes | None" = None,
-) -> "Axes":
-    """Draw the penalty on one ability, shifted to a peak of zero, under each regularizer.
-
-    The default is the paper's Figure 1: a phantom of weight 1, and the ridge with its curvature.
-    For pseudo-games, the penalty is that of one pair at the given gap.
-
-    Examples
-    --------
-    >>> ax = plot_penalties([Phantom(rho=1), Phantom(rho=1, strengths=(-2, 0, 2)), Ridge(lam=0.25)])
-    """
-    if regularizers is None:
-        regularizers = [Phantom(1), Ridge(Phantom(1).ridge_equivalent(link=link))]
-    listed = [regularizers] if isinstance(regularizers, Regularizer) else regularizers
-    abilities, curves = np.linspace(-6, 6, 241), []
-    for one in map(as_regularizer, listed):
-        rival = [] if one._anchored else [0.0]
-        values = np.array([one.penalty([ability, *rival], link=link) for ability in abilities])
-        curves.append((one._label(), values - values.max()))
-    ax = _axes(ax)
-    for at, (label, values) in enumerate(curves):
-        ax.plot(abilities, values, _DASHES[at % 4], color=_COLOURS[at % 6], label=label)
-    ax.set(xlabel="ability", ylabel="penalty")
-    ax.legend(frameon=False, fontsize=_FONT + 1, loc="lower center")
-    return ax
 
 
 def curve(table: pd.DataFrame, best: float, how: str, ax: "Axes | None") -> "Axes":
@@ -170,4 +136,14 @@ def win_matrix(wins: pd.DataFrame, group: Array, ax: "Axes | None") -> "Axes":
     room = float(_points(ax).min())
     _name_ticks(ax.yaxis, wins.index, room)
     _name_ticks(ax.xaxis, wins.index, room, rotation=90)
+    return ax
+
+
+def penalties(abilities: Array, curves: list[tuple[str, Array]], ax: "Axes | None") -> "Axes":
+    """Each labelled penalty against the ability."""
+    ax = _axes(ax)
+    for at, (label, values) in enumerate(curves):
+        ax.plot(abilities, values, _DASHES[at % 4], color=_COLOURS[at % 6], label=label)
+    ax.set(xlabel="ability", ylabel="penalty")
+    ax.legend(frameon=False, fontsize=_FONT + 1, loc="lower center")
     return ax

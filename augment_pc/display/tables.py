@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from augment_pc.text import latex, plain
+from augment_pc.display.text import latex, plain
 
 #: Columns that hold counts, and so need no fixed number of decimals.
 _COUNTS = {"wins", "losses", "ties", "added", "weight", "offset", "rho", "delta", "lam"}

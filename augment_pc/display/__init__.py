@@ -1,0 +1,1 @@
+"""How things look: text, tables, summaries and plots. Nothing here knows a model."""
