@@ -19,12 +19,12 @@ from augment_pc.errors import (
     TooLargeError,
 )
 from augment_pc.files.reading import read_frame, read_table
-from augment_pc.inference.bootstrap import Bootstrap
-from augment_pc.inference.comparison import Comparison
-from augment_pc.inference.results import Result
-from augment_pc.inference.tuning import Tuning
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
+from augment_pc.results.bootstrap import Bootstrap
+from augment_pc.results.comparison import Comparison
+from augment_pc.results.result import Result
+from augment_pc.tuning.search import Tuning
 
 __version__ = "0.1.0"
 

@@ -6,8 +6,17 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = ["errors", "links", "curvature", "display", "data", "files", "augment"]
-LAYERS += ["likelihoods", "engines", "inference", "models", "datasets", "cli"]
+LAYERS = ["errors", "links", "curvature", "linear", "display", "data", "files", "augment"]
+LAYERS += [
+    "likelihoods",
+    "engines",
+    "tuning",
+    "uncertainty",
+    "results",
+    "models",
+    "datasets",
+    "cli",
+]
 
 
 def imported(path):

@@ -9,10 +9,10 @@ from helpers import close, quiet, season, simulated
 from scipy import special
 
 import augment_pc as apc
+from augment_pc import linear
 from augment_pc.augment import pseudo_games
-from augment_pc.engines import linear
-from augment_pc.inference import covariance
 from augment_pc.links import LINKS
+from augment_pc.uncertainty import covariance
 
 
 @pytest.mark.parametrize("link", LINKS)

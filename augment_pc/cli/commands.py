@@ -19,10 +19,10 @@ from augment_pc.cli.inputs import (
 )
 from augment_pc.cli.output import draw, records, say, write
 from augment_pc.display import plots
-from augment_pc.inference.bootstrap import Bootstrap
-from augment_pc.inference.results import Result
-from augment_pc.inference.tuning import Tuning
 from augment_pc.models.model import Model
+from augment_pc.results.bootstrap import Bootstrap
+from augment_pc.results.result import Result
+from augment_pc.tuning.search import Tuning
 
 _TUNABLE = [name for name, kind in METHODS.items() if kind._symbol]
 _REGULARIZER = options.together(

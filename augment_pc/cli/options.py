@@ -9,10 +9,11 @@ import click
 from augment_pc.augment.design import CONSTRAINTS
 from augment_pc.datasets import NAMES
 from augment_pc.engines.fitting import ENGINES
-from augment_pc.inference import plans, resampling
-from augment_pc.inference.leaderboard import SCALES
 from augment_pc.links import LINKS
 from augment_pc.models.paired_comparison import TIES
+from augment_pc.results.leaderboard import SCALES
+from augment_pc.tuning import plans
+from augment_pc.uncertainty import resampling
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _PATH = click.Path(dir_okay=False, readable=False, path_type=Path)

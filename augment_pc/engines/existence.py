@@ -9,11 +9,11 @@ from augment_pc.augment.firth import Firth
 from augment_pc.data.graph import ADVICE, diagnose, label_groups, unlinked
 from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.text import listing, option, quoted
-from augment_pc.engines.linear import Solver
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError
 from augment_pc.likelihoods.davidson import LOG_TIE
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.linear import Solver
 from augment_pc.links import Array
 
 #: A covariate is aliased when less than this share of its sum of squares is its own.

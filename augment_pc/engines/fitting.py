@@ -10,11 +10,11 @@ from augment_pc.augment.firth import Firth
 from augment_pc.augment.regularizer import Ordinary
 from augment_pc.engines import existence
 from augment_pc.engines.glm import fit_glm
-from augment_pc.engines.linear import Cholesky
 from augment_pc.engines.newton import TOLERANCE, maximize
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError, DataError, TooLargeError
 from augment_pc.likelihoods.binary import Binary
+from augment_pc.linear import Cholesky
 from augment_pc.links import Array
 
 ENGINES = ("auto", "statsmodels", "newton")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from augment_pc.augment.design import Design
-from augment_pc.engines.linear import Solver
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError
+from augment_pc.linear import Solver
 from augment_pc.links import Array, Link
 
 #: The longest Newton step that may remain from an answer.

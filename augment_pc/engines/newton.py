@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from augment_pc import linear
 from augment_pc.curvature import Curvature, Expansion
-from augment_pc.engines import linear
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError
 from augment_pc.links import Array

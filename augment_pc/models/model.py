@@ -26,13 +26,13 @@ from augment_pc.errors import (
     check_dense,
     warn,
 )
-from augment_pc.inference import bootstrap
-from augment_pc.inference.comparison import Comparison
-from augment_pc.inference.plans import make_plan
-from augment_pc.inference.results import Result
-from augment_pc.inference.scoring import Path
-from augment_pc.inference.tuning import Tuning, check_grid, check_tunable, default_range, tune
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.results import bootstrap
+from augment_pc.results.comparison import Comparison
+from augment_pc.results.result import Result
+from augment_pc.tuning.plans import make_plan
+from augment_pc.tuning.scoring import Path
+from augment_pc.tuning.search import Tuning, check_grid, check_tunable, default_range, tune
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ import numpy as np
 
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import DataError, check_choice, check_whole, is_number
-from augment_pc.inference.scoring import Evidence, Folds, LeaveOneOut, Scorer
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
+from augment_pc.tuning.scoring import Evidence, Folds, LeaveOneOut, Scorer
 
 METHODS = ("loo", "kfold", "evidence")
 HOLDOUTS = ("games", "competitors")

@@ -22,11 +22,11 @@ from augment_pc.errors import (
     is_number,
     warn,
 )
-from augment_pc.inference.leaderboard import leaderboard, ranks
-from augment_pc.inference.plans import check_seed
-from augment_pc.inference.resampling import METHODS, Resampler
-from augment_pc.inference.results import Result
 from augment_pc.links import Array
+from augment_pc.results.leaderboard import leaderboard, ranks
+from augment_pc.results.result import Result
+from augment_pc.tuning.plans import check_seed
+from augment_pc.uncertainty.resampling import METHODS, Resampler
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

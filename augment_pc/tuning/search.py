@@ -16,10 +16,10 @@ from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
 from augment_pc.display.text import counted
 from augment_pc.errors import ConvergenceError, DataError, is_number
-from augment_pc.inference.plans import MAX_LOO, Plan
-from augment_pc.inference.scoring import Score, Scorer
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
+from augment_pc.tuning.plans import MAX_LOO, Plan
+from augment_pc.tuning.scoring import Score, Scorer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

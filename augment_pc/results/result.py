@@ -17,13 +17,13 @@ from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import distinct, listing, option
 from augment_pc.engines.fitting import design_of
 from augment_pc.engines.glm import wrap_glm
-from augment_pc.engines.linear import Cholesky
 from augment_pc.errors import TooLargeError, check_dense, warn
-from augment_pc.inference.covariance import MAX_EXACT, Covariance, quasi_variances
-from augment_pc.inference.leaderboard import leaderboard, wald
-from augment_pc.inference.predictions import Predictor
-from augment_pc.inference.tuning import Tuning
+from augment_pc.linear import Cholesky
 from augment_pc.links import Array
+from augment_pc.results.leaderboard import leaderboard, wald
+from augment_pc.results.predictions import Predictor
+from augment_pc.tuning.search import Tuning
+from augment_pc.uncertainty.covariance import MAX_EXACT, Covariance, quasi_variances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from augment_pc.curvature import Curvature
-from augment_pc.engines.linear import Cholesky, Solver
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError, check_dense
+from augment_pc.linear import Cholesky, Solver
 from augment_pc.links import Array
 
 #: Up to this many parameters, every standard error comes from one dense factor.

@@ -8,9 +8,9 @@ from augment_pc.data.pairs import Sample
 from augment_pc.engines import fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import AugmentError
-from augment_pc.inference.tuning import Search, Tuning
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
+from augment_pc.tuning.search import Search, Tuning
 
 METHODS = ("bayesian", "nonparametric", "parametric")
 #: The largest standard deviation of a penalty's centre. Further out, games are all but certain.

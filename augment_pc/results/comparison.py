@@ -10,8 +10,8 @@ import pandas as pd
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary, ends
 from augment_pc.errors import check_choice
-from augment_pc.inference.leaderboard import ranks
-from augment_pc.inference.results import Result
+from augment_pc.results.leaderboard import ranks
+from augment_pc.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

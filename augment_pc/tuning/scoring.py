@@ -12,10 +12,10 @@ from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.pairs import Sample
 from augment_pc.engines import fitting
-from augment_pc.engines.linear import Cholesky
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError, check_dense
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.linear import Cholesky
 from augment_pc.links import Array
 
 #: Whether a fit exists is the same for every regularizer that keeps the abilities finite.

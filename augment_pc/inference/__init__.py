@@ -1,1 +1,0 @@
-"""Results, tuning and uncertainty, written once for every likelihood and regularizer."""

@@ -1,0 +1,1 @@
+"""Choosing how much to regularize: plans, scores and the search."""
