@@ -9,7 +9,6 @@ from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.graph import Diagnosis
-from augment_pc.data.win_table import WinTable
 from augment_pc.errors import (
     AugmentError,
     AugmentWarning,
@@ -18,13 +17,14 @@ from augment_pc.errors import (
     NoFiniteEstimateError,
     TooLargeError,
 )
-from augment_pc.files.reading import read_frame, read_table
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
+from augment_pc.reading import read_frame, read_table
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.result import Result
 from augment_pc.tuning.search import Tuning
+from augment_pc.win_table import WinTable
 
 __version__ = "0.1.0"
 

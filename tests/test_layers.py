@@ -17,6 +17,7 @@ LAYERS += [
     "datasets",
     "cli",
 ]
+ROOMS = dict.fromkeys(["layouts", "win_table", "reading"], "files")
 
 
 def imported(path):
@@ -26,13 +27,14 @@ def imported(path):
             for alias in node.names:
                 parts = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
                 if parts[0] == "augment_pc":
-                    yield parts[1]
+                    yield ROOMS.get(parts[1], parts[1])
 
 
 def test_imports_follow_the_layers():
     package = ROOT / "augment_pc"
     for path in set(package.rglob("*.py")) - set(package.glob("__*.py")):
-        own = LAYERS.index(path.relative_to(package).parts[0].removesuffix(".py"))
+        room = path.relative_to(package).parts[0].removesuffix(".py")
+        own = LAYERS.index(ROOMS.get(room, room))
         assert set(imported(path)) <= set(LAYERS[: own + 1]), path
 
 

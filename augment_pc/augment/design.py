@@ -14,10 +14,10 @@ from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import PHANTOM, Ordinary, Regularizer
 from augment_pc.data.names import parameter_names
 from augment_pc.data.pairs import Pairs
-from augment_pc.data.win_table import WinTable, check_table
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
 from augment_pc.links import Array
+from augment_pc.win_table import WinTable, check_table
 
 CONSTRAINTS = ("sum", "drop")
 

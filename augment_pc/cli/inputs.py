@@ -4,18 +4,18 @@ from typing import Any
 
 import pandas as pd
 
+from augment_pc import reading
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import Ordinary, Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.cli.output import check_targets, say
-from augment_pc.data import rankings
 from augment_pc.datasets import bundled
 from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError
-from augment_pc.files import reading
-from augment_pc.files.cleaning import clean_names
+from augment_pc.layouts import long_rankings as rankings
+from augment_pc.layouts.cleaning import clean_names
 from augment_pc.models.model import Model
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
@@ -56,7 +56,7 @@ def model_of(flags: Flags) -> Model:
         flags = flags | {"neutral": False}
     sides = None
     if flags["formula"] is not None:
-        from augment_pc.data.formula import Parsed
+        from augment_pc.layouts.formula import Parsed
 
         sides = Parsed(flags["formula"]).sides
     wanted = sides or reading.named_columns(flags) + [flags[n] for n in given(flags, *_RANKINGS)]

@@ -1,14 +1,13 @@
 """Competitors' labels: numbering them, looking them up, and noticing near twins."""
 
 import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.cells import factorize
 from augment_pc.display.text import distinct, listing, quoted, suggestion
 from augment_pc.errors import DataError, warn
 from augment_pc.links import Array
@@ -39,17 +38,6 @@ def union(parts: Sequence[pd.Index]) -> tuple[pd.Index, list[Array]]:
     rank[order] = np.arange(len(order))
     ends = np.cumsum([len(part) for part in parts])
     return as_index(labels[order]), np.split(rank[codes], ends[:-1])
-
-
-def encode(frame: pd.DataFrame, columns: Sequence[Hashable]) -> tuple[pd.Index, list[Array]]:
-    """The names in these columns, and each column as numbers into them (-1 for no name)."""
-    codes, labels = zip(*(factorize(frame, column) for column in columns), strict=True)
-    names, places = union(labels)
-    blank = np.zeros(len(names), bool)
-    if names.dtype.kind not in "biufmM":
-        blank[:] = [isinstance(name, str) and not name.strip() for name in names.tolist()]
-    lookups = [np.append(np.where(blank[at], -1, at), -1).astype(at.dtype) for at in places]
-    return names, [lookup.take(code) for lookup, code in zip(lookups, codes, strict=True)]
 
 
 def settle(names: pd.Index, codes: list[Array], declared: Any) -> tuple[pd.Index, list[Array]]:
@@ -112,7 +100,7 @@ def fold(name: Any) -> str:
     return tidy(str(name)).casefold()
 
 
-def _twins(names: Sequence[Any]) -> list[list[Any]]:
+def find_twins(names: Sequence[Any]) -> list[list[Any]]:
     keys = list(map(fold, names))
     if len(set(keys)) == len(keys):
         return []
@@ -122,30 +110,19 @@ def _twins(names: Sequence[Any]) -> list[list[Any]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _describe(twins: list[list[Any]]) -> str:
+def describe_twins(twins: list[list[Any]]) -> str:
     return listing([" / ".join(map(quoted, group)) for group in twins])
 
 
 def warn_of_twins(labels: pd.Index, noun: str = "competitors") -> None:
     """Warn of labels that differ only in case, spacing, Unicode form or type."""
-    if labels.dtype.kind not in "biufmM" and (twins := _twins(labels.tolist())):
+    if labels.dtype.kind not in "biufmM" and (twins := find_twins(labels.tolist())):
         warn(
-            f"These names look alike but count as different {noun}: {_describe(twins)}. "
+            f"These names look alike but count as different {noun}: {describe_twins(twins)}. "
             "If they are the same, give them one spelling."
         )
 
 
-def spellings(counts: Counter[str], merge_case: bool) -> dict[str, str]:
-    """The spelling to use for each name in a file, given how often each one occurs."""
-    tidied = {name: tidy(name) for name in counts}
-    totals: Counter[str] = Counter()
-    for name, count in counts.items():
-        totals[tidied[name]] += count
-    twins = _twins(sorted(totals)) if merge_case else []
-    if twins:
-        warn(
-            f"Merged names that differ only in letter case: {_describe(twins)}. "
-            "To keep them apart, pass merge_case=False (--keep-case)."
-        )
-    usual = {name: max(group, key=totals.__getitem__) for group in twins for name in group}
-    return {name: usual.get(clean, clean) for name, clean in tidied.items()}
+def header_key(column: Any) -> str:
+    """A column name without its case, spacing and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(column)).casefold()))

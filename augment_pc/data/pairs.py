@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.curvature import PairGraph
-from augment_pc.data.games import Games
-from augment_pc.data.outcomes import TIE
+from augment_pc.data.games import TIE, Games
 from augment_pc.links import Array
 
 HOME_ADVANTAGE = "home_advantage"

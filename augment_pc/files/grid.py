@@ -6,11 +6,10 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.cells import header_key
-from augment_pc.data.columns import Header
-from augment_pc.data.names import fold, tidy
-from augment_pc.data.rankings import usual_columns
+from augment_pc.data.names import fold, header_key, tidy
 from augment_pc.errors import DataError
+from augment_pc.layouts.header import Header
+from augment_pc.layouts.long_rankings import usual_columns
 
 #: The header is looked for among this many rows.
 HEAD = 200

@@ -7,9 +7,9 @@ import pandas as pd
 import scipy
 
 from augment_pc.curvature import Curvature, Expansion
-from augment_pc.data.cells import read_groups
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
+from augment_pc.layouts.cells import read_groups
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array, Link
 

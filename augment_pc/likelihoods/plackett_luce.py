@@ -11,8 +11,9 @@ from augment_pc.curvature import Curvature, Expansion, PairGraph
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
-from augment_pc.data.rankings import Rankings, ranking_groups
+from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
+from augment_pc.layouts.long_rankings import ranking_groups
 from augment_pc.likelihoods.likelihood import Likelihood, step_without
 from augment_pc.links import LINKS, Array
 

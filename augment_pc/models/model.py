@@ -13,7 +13,6 @@ from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import Ordinary, Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
-from augment_pc.data.fixtures import Fixtures
 from augment_pc.display import plots
 from augment_pc.display.text import distinct
 from augment_pc.engines import fitting
@@ -26,6 +25,7 @@ from augment_pc.errors import (
     check_dense,
     warn,
 )
+from augment_pc.layouts.new_games import Fixtures
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.results import bootstrap
 from augment_pc.results.comparison import Comparison

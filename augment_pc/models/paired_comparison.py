@@ -7,17 +7,16 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from augment_pc.data.cells import check_frame
-from augment_pc.data.fixtures import Fixtures
-from augment_pc.data.games import Games
-from augment_pc.data.outcomes import TIE
+from augment_pc.data.games import TIE, Games
 from augment_pc.data.pairs import Covariates, Pairs
-from augment_pc.data.win_table import WinTable, check_table, table_of
 from augment_pc.errors import DataError, check_amount, check_choice
+from augment_pc.layouts.cells import check_frame
+from augment_pc.layouts.new_games import Fixtures
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.links import get_link
 from augment_pc.models.model import Model
+from augment_pc.win_table import WinTable, check_table, table_of
 
 TIES = ("half", "drop", "davidson")
 
@@ -105,7 +104,7 @@ class PairedComparison(Model):
         competitors: Any = None,
         **columns: Any,
     ) -> "PairedComparison":
-        from augment_pc.data.formula import Formula
+        from augment_pc.layouts.formula import Formula
 
         check_frame(frame)
         model = cls.__new__(cls)

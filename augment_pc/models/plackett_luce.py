@@ -4,10 +4,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import pandas as pd
 
-from augment_pc.data import rankings
-from augment_pc.data.cells import check_frame
-from augment_pc.data.fixtures import Fixtures
+from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError
+from augment_pc.layouts import long_rankings as rankings
+from augment_pc.layouts.cells import check_frame
+from augment_pc.layouts.new_games import Fixtures
+from augment_pc.layouts.orderings import from_orderings
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.models.model import Model
 
@@ -27,8 +29,8 @@ class PlackettLuce(Model):
     ['a', 'c', 'b']
     """
 
-    def __init__(self, data: rankings.Rankings) -> None:
-        if not isinstance(data, rankings.Rankings):
+    def __init__(self, data: Rankings) -> None:
+        if not isinstance(data, Rankings):
             raise DataError("Use PlackettLuce.from_orderings or PlackettLuce.from_frame.")
         self._likelihood, self._fixtures = RankingLikelihood(data), Fixtures()
 
@@ -47,7 +49,7 @@ class PlackettLuce(Model):
         finished behind it. `competitors` declares further ones.
         """
         declared = list(competitors) if isinstance(competitors, Iterator) else competitors
-        return cls(rankings.from_orderings(orderings, top_k, weights, declared))
+        return cls(from_orderings(orderings, top_k, weights, declared))
 
     @classmethod
     def from_frame(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.fixtures import Fixtures, is_one_name
 from augment_pc.data.names import locate
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, check_dense
+from augment_pc.layouts.new_games import Fixtures, is_one_name
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array

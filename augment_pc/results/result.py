@@ -10,7 +10,6 @@ import pandas as pd
 
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.data.fixtures import is_one_name
 from augment_pc.data.names import locate, parameter_names
 from augment_pc.display import plots
 from augment_pc.display.summary import Summary, ends
@@ -18,6 +17,7 @@ from augment_pc.display.text import distinct, listing, option
 from augment_pc.engines.fitting import design_of
 from augment_pc.engines.glm import wrap_glm
 from augment_pc.errors import TooLargeError, check_dense, warn
+from augment_pc.layouts.new_games import is_one_name
 from augment_pc.linear import Cholesky
 from augment_pc.links import Array
 from augment_pc.results.leaderboard import leaderboard, wald

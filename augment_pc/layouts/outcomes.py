@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.cells import BLANKS, FALSE, TRUE, bad_cell, factorize, header_key, word
-from augment_pc.data.columns import Layout, side_words
-from augment_pc.data.names import fold
+from augment_pc.data.games import LOSS, TIE, WIN
+from augment_pc.data.names import fold, header_key
 from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError
+from augment_pc.layouts.cells import BLANKS, FALSE, TRUE, bad_cell, factorize, word
+from augment_pc.layouts.header import Layout, side_words
 from augment_pc.links import Array
 
-WIN, LOSS, TIE, UNPLAYED, UNKNOWN = 0, 1, 2, 3, 4
+#: Beside the outcomes of a game: a row with no result, and a label that was not understood.
+UNPLAYED, UNKNOWN = 3, 4
 
 TIE_WORDS = {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "tiebothgood", "bothgood"}
 _TIE_MARKS = {"d", "t", "0.5", "\u00bd", "1/2", "="}

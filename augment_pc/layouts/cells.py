@@ -1,16 +1,16 @@
 """Columns and cells of a user's frame: finding them, reading numbers, and pointing at faults."""
 
 import re
-import unicodedata
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.names import header_key, union
 from augment_pc.display.text import listing, option, plain, quoted, suggestion
 from augment_pc.errors import DataError
+from augment_pc.files.source import source_of
 from augment_pc.links import Array
 
 #: How files say that a cell has no value. These never apply to names.
@@ -19,24 +19,6 @@ TRUE, FALSE = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
 _DIGIT_GROUPS = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)")
-
-
-@dataclass(frozen=True)
-class Source:
-    """The file behind a frame, kept in its `attrs`. Such a frame is indexed by line or row."""
-
-    name: str
-    unit: str = "line"
-    #: The decimal mark, where it is known.
-    decimal: str | None = None
-    #: Whether the file's delimiter hints that 1.234 could mean one thousand and more.
-    continental: bool = False
-
-
-def source_of(frame: pd.DataFrame) -> Source | None:
-    """The file that the frame was read from, if any."""
-    source = frame.attrs.get("source")
-    return source if isinstance(source, Source) else None
 
 
 def check_frame(frame: Any) -> None:
@@ -69,11 +51,6 @@ def bad_cell(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) ->
     more = f" ({others:,} more like it)" if others else ""
     where = f"{place(frame, position)}, column {quoted(column)}{more}"
     return fault(frame, f"{where}: {shown} {problem}")
-
-
-def header_key(column: Any) -> str:
-    """A column name without its case, spacing and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(column)).casefold()))
 
 
 def find_column(frame: pd.DataFrame, name: Any) -> Hashable:
@@ -215,3 +192,14 @@ def read_groups(frame: pd.DataFrame | None, labels: Any, used: Array, argument: 
 
 def _is_shuffle(one: pd.Index, other: pd.Index) -> bool:
     return one.is_unique and other.is_unique and bool(one.isin(other).all())
+
+
+def encode(frame: pd.DataFrame, columns: Sequence[Hashable]) -> tuple[pd.Index, list[Array]]:
+    """The names in these columns, and each column as numbers into them (-1 for no name)."""
+    codes, labels = zip(*(factorize(frame, column) for column in columns), strict=True)
+    names, places = union(labels)
+    blank = np.zeros(len(names), bool)
+    if names.dtype.kind not in "biufmM":
+        blank[:] = [isinstance(name, str) and not name.strip() for name in names.tolist()]
+    lookups = [np.append(np.where(blank[at], -1, at), -1).astype(at.dtype) for at in places]
+    return names, [lookup.take(code) for lookup, code in zip(lookups, codes, strict=True)]

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data import cells
-from augment_pc.data.matrix import read_cells
-from augment_pc.data.names import fold, spellings, tidy
-from augment_pc.data.win_table import WinTable
+from augment_pc.data.names import describe_twins, find_twins, fold, header_key, tidy
 from augment_pc.display.text import quoted
-from augment_pc.errors import DataError
+from augment_pc.errors import DataError, warn
 from augment_pc.files.grid import is_square, names_games, names_rankings
+from augment_pc.layouts import cells
+from augment_pc.layouts.matrix import read_cells
+from augment_pc.win_table import WinTable
 
 _PADDED = re.compile(r"0\d+")
 
@@ -54,7 +54,7 @@ def _typed(frame: pd.DataFrame, column: Hashable, is_name: bool, known: set[str]
         return frame[column]
     texts = [tidy(str(label)) for label in labels.tolist()]
     words = {text.casefold() for text in texts} - cells.BLANKS
-    is_name |= "winner" in cells.header_key(column) and not known.isdisjoint(texts)
+    is_name |= "winner" in header_key(column) and not known.isdisjoint(texts)
     if words and not is_name and not any(map(_PADDED.fullmatch, words)):
         with suppress(DataError):
             numbers = cells.read_numbers(frame, column)
@@ -80,7 +80,7 @@ def as_matrix(frame: pd.DataFrame, merge_case: bool) -> WinTable | None:
             raise cells.fault(
                 frame, f"{quoted(name)} is no competitor. Remove the matrix's totals."
             )
-    if cells.header_key(columns[0]).startswith("loser"):
+    if header_key(columns[0]).startswith("loser"):
         raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
     if "" in keys[0]:
         problem = "is not a name. Fill it in, or remove the row."
@@ -94,3 +94,19 @@ def as_matrix(frame: pd.DataFrame, merge_case: bool) -> WinTable | None:
         return WinTable.from_matrix(matrix.set_axis(names))
     except DataError as error:
         raise cells.fault(frame, str(error)) from None
+
+
+def spellings(counts: Counter[str], merge_case: bool) -> dict[str, str]:
+    """The spelling to use for each name in a file, given how often each one occurs."""
+    tidied = {name: tidy(name) for name in counts}
+    totals: Counter[str] = Counter()
+    for name, count in counts.items():
+        totals[tidied[name]] += count
+    twins = find_twins(sorted(totals)) if merge_case else []
+    if twins:
+        warn(
+            f"Merged names that differ only in letter case: {describe_twins(twins)}. "
+            "To keep them apart, pass merge_case=False (--keep-case)."
+        )
+    usual = {name: max(group, key=totals.__getitem__) for group in twins for name in group}
+    return {name: usual.get(clean, clean) for name, clean in tidied.items()}

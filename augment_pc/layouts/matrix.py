@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.data import cells
 from augment_pc.data.games import Games
 from augment_pc.data.names import as_index, checked
 from augment_pc.display.text import counted, listing, quoted
 from augment_pc.errors import DataError
+from augment_pc.layouts import cells
 from augment_pc.links import Array
 
 

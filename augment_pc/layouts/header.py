@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from augment_pc.data.cells import column_list, factorize, fault, find_column, header_key
+from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
+from augment_pc.layouts.cells import column_list, factorize, fault, find_column
 
 Pair = tuple[Hashable, Hashable]
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data import cells
-from augment_pc.data.columns import Header, Layout, find_neutral
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
+from augment_pc.layouts import cells
+from augment_pc.layouts.header import Header, Layout, find_neutral
 from augment_pc.links import Array
 
 

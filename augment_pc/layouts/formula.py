@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from augment_pc.data import cells
-from augment_pc.data.columns import Header, layouts
-from augment_pc.data.fixtures import Fixtures
-from augment_pc.data.games import Games, Reading, read_games
+from augment_pc.data.games import Games
 from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.text import distinct, plain, quoted, suggestion
 from augment_pc.errors import AugmentError, DataError, warn
+from augment_pc.layouts import cells
+from augment_pc.layouts.games import Reading, read_games
+from augment_pc.layouts.header import Header, layouts
+from augment_pc.layouts.new_games import Fixtures
 from augment_pc.links import Array
 
 _EXAMPLE = "as in 'home_win ~ versus(home, away) + rest_gap'"

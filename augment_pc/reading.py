@@ -5,16 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from augment_pc.data import cells
-from augment_pc.data.columns import Header, layouts
-from augment_pc.data.rankings import usual_columns
-from augment_pc.data.win_table import WinTable
 from augment_pc.display.text import option, plain, quoted
 from augment_pc.errors import AugmentError, DataError, check_choice
 from augment_pc.files import formats, raw
-from augment_pc.files.cleaning import as_matrix, clean_names, with_types
 from augment_pc.files.delimited import read_delimited
 from augment_pc.files.grid import names_games, names_rankings
+from augment_pc.files.source import Source
+from augment_pc.layouts import cells
+from augment_pc.layouts.cleaning import as_matrix, clean_names, with_types
+from augment_pc.layouts.header import Header, layouts
+from augment_pc.layouts.long_rankings import usual_columns
+from augment_pc.win_table import WinTable
 
 #: The keywords that say which columns hold the games.
 GAME_COLUMNS = ["winner", "loser", "first", "second", "outcome", "scores", "counts"]
@@ -120,7 +121,7 @@ def load(
             (frame, mark), unit = read_delimited(data, delimiter, wanted), "line"
     except AugmentError as error:
         raise type(error)(f"{plain(name)}: {error}") from error.__cause__
-    frame.attrs = {"source": cells.Source(name, unit, decimal, continental=mark == ";")}
+    frame.attrs = {"source": Source(name, unit, decimal, continental=mark == ";")}
     return frame
 
 

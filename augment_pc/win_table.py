@@ -8,15 +8,16 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.cells import check_frame, header_key, source_of
-from augment_pc.data.columns import Header, Layout, layouts
-from augment_pc.data.games import Games, Reading, read_games
-from augment_pc.data.matrix import read_matrix
-from augment_pc.data.names import settle, union, warn_of_twins
-from augment_pc.data.outcomes import LOSS, TIE, WIN
+from augment_pc.data.games import LOSS, TIE, WIN, Games
+from augment_pc.data.names import header_key, settle, union, warn_of_twins
 from augment_pc.data.pairs import Pairs
 from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError, check_dense, warn
+from augment_pc.files.source import source_of
+from augment_pc.layouts.cells import check_frame
+from augment_pc.layouts.games import Reading, read_games
+from augment_pc.layouts.header import Header, Layout, layouts
+from augment_pc.layouts.matrix import read_matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
