@@ -17,6 +17,7 @@ from augment_pc.errors import (
     NoFiniteEstimateError,
     TooLargeError,
 )
+from augment_pc.models.from_file import read_model
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading import read_frame, read_table
@@ -55,5 +56,6 @@ __all__ = [
     "plot_penalties",
     "pseudo_game_design",
     "read_frame",
+    "read_model",
     "read_table",
 ]

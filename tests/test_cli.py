@@ -160,7 +160,7 @@ def test_ctrl_c_ends_quietly(run, games, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("augment_pc.reading.load", interrupt)
+    monkeypatch.setattr("augment_pc.files.reading.load", interrupt)
     status, _, err = run("fit", games)
     assert (status, err.strip()) == (130, "")
 

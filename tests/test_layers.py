@@ -6,7 +6,8 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = ["errors", "links", "curvature", "linear", "display", "data", "files", "augment"]
+LAYERS = ["errors", "links", "curvature", "linear", "display", "data", "files", "layouts"]
+LAYERS += ["win_table", "reading", "augment"]
 LAYERS += [
     "likelihoods",
     "engines",
@@ -17,7 +18,6 @@ LAYERS += [
     "datasets",
     "cli",
 ]
-ROOMS = dict.fromkeys(["layouts", "win_table", "reading"], "files")
 
 
 def imported(path):
@@ -27,14 +27,14 @@ def imported(path):
             for alias in node.names:
                 parts = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
                 if parts[0] == "augment_pc":
-                    yield ROOMS.get(parts[1], parts[1])
+                    yield parts[1]
 
 
 def test_imports_follow_the_layers():
     package = ROOT / "augment_pc"
     for path in set(package.rglob("*.py")) - set(package.glob("__*.py")):
         room = path.relative_to(package).parts[0].removesuffix(".py")
-        own = LAYERS.index(ROOMS.get(room, room))
+        own = LAYERS.index(room)
         assert set(imported(path)) <= set(LAYERS[: own + 1]), path
 
 

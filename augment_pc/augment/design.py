@@ -17,7 +17,7 @@ from augment_pc.data.pairs import Pairs
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
 from augment_pc.links import Array
-from augment_pc.win_table import WinTable, check_table
+from augment_pc.win_table import WinTable, reading_of
 
 CONSTRAINTS = ("sum", "drop")
 
@@ -175,14 +175,14 @@ def _all_rows(pairs: Pairs, regularizer: Regularizer, added: Array | float) -> p
 
 def ordinary_design(table: WinTable, *, constraint: str = "sum") -> Design:
     """One row for each pair that met, and no extra rows. See `Design`."""
-    return build_design(check_table(table)._pairs, Ordinary(), constraint)
+    return build_design(reading_of(table).pairs, Ordinary(), constraint)
 
 
 def pseudo_game_design(table: WinTable, delta: float, *, constraint: str = "sum") -> Design:
     """One row for every pair, with `delta` added to its wins and its losses. See `Design`."""
-    return build_design(check_table(table)._pairs, PseudoGames(delta), constraint)
+    return build_design(reading_of(table).pairs, PseudoGames(delta), constraint)
 
 
 def phantom_design(table: WinTable, rho: float, *, strengths: Any = (0.0,)) -> Design:
     """The observed rows, then for each competitor a (1, 1) row of weight `rho`. See `Design`."""
-    return build_design(check_table(table)._pairs, Phantom(rho, strengths=strengths))
+    return build_design(reading_of(table).pairs, Phantom(rho, strengths=strengths))

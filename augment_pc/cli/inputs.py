@@ -2,9 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
-from augment_pc import reading
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
@@ -12,17 +9,16 @@ from augment_pc.augment.regularizer import Ordinary, Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.cli.output import check_targets, say
 from augment_pc.datasets import bundled
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import listing
 from augment_pc.errors import DataError
-from augment_pc.layouts import long_rankings as rankings
-from augment_pc.layouts.cleaning import clean_names
+from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
+from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
-from augment_pc.models.paired_comparison import PairedComparison
-from augment_pc.models.plackett_luce import PlackettLuce
 
 Flags = dict[str, Any]
 METHODS = {kind._name: kind for kind in (Ordinary, Ridge, PseudoGames, Phantom, Firth)}
-_RANKINGS = ["event", "competitor", "position"]
+_MODEL_FLAGS = ["formula", "link", "home_advantage", "ties", "pseudo_ties", "top_k"]
+_MODEL_FLAGS += ["weights", "neutral", "labels", "sheet", "encoding", "delimiter", "decimal"]
 _DEFAULTS = {"link": "logit", "ties": "half", "holdout": "games", "engine": "auto"}
 _DEFAULTS |= {"resample": "bayesian"}
 
@@ -52,46 +48,11 @@ def model_of(flags: Flags) -> Model:
         raise DataError("Give one FILE ('-' for standard input), or --example NAME.")
     source = flags["file"] if flags["example"] is None else bundled.path_of(flags["example"])
     check_targets(source, flags["output"], flags.get("plot"))
+    options = pick(flags, *_MODEL_FLAGS, *GAME_COLUMNS, *RANKING_COLUMNS)
     if flags["neutral"] == "none":
-        flags = flags | {"neutral": False}
-    sides = None
-    if flags["formula"] is not None:
-        from augment_pc.layouts.formula import Parsed
-
-        sides = Parsed(flags["formula"]).sides
-    wanted = sides or reading.named_columns(flags) + [flags[n] for n in given(flags, *_RANKINGS)]
-    frame = reading.load(source, wanted, **pick(flags, "sheet", "encoding", "delimiter", "decimal"))
-    ranked = reading.holds_rankings(frame) and not given(flags, *reading.GAME_COLUMNS)
-    if sides is None and (ranked or given(flags, *_RANKINGS, "top_k")):
-        return _rankings(frame, flags)
-    model = _games(frame, flags, sides)
-    say(f"Read {model._likelihood.describe()}: {model.table.layout}.")
-    return model
-
-
-def _games(frame: pd.DataFrame, flags: Flags, sides: list[Any] | None) -> PairedComparison:
-    options, merge_case = pick(flags, "link", "ties", "pseudo_ties"), not flags["keep_case"]
-    columns = pick(flags, "weights", "neutral", "labels")
-    if sides is None:
-        table = reading.table_in(frame, merge_case, **columns, **pick(flags, *reading.GAME_COLUMNS))
-        return PairedComparison(table, home_advantage=flags["home_advantage"], **options)
-    reason = "with --formula, which names the columns and whose intercept is the home advantage"
-    refuse(flags, [*reading.GAME_COLUMNS, *_RANKINGS, "top_k", "home_advantage"], reason)
-    frame = reading.typed_frame(frame, sides, merge_case)
-    return PairedComparison._from_formula(flags["formula"], frame, {}, **columns, **options)
-
-
-def _rankings(frame: pd.DataFrame, flags: Flags) -> PlackettLuce:
-    others = ["labels", "neutral", "link", "home_advantage", "ties", "pseudo_ties"]
-    refuse(flags, [*reading.GAME_COLUMNS, *others], "with rankings")
-    columns = rankings.find_columns(frame, **pick(flags, *_RANKINGS))
-    clean_names(frame, [columns["competitor"]], not flags["keep_case"])
-    clean_names(frame, [columns["event"]], merge_case=False)
-    model = PlackettLuce(
-        rankings.from_frame(frame, columns, flags["top_k"], flags["weights"], None)
-    )
-    layout = "; ".join(f"{role} {quoted(name)}" for role, name in columns.items())
-    say(f"Read {model._likelihood.describe()}: {layout}.")
+        options["neutral"] = False
+    model = read_model(source, merge_case=not flags["keep_case"], **options)
+    say(f"Read {model.describe()}.")
     return model
 
 

@@ -1,4 +1,4 @@
-"""A frame of games, read under a layout into checked arrays."""
+"""Games between two sides, as checked arrays."""
 
 from dataclasses import dataclass, replace
 
@@ -8,6 +8,8 @@ from augment_pc.links import Array
 
 #: A game's outcome, for its first side.
 WIN, LOSS, TIE = 0, 1, 2
+#: Each outcome as the other side sees it.
+REVERSED = np.array([LOSS, WIN, TIE], np.int8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,14 @@ class Games:
     def weights(self) -> Array:
         """The weight of one game in each entry."""
         return np.ones(len(self)) if self.weight is None else self.weight
+
+    def sides(self) -> list[Array]:
+        """Every array of competitor numbers."""
+        return [self.first, self.second]
+
+    def with_sides(self, sides: list[Array]) -> "Games":
+        """The same games, with `sides` numbered in another way."""
+        return replace(self, first=sides[0], second=sides[1])
 
     def take(self, which: Array) -> "Games":
         """The entries that a mask or a list of positions picks."""

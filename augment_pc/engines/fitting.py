@@ -106,7 +106,7 @@ def _firth(objective: Objective, start: Array | None) -> tuple[Array, Array, Obj
     """The estimate, what was added to each row, and the ordinary objective of the final rows."""
     real = objective.likelihood
     if not isinstance(real, Binary):
-        real = Binary(real.binomial("Firth's adjustment"), None, real.link)
+        real = Binary(real.binomial("Firth's adjustment"), real.link)
     x = np.zeros(real.size) if start is None else start
     for _ in range(5000):
         curvature = real.evaluate(x).curvature

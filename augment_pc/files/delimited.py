@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
@@ -23,15 +23,15 @@ _DELIMITERS = "\t;|,"
 
 
 def read_delimited(
-    data: bytes, delimiter: str | None, wanted: Collection[str]
+    data: bytes, delimiter: str | None, known_header: grid.HeaderFinder
 ) -> tuple[pd.DataFrame, str]:
     """The frame in UTF-8 text, and its delimiter."""
     _check_lines(data)
-    delimiter = _sniff(data, wanted) if delimiter is None else _checked(delimiter)
+    delimiter = _sniff(data, known_header) if delimiter is None else _checked(delimiter)
     rows, ends = _head(data, delimiter)
     if not rows:
         raise _unclosed(1)
-    at = grid.find_header(rows, wanted)
+    at = grid.find_header(rows, known_header)
     header, skipped = rows[at], ends[at]
     start = 0
     for _ in range(skipped):
@@ -104,13 +104,13 @@ def _check_width(width: int, line: int) -> None:
         )
 
 
-def _sniff(data: bytes, wanted: Collection[str]) -> str:
+def _sniff(data: bytes, known_header: grid.HeaderFinder) -> str:
     """The delimiter that shows a known header, or else that splits most rows alike."""
     heads = {mark: _head(data, mark)[0] for mark in _DELIMITERS}
 
     def merit(mark: str) -> tuple[bool, int]:
         widths = Counter(len(row) for row in heads[mark] if len(row) > 1)
-        return grid.known_header(heads[mark], wanted) is not None, max(widths.values(), default=0)
+        return known_header(heads[mark]) is not None, max(widths.values(), default=0)
 
     best = max(_DELIMITERS, key=merit)
     return best if merit(best)[1] else " "

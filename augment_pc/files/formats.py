@@ -5,7 +5,7 @@ import json
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -41,7 +41,7 @@ def _parsing(kind: str) -> Iterator[None]:
 
 
 def read_workbook(
-    data: bytes, sheet: Any, wanted: Collection[str], decimal: str | None
+    data: bytes, sheet: Any, known_header: grid.HeaderFinder, decimal: str | None
 ) -> tuple[pd.DataFrame, str]:
     """The chosen sheet, or else the only one with results, and its title."""
     import openpyxl
@@ -52,11 +52,11 @@ def read_workbook(
         heads = {
             page.title: list(islice(_rows(page, decimal), grid.HEAD)) for page in book.worksheets
         }
-        title = _choose_sheet(heads, sheet, wanted)
+        title = _choose_sheet(heads, sheet, known_header)
         rows = list(_rows(book[title], decimal))
     if not any(map(any, rows)):
         raise DataError(f"The sheet {quoted(title)} is empty. Choose one with {option('sheet')}.")
-    at = grid.find_header(heads[title], wanted)
+    at = grid.find_header(heads[title], known_header)
     body = pd.DataFrame(rows[at:], range(at + 1, len(rows) + 1), dtype=object).iloc[1:]
     return grid.frame_of(rows[at], body.where(body != ""), "row"), title
 
@@ -75,10 +75,10 @@ def _rows(page: Any, decimal: str | None) -> Iterator[list[str]]:
         yield [text(value) for value in row]
 
 
-def _choose_sheet(heads: dict[str, Any], sheet: Any, wanted: Collection[str]) -> str:
+def _choose_sheet(heads: dict[str, Any], sheet: Any, known_header: grid.HeaderFinder) -> str:
     if sheet is None:
         found = [title for title, rows in heads.items() if any(map(any, rows))] or list(heads)[:1]
-        found = [t for t in found if grid.known_header(heads[t], wanted) is not None] or found
+        found = [t for t in found if known_header(heads[t]) is not None] or found
     else:
         found = [title for title in heads if title == sheet]
         found = found or [t for t in heads if t.casefold() == str(sheet).casefold()]

@@ -1,52 +1,19 @@
 """A rectangle of text cells: finding its header, and clearing away what is not data."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import fold, header_key, tidy
+from augment_pc.data.names import fold, tidy
 from augment_pc.errors import DataError
-from augment_pc.layouts.header import Header
-from augment_pc.layouts.long_rankings import usual_columns
 
 #: The header is looked for among this many rows.
 HEAD = 200
 Rows = Sequence[Sequence[str]]
-
-
-def names_games(row: Collection[str]) -> bool:
-    """Whether a row has the usual names for a winner and a loser, or for sides and a result."""
-    header = Header(row)
-    return any([*header.winners(), *(next(header.results(one), None) for one in header.sides())])
-
-
-def names_rankings(row: Collection[str]) -> bool:
-    """Whether a row has the usual names for an event, a competitor and a position."""
-    return all(usual_columns(row).values())
-
-
-def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
-    """The first row with the columns that the user named, usual ones, or a matrix's names."""
-    filled = {at: [cell for cell in row if cell.strip()] for at, row in enumerate(rows)}
-    filled = {at: row for at, row in filled.items() if len(row) > 1}
-    keys, firsts = set(map(header_key, wanted)), {at: fold(row[0]) for at, row in filled.items()}
-    if len(keys) > 1:
-        for at, row in filled.items():
-            if keys <= set(map(header_key, row)):
-                return at
-    for at, row in filled.items():
-        below = [name for other, name in firsts.items() if other > at]
-        if names_games(row) or names_rankings(row) or is_square(below, list(map(fold, row))):
-            return at
-    return None
-
-
-def is_square(rows: Sequence[str], columns: Sequence[str]) -> bool:
-    """Whether most of these row labels are distinct column labels too."""
-    shared = len(set(rows) & set(columns))
-    return shared > max(1, len(rows) / 2)
+#: Gives the number of the row that it knows to be a header, if there is one.
+HeaderFinder = Callable[[Rows], int | None]
 
 
 def likely_header(rows: Rows) -> int:
@@ -57,9 +24,9 @@ def likely_header(rows: Rows) -> int:
     return next((at for at, count in enumerate(filled) if count >= least), 0)
 
 
-def find_header(rows: Rows, wanted: Collection[str]) -> int:
+def find_header(rows: Rows, known_header: HeaderFinder) -> int:
     """The number of title rows above the header."""
-    known = known_header(rows, wanted)
+    known = known_header(rows)
     return likely_header(rows) if known is None else known
 
 

@@ -7,10 +7,13 @@ import os
 import re
 import sys
 import zlib
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError, TooLargeError, warn
+
+#: A path, an open file, or "-" for standard input.
+File: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 MAX_BYTES = 2 * 10**9
 #: The most cells, empty ones included, in the rectangle that a table fills.
@@ -25,7 +28,7 @@ _MARKS = {
 _CHUNKS = "Read it in chunks and add the tables up, as the manual's page on input files shows."
 
 
-def name_of(source: Any) -> str:
+def name_of(source: File) -> str:
     """What to call a path, "-" or an open file in a message."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fsdecode(source)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.names import header_key, union
-from augment_pc.display.text import listing, option, plain, quoted, suggestion
+from augment_pc.display.text import counted, listing, option, plain, quoted, suggestion
 from augment_pc.errors import DataError
 from augment_pc.files.source import source_of
 from augment_pc.links import Array
@@ -51,6 +51,21 @@ def bad_cell(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) ->
     more = f" ({others:,} more like it)" if others else ""
     where = f"{place(frame, position)}, column {quoted(column)}{more}"
     return fault(frame, f"{where}: {shown} {problem}")
+
+
+def describe_rows(frame: pd.DataFrame, reasons: dict[str, Array]) -> list[str]:
+    """For each reason whose mask marks any rows, how many they are and where the first is."""
+    return [
+        f"{counted(mask.sum(), 'row')} {reason} (first at {place(frame, int(np.argmax(mask)))})"
+        for reason, mask in reasons.items()
+        if mask.any()
+    ]
+
+
+def require(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> None:
+    """Refuse the cells that the mask `bad` marks, if there are any."""
+    if bad.any():
+        raise bad_cell(frame, column, bad, problem)
 
 
 def find_column(frame: pd.DataFrame, name: Any) -> Hashable:
@@ -161,37 +176,6 @@ def read_flags(frame: pd.DataFrame, column: Hashable) -> Array:
     if bad.any():
         raise bad_cell(frame, column, bad, "is neither true nor false. Use true/false or 1/0.")
     return yes[codes]
-
-
-def read_groups(frame: pd.DataFrame | None, labels: Any, used: Array, argument: str) -> Array:
-    """Number the groups in a column, or in a sequence with one label a row; `used` needs them."""
-    if frame is None:
-        raise DataError(
-            f"{argument}= labels the rows of one frame, and a matrix or a sum of tables has none. "
-            "Build the table from a single frame that holds the labels."
-        )
-    if pd.api.types.is_list_like(labels):
-        if len(labels) != len(frame):
-            raise DataError(
-                f"{argument}= has {len(labels):,} labels for {len(frame):,} rows. "
-                "Give a column name, or one label for each row of the data."
-            )
-        if isinstance(labels, pd.Series) and _is_shuffle(labels.index, frame.index):
-            labels = labels.reindex(frame.index)
-        frame, labels = pd.DataFrame({argument: list(labels)}, index=frame.index), argument
-    column = find_column(frame, labels)
-    codes, _ = factorize(frame, column)
-    missing = np.zeros(len(frame), bool)
-    missing[used] = codes[used] < 0
-    if missing.any():
-        raise bad_cell(frame, column, missing, f"is no label. {argument}= needs one in every row.")
-    if np.ptp(codes[used]) == 0:
-        raise DataError(f"{argument}= gives every row the same label. At least two are needed.")
-    return codes.astype(np.intp)
-
-
-def _is_shuffle(one: pd.Index, other: pd.Index) -> bool:
-    return one.is_unique and other.is_unique and bool(one.isin(other).all())
 
 
 def encode(frame: pd.DataFrame, columns: Sequence[Hashable]) -> tuple[pd.Index, list[Array]]:

@@ -9,13 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import describe_twins, find_twins, fold, header_key, tidy
-from augment_pc.display.text import quoted
+from augment_pc.data.names import describe_twins, find_twins, header_key, tidy
 from augment_pc.errors import DataError, warn
-from augment_pc.files.grid import is_square, names_games, names_rankings
 from augment_pc.layouts import cells
-from augment_pc.layouts.matrix import read_cells
-from augment_pc.win_table import WinTable
 
 _PADDED = re.compile(r"0\d+")
 
@@ -63,37 +59,6 @@ def _typed(frame: pd.DataFrame, column: Hashable, is_name: bool, known: set[str]
             if not (np.abs(numbers) >= 2**53).any():  # or long ids would be rounded
                 return numbers.astype(np.int64) if (numbers % 1 == 0).all() else numbers
     return pd.Series(np.array([*(text or None for text in texts), None])[codes], frame.index)
-
-
-def as_matrix(frame: pd.DataFrame, merge_case: bool) -> WinTable | None:
-    """The table in a frame that is headed by the names in its first column, if this one is."""
-    columns = [str(column) for column in frame.columns]
-    if len(columns) < 3 or len(frame) > 2 * len(columns):
-        return None
-    rows = ["" if pd.isna(label) is True else str(label) for label in frame.iloc[:, 0].tolist()]
-    keys = [fold(name) for name in rows], [fold(name) for name in columns[1:]]
-    usual = names_games(columns) or names_rankings(columns)
-    if not is_square(*keys) or (usual and sorted(keys[0]) != sorted(keys[1])):
-        return None
-    for name in (rows[-1], columns[-1]):
-        if fold(name) in ("total", "totals", "sum"):
-            raise cells.fault(
-                frame, f"{quoted(name)} is no competitor. Remove the matrix's totals."
-            )
-    if header_key(columns[0]).startswith("loser"):
-        raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
-    if "" in keys[0]:
-        problem = "is not a name. Fill it in, or remove the row."
-        raise cells.bad_cell(frame, frame.columns[0], np.array(keys[0]) == "", problem)
-    spelt = spellings(Counter(rows + rows + columns[1:]), merge_case)
-    names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns[1:]]
-    matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)
-    if sorted(names) == sorted(set(heads)) and len(names) == len(heads):
-        matrix = pd.DataFrame(read_cells(matrix[names]), columns=names)
-    try:
-        return WinTable.from_matrix(matrix.set_axis(names))
-    except DataError as error:
-        raise cells.fault(frame, str(error)) from None
 
 
 def spellings(counts: Counter[str], merge_case: bool) -> dict[str, str]:

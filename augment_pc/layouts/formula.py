@@ -4,6 +4,7 @@ import ast
 import pickle
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,13 +14,15 @@ import pandas as pd
 import patsy
 
 from augment_pc.data.games import Games
-from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
 from augment_pc.display.text import distinct, plain, quoted, suggestion
 from augment_pc.errors import AugmentError, DataError, warn
-from augment_pc.layouts import cells
-from augment_pc.layouts.games import Reading, read_games
-from augment_pc.layouts.header import Header, layouts
-from augment_pc.layouts.new_games import Fixtures
+from augment_pc.layouts import cells, choice
+from augment_pc.layouts.games import GameLayout
+from augment_pc.layouts.header import Header
+from augment_pc.layouts.layout import Reading
+from augment_pc.layouts.new_games import NewGames
+from augment_pc.layouts.request import Request
 from augment_pc.links import Array
 
 _EXAMPLE = "as in 'home_win ~ versus(home, away) + rest_gap'"
@@ -60,7 +63,7 @@ class Parsed:
             )
 
 
-class Formula(Fixtures):
+class Formula(NewGames):
     """Reads games and their covariates, and codes new games as it coded those."""
 
     def __init__(self, text: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -> None:
@@ -73,22 +76,25 @@ class Formula(Fixtures):
         self._columns = [name for name in frame.columns if name in parsed.used]
         self._data = frame
 
-    def read_games(self, **options: Any) -> Reading:
+    def read_games(self, request: Request) -> Reading[Games]:
         """The games in the training frame, read as `WinTable.from_games` reads them."""
         frame, parsed = self._data.copy(deep=False), Parsed(self.text)
         columns = [self._response(frame, code) for code in parsed.response]
-        if options["neutral"] is None and Header(self._columns).neutral():
-            options["neutral"] = False  # the formula deals with venues itself
+        one, other = parsed.sides
+        if request.neutral is None and Header(self._columns).neutral():
+            request = replace(request, neutral=False)  # the formula deals with venues itself
         if not columns:
-            options |= dict(zip(("winner", "loser"), parsed.sides, strict=True))
+            request = replace(request, winner=one, loser=other)
+        elif len(columns) == 1:
+            request = replace(request, first=one, second=other, outcome=columns)
         else:
-            options |= dict(zip(("first", "second"), parsed.sides, strict=True))
-            options["counts" if columns[1:] else "outcome"] = columns
-        reading = read_games(frame, layouts(frame, **options))
+            request = replace(request, first=one, second=other, counts=columns)
+        reading = choice.read_games(frame, request)
+        assert isinstance(reading.layout, GameLayout)
         self.layout = reading.layout
         return reading
 
-    def learn(self, games: Games) -> pd.DataFrame:
+    def learn(self, games: Games) -> Covariates:
         """Fix the coding on the rows that these games came from, and return their covariates."""
         rows, entry = np.unique(games.rows(), return_inverse=True)
         self._data = self._data.iloc[rows][self._columns]
@@ -102,7 +108,9 @@ class Formula(Fixtures):
                 "The formula has '0 +', but its columns add up to a constant, as a category coded "
                 "with every level does. So the first side's advantage is still in the model."
             )
-        return pd.DataFrame(self._at_venues(values[entry], games.home), columns=names)
+        return Covariates.of_frame(
+            pd.DataFrame(self._at_venues(values[entry], games.home), columns=names)
+        )
 
     def covariates(self, frame: pd.DataFrame | None, home: Array) -> Array:
         if frame is None or not len(frame):

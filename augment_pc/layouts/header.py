@@ -1,17 +1,12 @@
-"""Which column means what: the layouts that a header allows."""
+"""The words that headers use for sides, results and venues."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
 
 import pandas as pd
 
 from augment_pc.data.names import header_key
-from augment_pc.display.text import listing, option, quoted
-from augment_pc.errors import DataError
-from augment_pc.layouts.cells import column_list, factorize, fault, find_column
-
-Pair = tuple[Hashable, Hashable]
+from augment_pc.layouts.cells import find_column
+from augment_pc.layouts.request import Pair
 
 #: Words that tell the two sides apart in a header, first side first.
 _ORDINALS = [("first", "second"), ("1", "2"), ("a", "b"), ("one", "two")]
@@ -23,68 +18,28 @@ _WINNERS = [("winner", "loser"), ("winning", "losing"), ("chosen", "rejected")]
 _NOUNS = ["", "team", "player", "model", "competitor", "item", "side", "club", "fighter", "option"]
 
 
-def _forms(*units: str) -> list[str]:
+def forms_of(*units: str) -> list[str]:
     """Headers such as home_team_score, team1_score and score_a, with {} for the side's word."""
     orders = ["{{}}{0}{1}", "{0}{{}}{1}", "{0}{1}{{}}", "{1}{0}{{}}"]
     forms = (order.format(noun, unit) for unit in units for noun in _NOUNS for order in orders)
     return list(dict.fromkeys(forms))
 
 
-_NAME_FORMS = [*_forms("", "name", "id"), "p{}"]
-_SCORE_FORMS = _forms("score", "goals", "points", "pts", "runs", "sets")
-_WIN_FORMS = _forms("wins", "win", "won", "winner")
-_HOME_SCORES = [("fthg", "ftag"), ("hg", "ag")]
-_OWN_SCORES = [("score", "opponentscore"), ("teamscore", "opponentscore"), ("gf", "ga")] + [
-    (f"{unit}for", f"{unit}against") for unit in ("", "goals", "points", "runs")
-]
-_OUTCOMES = [
-    *["outcome", "result", "winner", "winnername", "winnerid", "ftr", "res", "score", "finalscore"],
-    *["ft", "won", "win", "y", "label", "preference", "preferred", "choice", "vote", "verdict"],
-]
-_TIES = ["ties", "draws", "tie", "draw", "tied", "drawn", "winnertie"]
-_REPEATS = ["count", "counts", "frequency", "freq", "times"]
+_NAME_FORMS = [*forms_of("", "name", "id"), "p{}"]
+WIN_FORMS = forms_of("wins", "win", "won", "winner")
+TIES = ["ties", "draws", "tie", "draw", "tied", "drawn", "winnertie"]
 _NEUTRAL = ["neutral", "neutralsite", "neutralvenue", "neutralground", "isneutral"]
-#: Columns that may change what a row means, but are too vague to act on.
-_DOUBTFUL = ["weight", "weights", "n", "games", "wins", *_TIES]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """One way to read a frame of games.
-
-    `kind` is "winner" (the first column won), "outcome", "scores" or "counts", and `result` holds
-    the columns that it needs.
-    """
-
-    first: Hashable
-    second: Hashable
-    kind: str
-    result: tuple[Hashable, ...] = ()
-    repeats: Hashable | None = None
-    weights: Hashable | None = None
-    neutral: Hashable | None = None
-    labels: Mapping[Any, float] | str | None = None
-    #: Whether the order of the two sides came from the header and not from the user.
-    guessed: bool = False
-    #: Whether the user said that no column marks neutral venues.
-    ignores_neutral: bool = False
-
-    def __str__(self) -> str:
-        first, second = quoted(self.first), quoted(self.second)
-        parts = [f"winner {first}, loser {second}"]
-        if self.kind != "winner":
-            result = listing([quoted(column) for column in self.result])
-            parts = [f"sides {first} and {second}", f"{self.kind} {result}"]
-        extras = {"repeats": self.repeats, "weights": self.weights, "neutral venues": self.neutral}
-        parts += [f"{role} {quoted(name)}" for role, name in extras.items() if name is not None]
-        return "; ".join(parts)
 
 
 class Header:
-    """Column names, searched by the words that they usually hold."""
+    """Column names, searched by the words that they usually hold.
 
-    def __init__(self, columns: Iterable[Hashable]) -> None:
-        self.keys = {header_key(column): column for column in columns}
+    In a file whose header is being sought, `below` are the first cells of the later rows.
+    """
+
+    def __init__(self, columns: Iterable[Hashable], below: Sequence[str] = ()) -> None:
+        self.columns, self.below = list(columns), below
+        self.keys = {header_key(column): column for column in self.columns}
 
     def named(self, keys: Iterable[str]) -> list[Hashable]:
         """The columns that have one of these keys."""
@@ -114,31 +69,14 @@ class Header:
         """The columns that could mark neutral venues."""
         return self.named(_NEUTRAL)
 
-    def results(self, sides: Pair) -> Iterator[tuple[str, tuple[Hashable, ...]]]:
-        """Each kind of result, with its columns, that could go with these sides."""
+    def side_keys(self, sides: Pair) -> list[tuple[str, str]]:
+        """The pairs of words that could mark a column as the first side's or the second's."""
         words = side_words(sides)
-        own = [words] if words else []
+        if words is None:
+            return _ORDINALS
         # score1 and score2 follow the order of the sides, unless the sides are themselves numbered.
-        keys = own if words and {words, words[::-1]} & set(_ORDINALS) else own + _ORDINALS
-        scores = self.pairs(keys, _SCORE_FORMS) + self.pairs(_OWN_SCORES)
-        if words and "home" in words:
-            found = self.pairs(_HOME_SCORES)
-            scores += found if words[0] == "home" else [(away, home) for home, away in found]
-        counts = self.pairs(keys, _WIN_FORMS) + self.pairs([("wins", "losses"), ("won", "lost")])
-        ties = tuple(self.named(_TIES)[:1])
-        yield from (("scores", pair) for pair in scores)
-        yield from (("counts", pair + ties) for pair in counts)
-        flags = [form.replace("{}", one) for one, _ in keys for form in _WIN_FORMS]
-        taken = {*sides, *(column for pair in scores + counts for column in pair)}
-        outcomes = self.named([*_OUTCOMES, *flags])
-        yield from (("outcome", (column,)) for column in outcomes if column not in taken)
-
-    def doubtful(self, layout: Layout) -> list[Hashable]:
-        """Columns that the layout ignores, though their names suggest that they count."""
-        used = {layout.first, layout.second, *layout.result, layout.weights, layout.repeats}
-        if layout.kind == "counts":
-            return [column for column in self.named(_DOUBTFUL[:2]) if column not in used]
-        return [column for column in self.named(_DOUBTFUL) if column not in used]
+        numbered = words in _ORDINALS or words[::-1] in _ORDINALS
+        return [words] if numbered else [words, *_ORDINALS]
 
 
 def side_words(sides: Pair) -> tuple[str, str] | None:
@@ -150,113 +88,9 @@ def side_words(sides: Pair) -> tuple[str, str] | None:
     return None
 
 
-def find_neutral(frame: pd.DataFrame, neutral: Any) -> Hashable | None:
+def find_neutral(frame: pd.DataFrame, neutral: Hashable | None) -> Hashable | None:
     """The column that marks neutral venues: the one given, else the usual one; False for none."""
     if neutral is False:
         return None
     names = Header(frame.columns).neutral() if neutral is None else [neutral]
     return find_column(frame, names[0]) if names else None
-
-
-def _both(frame: pd.DataFrame, **given: Any) -> Pair | None:
-    if all(name is None for name in given.values()):
-        return None
-    if any(name is None for name in given.values()):
-        raise DataError(f"{option(*given)} go together. Give both, or neither.")
-    one, other = (find_column(frame, name) for name in given.values())
-    if one == other:
-        raise DataError(f"{option(*given)} both name {quoted(one)}. Give two different columns.")
-    return one, other
-
-
-def _several(frame: pd.DataFrame, role: str, names: Any, most: int) -> tuple[Hashable, ...]:
-    if names is None:
-        return ()
-    names = names if isinstance(names, tuple | list) else [names]
-    columns = tuple(find_column(frame, name) for name in names)
-    if not 1 <= len(set(columns)) == len(columns) <= most:
-        raise DataError(f"{option(role)} takes at most {most} different columns; got {names!r}.")
-    return columns
-
-
-def layouts(
-    frame: pd.DataFrame,
-    *,
-    winner: Any = None,
-    loser: Any = None,
-    first: Any = None,
-    second: Any = None,
-    outcome: Any = None,
-    scores: Any = None,
-    counts: Any = None,
-    weights: Any = None,
-    neutral: Any = None,
-    labels: Any = None,
-) -> list[Layout]:
-    """Every layout that agrees with the header and with what the user said, likeliest first."""
-    header = Header(frame.columns)
-    winners, sides = (
-        _both(frame, winner=winner, loser=loser),
-        _both(frame, first=first, second=second),
-    )
-    scored, counted = _several(frame, "scores", scores, 2), _several(frame, "counts", counts, 3)
-    said = [
-        ("outcome", _several(frame, "outcome", outcome, 1)),
-        ("scores" if len(scored) == 2 else "outcome", scored),
-        ("counts", counted if len(counted) > 1 else ()),
-    ]
-    results = [result for result in said if result[1]]
-    if len(results) > 1 or (winners and (sides or results)):
-        raise DataError(
-            "Give the result in one way: winner= and loser=, or first= and second= with one of "
-            "outcome=, scores= and counts=."
-        )
-    found = [Layout(*winners, "winner")] if winners else []
-    for pair in [] if winners else [sides] if sides else header.sides():
-        for kind, columns in results or header.results(pair):
-            if not set(columns) & set(pair):
-                found.append(Layout(*pair, kind, columns, guessed=not sides))
-    if not (winners or sides or results):
-        found += [Layout(*pair, "winner", guessed=True) for pair in header.winners()]
-    if not found:
-        raise fault(
-            frame,
-            f"Cannot tell which columns hold the games among {column_list(frame)}. Name them with "
-            f"{option('winner', 'loser')}, or with {option('first', 'second')} and one of "
-            f"{option('outcome', 'scores', 'counts')}.",
-        )
-    weights = None if weights is None else find_column(frame, weights)
-    repeats = [*counted] if len(counted) == 1 else []
-    if not (winners or results or repeats):
-        repeats = [column for column in header.named(_REPEATS) if column != weights]
-    for layout in found:
-        for column in (layout.first, layout.second, *layout.result, *repeats[:1]):
-            find_column(frame, header_key(column) if layout.guessed and not results else column)
-    return [
-        replace(
-            layout,
-            repeats=repeats[0] if repeats and layout.kind != "counts" else None,
-            weights=weights,
-            neutral=find_neutral(frame, neutral) if layout.kind != "winner" else None,
-            labels=labels,
-            ignores_neutral=neutral is False,
-        )
-        for layout in _named_by_outcome(frame, found)
-    ]
-
-
-def _named_by_outcome(frame: pd.DataFrame, found: list[Layout]) -> list[Layout]:
-    """Where an outcome says 'left' or 'right', only those two columns can be its sides."""
-
-    def is_named(layout: Layout) -> bool:
-        sides = (layout.first, layout.second)
-        words = {*map(header_key, sides), *(side_words(sides) or ())} - {"1"}
-        return any(
-            header_key(label) in words for label in factorize(frame, layout.result[0])[1][:9]
-        )
-
-    if len({(layout.first, layout.second) for layout in found}) == 1:
-        return found
-    named = [layout for layout in found if layout.kind == "outcome" and is_named(layout)]
-    claimed = {layout.result for layout in named}
-    return [layout for layout in found if layout in named or layout.result not in claimed]

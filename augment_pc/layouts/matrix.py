@@ -1,21 +1,97 @@
 """A square matrix of wins, read into games."""
 
-from typing import Any
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from augment_pc.data.games import Games
-from augment_pc.data.names import as_index, checked
+from augment_pc.data.names import as_index, checked, fold, header_key
 from augment_pc.display.text import counted, listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
+from augment_pc.layouts.cleaning import spellings
+from augment_pc.layouts.header import Header
+from augment_pc.layouts.layout import Layout, Reading, left_out_note
+from augment_pc.layouts.request import Request
 from augment_pc.links import Array
 
 
-def read_matrix(matrix: Any, competitors: Any) -> tuple[pd.Index, Games, list[str]]:
-    """The names, the games, and a description of the cells that carry no information."""
+@dataclass(frozen=True)
+class Matrix(Layout):
+    """A file that is headed by the names in its first column."""
+
+    @classmethod
+    def recognizes(cls, header: Header) -> bool:
+        return _is_square(header.below, [fold(column) for column in header.columns])
+
+    @classmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        from_file, width = request.merge_case is not None, frame.shape[1]
+        if not from_file or request.named_columns() or width < 3 or len(frame) > 2 * width:
+            return []
+        rows, columns = (sorted(map(fold, labels)) for labels in _labels(frame))
+        return [cls()] if cls.matches(rows, columns) else []
+
+    @staticmethod
+    def matches(rows: list[str], columns: list[str]) -> bool:
+        """Whether these sorted labels are those of a matrix."""
+        return rows == columns
+
+    def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
+        if request.competitors is not None:
+            raise cells.fault(frame, "A matrix brings its own names. Leave competitors= out.")
+        rows, columns = _labels(frame)
+        for name in (rows[-1], columns[-1]):
+            if fold(name) in ("total", "totals", "sum"):
+                raise cells.fault(
+                    frame, f"{quoted(name)} is no competitor. Remove the matrix's totals."
+                )
+        if header_key(frame.columns[0]).startswith("loser"):
+            raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
+        nameless = np.array([not fold(name) for name in rows])
+        problem = "is not a name. Fill it in, or remove the row."
+        cells.require(frame, frame.columns[0], nameless, problem)
+        spelt = spellings(Counter(rows + rows + columns), bool(request.merge_case))
+        names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns]
+        matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)
+        if sorted(names) == sorted(set(heads)) and len(names) == len(heads):
+            matrix = pd.DataFrame(_read_cells(matrix[names]), columns=names)
+        try:
+            return read_matrix(matrix.set_axis(names), None)
+        except DataError as error:
+            raise cells.fault(frame, str(error)) from None
+
+    def __str__(self) -> str:
+        return "a square matrix, in which row beat column"
+
+
+class NearMatrix(Matrix):
+    """Most labels match. It is tried last, so that the refusal can name those that do not."""
+
+    @staticmethod
+    def matches(rows: list[str], columns: list[str]) -> bool:
+        return _is_square(rows, columns)
+
+
+def _labels(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The labels down the side and across the top."""
+    rows = ["" if pd.isna(label) is True else str(label) for label in frame.iloc[:, 0].tolist()]
+    return rows, [str(column) for column in frame.columns[1:]]
+
+
+def _is_square(rows: Sequence[str], columns: Sequence[str]) -> bool:
+    """Whether most of these row labels are distinct column labels too."""
+    shared = len(set(rows) & set(columns))
+    return shared > max(1, len(rows) / 2)
+
+
+def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[Games]:
+    """The games in a square DataFrame, array, nested list or sparse matrix."""
     if not (isinstance(matrix, pd.DataFrame) or scipy.sparse.issparse(matrix)):
         matrix = np.array(matrix, dtype=None if isinstance(matrix, np.ndarray) else object)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -35,7 +111,7 @@ def read_matrix(matrix: Any, competitors: Any) -> tuple[pd.Index, Games, list[st
                 f"The matrix's row and column labels differ: {odd}. Use the same names for both."
             )
         frame = matrix.iloc[:, heads.get_indexer(names)]
-        values = read_cells(frame.set_axis(names, axis=1))
+        values = _read_cells(frame.set_axis(names, axis=1))
     else:
         size = matrix.shape[0]
         names = _names(range(size) if competitors is None else competitors, "competitors=")
@@ -43,11 +119,12 @@ def read_matrix(matrix: Any, competitors: Any) -> tuple[pd.Index, Games, list[st
             raise DataError(f"competitors= has {len(names)} names for {size} rows. Give one each.")
         values = matrix
         if matrix.dtype.kind not in "biuf":
-            values = read_cells(pd.DataFrame(matrix, index=names, columns=names))
-    return (names, *matrix_games(names, values))
+            values = _read_cells(pd.DataFrame(matrix, index=names, columns=names))
+    games, left_out = _games(names, values)
+    return Reading(names, games, Matrix(), notes=left_out_note(left_out))
 
 
-def read_cells(frame: pd.DataFrame) -> Array:
+def _read_cells(frame: pd.DataFrame) -> Array:
     """The counts in a frame whose columns are in its rows' order. The diagonal may hold text."""
     values = np.empty(frame.shape)
     for at, column in enumerate(frame.columns):
@@ -60,7 +137,7 @@ def read_cells(frame: pd.DataFrame) -> Array:
     return values
 
 
-def matrix_games(names: pd.Index, values: Any) -> tuple[Games, list[str]]:
+def _games(names: pd.Index, values: Any) -> tuple[Games, list[str]]:
     """The games in a dense or sparse array of numbers, and the cells left out."""
     entries = scipy.sparse.coo_array(values, dtype=float, copy=True)
     winner, loser, count = entries.row, entries.col, entries.data

@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.games import Games
+from augment_pc.data.pairs import Covariates
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
-from augment_pc.layouts.header import Header, Layout, find_neutral
+from augment_pc.layouts.games import GameLayout
+from augment_pc.layouts.header import Header, find_neutral
 from augment_pc.links import Array
 
 
 @dataclass(eq=False)
-class Fixtures:
+class NewGames:
     """How a model's own data was laid out, and whether its one covariate is the home advantage."""
 
-    layout: Layout | None = None
+    layout: GameLayout | None = None
     home_advantage: bool = False
 
     def read(
@@ -39,6 +42,10 @@ class Fixtures:
             raise DataError("neutral= must be True, False, or one of those for each game.")
         home = np.broadcast_to(flags == 0, len(sides[0]))
         return sides[0], sides[1], self.covariates(frame, home)
+
+    def learn(self, games: Games) -> Covariates:
+        """The covariates of the games that are fitted, which fix the coding of new ones."""
+        return Covariates.of_venue(games) if self.home_advantage else Covariates()
 
     def covariates(self, frame: pd.DataFrame | None, home: Array) -> Array:
         """One row of covariates for each game, given whether its first side is at home."""

@@ -1,29 +1,38 @@
 """Rankings as lists of names, best first."""
 
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import checked, union, warn_of_twins
+from augment_pc.data.names import checked, union
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError, check_dense
 from augment_pc.files.source import Source
-from augment_pc.layouts.long_rankings import find_columns, from_frame
+from augment_pc.layouts.choice import read_rankings
+from augment_pc.layouts.layout import Reading
+from augment_pc.layouts.origin import Origin
+from augment_pc.layouts.request import Request
 
 
-def from_orderings(orderings: Any, top_k: bool, weights: Any, competitors: Any) -> Rankings:
+def from_orderings(
+    orderings: Iterable[Sequence[Hashable]],
+    top_k: bool,
+    weights: Sequence[float] | None,
+    competitors: Iterable[Hashable] | None,
+) -> Reading[Rankings]:
     """Read lists of names, best first, by way of a long frame with one row a name."""
     if isinstance(orderings, pd.DataFrame) or not pd.api.types.is_list_like(orderings):
         raise DataError("Give a list of orderings, best first; from_frame reads a DataFrame.")
-    lists = list(orderings)
-    for number, names in enumerate(lists):
+    lists: list[list[Hashable]] = []
+    for number, names in enumerate(orderings):
         if not pd.api.types.is_list_like(names, allow_sets=False):
             raise DataError(f"Ordering {number} is {quoted(names)}. Give a list, best first.")
-        lists[number] = names = list(names)
-        for name in names:
+        lists.append(list(names))
+        for name in lists[-1]:
             if isinstance(name, list | set):
                 raise DataError(
                     f"Ordering {number} ties {quoted(name)}. Plackett-Luce has no tied positions: "
@@ -53,10 +62,12 @@ def from_orderings(orderings: Any, top_k: bool, weights: Any, competitors: Any) 
         if not pd.api.types.is_list_like(weights) or len(weights) != len(lists):
             raise DataError(f"weights= needs one number for each of the {len(lists)} orderings.")
         frame["weight"] = np.asarray(weights)[event]
-    weight = None if weights is None else "weight"
-    read = from_frame(frame, find_columns(frame), top_k, weight, competitors)
-    warn_of_twins(read.competitors)
+    request = Request(
+        weights=None if weights is None else "weight",
+        top_k=top_k,
+        competitors=competitors,
+    )
+    reading = read_rankings(frame, request)
     # Labels for folds and groups come one an ordering.
-    numbers = np.arange(len(lists))
-    parts = read.competitors, read.members, read.lengths, read.placed, read.weight
-    return Rankings(*parts, event[read.row], pd.DataFrame(index=numbers), numbers)
+    rankings = replace(reading.results, row=event[reading.results.row])
+    return replace(reading, results=rankings, origin=Origin(pd.DataFrame(index=range(len(lists)))))

@@ -1,173 +1,69 @@
-"""An outcome column's labels, read as a win, a loss or a tie for the first side."""
+"""Games with one column that says who won."""
 
-import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Iterator
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import LOSS, TIE, WIN
-from augment_pc.data.names import fold, header_key
+from augment_pc.data.names import header_key
 from augment_pc.display.text import option, quoted
-from augment_pc.errors import DataError
-from augment_pc.layouts.cells import BLANKS, FALSE, TRUE, bad_cell, factorize, word
-from augment_pc.layouts.header import Layout, side_words
-from augment_pc.links import Array
+from augment_pc.layouts import cells
+from augment_pc.layouts.counts import Counts
+from augment_pc.layouts.games import GameLayout, RowResults, Sides
+from augment_pc.layouts.header import WIN_FORMS, Header, side_words
+from augment_pc.layouts.labels import SCORE, read_outcomes
+from augment_pc.layouts.request import Pair, Request
+from augment_pc.layouts.scores import Scores
 
-#: Beside the outcomes of a game: a row with no result, and a label that was not understood.
-UNPLAYED, UNKNOWN = 3, 4
-
-TIE_WORDS = {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "tiebothgood", "bothgood"}
-_TIE_MARKS = {"d", "t", "0.5", "\u00bd", "1/2", "="}
-_SIDE_LABELS = [
-    ({"home", "h", "homewin"}, {"away", "a", "awaywin", "visitor"}),
-    ({"left"}, {"right"}),
-    ({"modela"}, {"modelb"}),
-    ({"white"}, {"black"}),
+_USUAL = [
+    *["outcome", "result", "winner", "winnername", "winnerid", "ftr", "res", "score", "finalscore"],
+    *["ft", "won", "win", "y", "label", "preference", "preferred", "choice", "vote", "verdict"],
 ]
-_POINTS = r"(\d+(?:[.,]\d+)?|1/2|\u00bd)"
-_SCORE = re.compile(rf"{_POINTS} ?[-:\u2013\u2014\u2212] ?{_POINTS}")
-_REMEDY = f"Say what each label means with {option('labels')}"
 
 
-def compare_scores(first: Array, second: Array) -> Array:
-    """The outcome of each pair of scores."""
-    outcome = (first < second).view(np.int8) + np.int8(TIE) * (first == second)
-    outcome[np.isnan(first) | np.isnan(second)] = UNPLAYED
-    return outcome
+class Outcome(GameLayout):
+    """The column holds labels such as 1/0, W/L/D, a side, a score like 3-1, or a name."""
 
+    kind = "outcome"
 
-def read_outcomes(
-    frame: pd.DataFrame, layout: Layout, names: pd.Index, first: Array, second: Array
-) -> Array:
-    """Each row's outcome, under the one scheme that explains all the column's labels."""
-    column = layout.result[0]
-    codes, labels = factorize(frame, column)
-    words = [word(label) for label in labels.tolist()]
-    readings = []
-    if layout.labels != "names":
-        schemes = np.array([[*row, UNPLAYED] for row in _schemes(layout, words)], np.int8)
-        misses = (schemes == UNKNOWN).sum(axis=1)
-        if misses.min():  # judge by rows, so that the odd label is the one that gets the blame
-            misses = (schemes[:, :-1] == UNKNOWN) @ np.bincount(
-                codes[codes >= 0], minlength=len(words)
-            )
-        readings.append(schemes[np.argmin(misses)].take(codes))
-    # 1 and 0 keep their usual sense beside competitors of those names, unless headed "winner".
-    usual = set(words) <= {"1", "0", "0.5", "true", "false"} and "winner" not in header_key(column)
-    if layout.labels == "names" or (layout.labels is None and not usual):
-        readings += _by_name(labels, words, codes, names, first, second, needed=not readings)
-    fits = [reading for reading in readings if reading.max(initial=0) < UNKNOWN]
-    if not fits:
-        bad = min((reading == UNKNOWN for reading in readings), key=np.count_nonzero)
-        raise bad_cell(
-            frame,
-            column,
-            bad,
-            "is not an outcome that fits the column. Use 1/0/0.5, W/L/D, H/A/D, a score such as "
-            f"3-1, a side or the winner's name. Or: {_REMEDY}.",
+    @classmethod
+    def usual_results(cls, header: Header, sides: Pair) -> Iterator[tuple[Hashable, ...]]:
+        flags = [form.format(one) for one, _ in header.side_keys(sides) for form in WIN_FORMS]
+        others = [*Scores.usual_results(header, sides), *Counts.usual_results(header, sides)]
+        taken = {*sides, *(column for columns in others for column in columns[:2])}
+        yield from ((column,) for column in header.named(_USUAL + flags) if column not in taken)
+
+    @classmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        found = super().find(frame, header, request)
+        if len({(layout.first, layout.second) for layout in found}) <= 1:
+            return found
+        # Where an outcome says 'left' or 'right', only those two columns can be its sides.
+        named = [layout for layout in found if layout._names_its_sides(frame)]
+        claimed = {layout.result for layout in named}
+        return [layout for layout in found if layout in named or layout.result not in claimed]
+
+    def _names_its_sides(self, frame: pd.DataFrame) -> bool:
+        sides = (self.first, self.second)
+        words = {*map(header_key, sides), *(side_words(sides) or ())} - {"1"}
+        labels = cells.factorize(frame, self.result[0])[1]
+        return any(header_key(label) in words for label in labels[:9])
+
+    def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
+        headers = (self.first, self.second)
+        outcome = read_outcomes(frame, self.result[0], headers, self.labels, sides)
+        order = list(frame.columns)
+        if self.guessed and order.index(self.first) > order.index(self.second):
+            self._ask_whose_score_is_first(frame)
+        return RowResults(outcome)
+
+    def _ask_whose_score_is_first(self, frame: pd.DataFrame) -> None:
+        """'3-1' can go either way when the away side is listed before the home side."""
+        codes, labels = cells.factorize(frame, self.result[0])
+        is_score = [bool(SCORE.fullmatch(cells.word(label))) for label in labels.tolist()]
+        problem = (
+            f"could begin with the score of {quoted(self.second)} or of {quoted(self.first)}. "
+            f"Give the sides in the score's order with {option('first', 'second')}."
         )
-    if len(fits) == 2:
-        # A winner called NA is a name, and not a blank.
-        differ = (fits[0] != fits[1]) & (fits[0] != UNPLAYED)
-        if differ.any():
-            problem = f"could be the winner's name or a code. {_REMEDY}, or set that to 'names'."
-            raise bad_cell(frame, column, differ, problem)
-    _check_score_order(frame, layout, words, codes)
-    return fits[-1]
-
-
-def _schemes(layout: Layout, words: list[str]) -> list[list[int]]:
-    """What each label would mean, under each scheme."""
-    if layout.labels is not None:
-        given = _given(layout.labels)
-        return [[given.get(text, UNPLAYED if text in BLANKS else UNKNOWN) for text in words]]
-    sides = (layout.first, layout.second)
-    one, other = (
-        {header_key(column), side}
-        for column, side in zip(sides, side_words(sides) or ("first", "second"), strict=True)
-    )
-    options = [
-        (TRUE - {"t"} | {"w", "win", "won"}, FALSE - {"f"} | {"l", "loss", "lose", "lost"}),
-        ({"t"}, {"f"}),
-        (one, other),
-    ]
-    if set(words) - BLANKS == {"t"}:  # all true, or all tied
-        return [[UNPLAYED if text in BLANKS else UNKNOWN for text in words]]
-    for wins, losses in [*_SIDE_LABELS, ({"first"}, {"second"})]:
-        swapped = wins & other - {"a"} or losses & one - {"a"}
-        options.append((losses, wins) if swapped else (wins, losses))
-    if "x" in words:
-        options.append(({"2"}, {"1"}) if "2" in one else ({"1"}, {"2"}))
-    # Of the schemes that fit, the earliest counts: 'a' is side a, where there is one, before away.
-    schemes = [[_meaning(text, wins, losses) for text in words] for wins, losses in options]
-    return [*schemes, [_score(text) for text in words]]
-
-
-def _given(labels: Any) -> dict[str, int]:
-    codes = {1: WIN, 0: LOSS, 0.5: TIE}
-    if not isinstance(labels, Mapping) or any(value not in [*codes] for value in labels.values()):
-        raise DataError(
-            "labels= must be 'names', or map each label to 1 (the first side won), 0 (it lost) or "
-            f"0.5 (a tie); got {labels!r}."
-        )
-    return {word(label): codes[value] for label, value in labels.items()}
-
-
-def _meaning(text: str, wins: set[str], losses: set[str]) -> int:
-    key = header_key(text) if text[:1].isalpha() else text
-    if text in BLANKS:
-        return UNPLAYED
-    if key in wins or key in losses:
-        return WIN if key in wins else LOSS
-    is_tie = key in TIE_WORDS or key in _TIE_MARKS or (key == "x" and "2" in wins | losses)
-    return TIE if is_tie else UNKNOWN
-
-
-def _score(text: str) -> int:
-    match = _SCORE.fullmatch(text)
-    if not match:
-        return _meaning(text, set(), set())
-    one, other = (0.5 if part in _TIE_MARKS else float(word(part)) for part in match.groups())
-    return WIN if one > other else LOSS if one < other else TIE
-
-
-def _by_name(
-    labels: pd.Index,
-    words: list[str],
-    codes: Array,
-    names: pd.Index,
-    first: Array,
-    second: Array,
-    needed: bool,
-) -> list[Array]:
-    """The reading in which a label is the winner's name, if any label is a name at all."""
-    numbers = {fold(name): number for number, name in enumerate(names.tolist())}
-    exact = {name: number for number, name in enumerate(names.tolist())}
-    named = [exact.get(label, numbers.get(fold(label), -2)) for label in labels.tolist()]
-    if max(named, default=-2) < 0 and not needed:
-        return []
-    # A competitor's name in a row that it did not play is a fault, even if the name is D.
-    otherwise = [
-        UNKNOWN if number >= 0 else _meaning(text, set(), set())
-        for number, text in zip(named, words, strict=True)
-    ]
-    winner = np.array([*named, -2]).take(codes)
-    outcome = np.array([*otherwise, UNPLAYED], np.int8).take(codes)
-    outcome[winner == first], outcome[winner == second] = WIN, LOSS
-    return [outcome]
-
-
-def _check_score_order(frame: pd.DataFrame, layout: Layout, words: list[str], codes: Array) -> None:
-    """Ask whose score comes first in '3-1' when the away side is listed before the home side."""
-    order = list(frame.columns)
-    if layout.guessed and order.index(layout.first) > order.index(layout.second):
-        scores = np.array([*(bool(_SCORE.fullmatch(text)) for text in words), False])[codes]
-        if scores.any():
-            problem = (
-                f"could begin with the score of {quoted(layout.second)} or of "
-                f"{quoted(layout.first)}. Give the sides in the score's order with "
-                f"{option('first', 'second')}."
-            )
-            raise bad_cell(frame, layout.result[0], scores, problem)
+        cells.require(frame, self.result[0], np.array([*is_score, False])[codes], problem)

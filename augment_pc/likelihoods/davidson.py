@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from augment_pc.curvature import Curvature, Expansion
@@ -27,8 +26,8 @@ class Davidson(Paired):
 
     title = "Davidson"
 
-    def __init__(self, pairs: Pairs, frame: pd.DataFrame | None, pseudo_ties: float) -> None:
-        super().__init__(pairs, frame, LINKS["logit"])
+    def __init__(self, pairs: Pairs, pseudo_ties: float) -> None:
+        super().__init__(pairs, LINKS["logit"])
         if LOG_TIE in self.names:
             raise DataError(f"'{LOG_TIE}' names Davidson's tie parameter. Rename that covariate.")
         self.names.append(LOG_TIE)

@@ -109,10 +109,6 @@ class Likelihood(ABC):
         """The observed results. `by_row` keeps apart those from different rows of the data."""
 
     @abstractmethod
-    def groups(self, labels: Any, argument: str) -> Array:
-        """A group number for each row of the data, from a column or a sequence of labels."""
-
-    @abstractmethod
     def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
         """The same schedule, played again at these parameters."""
 

@@ -3,13 +3,11 @@
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from augment_pc.curvature import Curvature, Expansion
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
-from augment_pc.layouts.cells import read_groups
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array, Link
 
@@ -17,8 +15,8 @@ from augment_pc.links import Array, Link
 class Paired(Likelihood):
     """Of R rows, row r has the slots r, R + r and 2R + r for a win, a loss and a tie."""
 
-    def __init__(self, pairs: Pairs, frame: pd.DataFrame | None, link: Link) -> None:
-        self.pairs, self.frame, self.link = pairs, frame, link
+    def __init__(self, pairs: Pairs, link: Link) -> None:
+        self.pairs, self.link = pairs, link
         self.competitors, self.graph = pairs.competitors, pairs.graph
         self.covariates, self.names = pairs.covariates, list(pairs.names)
         self._effects = slice(self.graph.size, self.graph.size + len(pairs.names))
@@ -80,9 +78,6 @@ class Paired(Likelihood):
 
     def sample(self, by_row: bool = False) -> Sample:
         return self.pairs.sample(by_row).whole()
-
-    def groups(self, labels: Any, argument: str) -> Array:
-        return read_groups(self.frame, labels, self.pairs.games.rows(), argument)
 
     def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
         rows = len(self.graph.first)

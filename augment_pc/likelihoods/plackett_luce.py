@@ -1,10 +1,10 @@
 """Plackett-Luce: each place goes to one of those left, in proportion to exp(ability)."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from augment_pc.curvature import Curvature, Expansion, PairGraph
@@ -13,7 +13,6 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
-from augment_pc.layouts.long_rankings import ranking_groups
 from augment_pc.likelihoods.likelihood import Likelihood, step_without
 from augment_pc.links import LINKS, Array
 
@@ -62,12 +61,8 @@ class RankingLikelihood(Likelihood):
     unit = "ranking"
     title = "Plackett-Luce"
 
-    def __init__(self, rankings: Rankings) -> None:
-        self.rankings, self.competitors, self.totals = (
-            rankings,
-            rankings.competitors,
-            rankings.weight,
-        )
+    def __init__(self, competitors: pd.Index, rankings: Rankings) -> None:
+        self.competitors, self.rankings, self.totals = competitors, rankings, rankings.weight
         self.names, self.link = [], LINKS["logit"]
         lengths, size = rankings.lengths, len(self.competitors)
         remedy = "Use fewer or shorter rankings, with weights for those that repeat."
@@ -137,14 +132,11 @@ class RankingLikelihood(Likelihood):
         weight = self.rankings.weight
         return Sample(np.arange(len(weight)), np.ones(len(weight)), weight, self.rankings.row)
 
-    def groups(self, labels: Any, argument: str) -> Array:
-        return ranking_groups(self.rankings, labels, argument)
-
     def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
         members = self.rankings.members
         ranking = np.repeat(np.arange(len(self.totals)), self.rankings.lengths)
         order = np.lexsort((-x[members] - rng.gumbel(size=len(members)), ranking))
-        return type(self)(replace(self.rankings, members=members[order])), sample
+        return type(self)(self.competitors, self.rankings.with_sides([members[order]])), sample
 
     def involves(self, marked: Array) -> Array:
         return np.logical_or.reduceat(marked[self.rankings.members], self._starts)

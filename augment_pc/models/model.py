@@ -1,6 +1,6 @@
 """What both models can do: fit, tune, compare, bootstrap and diagnose."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,8 +25,11 @@ from augment_pc.errors import (
     check_dense,
     warn,
 )
-from augment_pc.layouts.new_games import Fixtures
+from augment_pc.layouts.layout import Reading
+from augment_pc.layouts.new_games import NewGames
+from augment_pc.layouts.origin import RowLabels
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array
 from augment_pc.results import bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.result import Result
@@ -41,13 +44,18 @@ if TYPE_CHECKING:
 class Model:
     """Base of `PairedComparison` and `PlackettLuce`."""
 
+    _reading: Reading[Any]
     _likelihood: Likelihood
-    _fixtures: Fixtures
+    _new_games: NewGames
 
     @property
     def competitors(self) -> pd.Index:
         """The names, in the order of every result."""
         return self._likelihood.competitors
+
+    def describe(self) -> str:
+        """What was read, in a line: how much data, and which columns were taken for what."""
+        return f"{self._likelihood.describe()}: {self._reading.layout or 'a sum of tables'}"
 
     def fit(
         self,
@@ -55,7 +63,7 @@ class Model:
         *,
         engine: str = "auto",
         information: str = "expected",
-        cluster: Any = None,
+        cluster: RowLabels = None,
     ) -> Result:
         """Maximize the log-likelihood plus the regularizer's penalty.
 
@@ -73,7 +81,7 @@ class Model:
         """
         check_choice("engine", engine, fitting.ENGINES)
         check_choice("information", information, ("expected", "observed"))
-        clusters = None if cluster is None else self._likelihood.groups(cluster, "cluster")
+        clusters = None if cluster is None else self._groups(cluster, "cluster")
         settled, tuning = self._settle(regularizer)
         result = self._fit(settled, tuning, engine)
         self._warn_if_unlinked([result])
@@ -84,9 +92,9 @@ class Model:
         regularizer: Regularizer | None = None,
         *,
         method: str | None = None,
-        folds: Any = None,
-        grid: Any = None,
-        groups: Any = None,
+        folds: "int | RowLabels" = None,
+        grid: Iterable[float] | None = None,
+        groups: RowLabels = None,
         holdout: str = "games",
         seed: int | None = 0,
     ) -> Tuning:
@@ -109,7 +117,7 @@ class Model:
             Fixes the folds, which are the same for every regularizer.
         """
         regularizer = check_tunable(regularizer)
-        plan = make_plan(self._likelihood, method, folds, groups, holdout, seed)
+        plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         values = check_grid(grid)
         fitting.check(Objective(self._likelihood, regularizer))
         tuning = tune(plan.scorer(self._likelihood), regularizer, plan, values)
@@ -122,8 +130,8 @@ class Model:
         regularizers: Sequence[Regularizer | None] | None = None,
         *,
         method: str | None = None,
-        folds: Any = None,
-        groups: Any = None,
+        folds: "int | RowLabels" = None,
+        groups: RowLabels = None,
         holdout: str = "games",
         seed: int | None = 0,
     ) -> Comparison:
@@ -136,7 +144,7 @@ class Model:
         if not isinstance(given, Sequence) or not given:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
-        plan = make_plan(self._likelihood, method, folds, groups, holdout, seed)
+        plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         fitting.check(Objective(self._likelihood, Phantom()))
         scorer, results, scores, notes = plan.scorer(self._likelihood), {}, {}, []
         for name, one in zip(distinct(one._name for one in listed), listed, strict=True):
@@ -160,7 +168,7 @@ class Model:
         *,
         replicates: int = 1000,
         method: str = "bayesian",
-        groups: Any = None,
+        groups: RowLabels = None,
         seed: int | None = 0,
         n_jobs: int | None = None,
     ) -> bootstrap.Bootstrap:
@@ -179,8 +187,9 @@ class Model:
             numbers do not depend on it.
         """
         bootstrap.check_options(self._likelihood.size, replicates, method, groups, seed, n_jobs)
-        labels = None if groups is None else self._likelihood.groups(groups, "groups")
+        labels = None if groups is None else self._groups(groups, "groups")
         result = self._fit(*self._settle(regularizer, groups=groups, seed=seed), "newton")
+        self._check_folds_are_ours(result.tuning._plan.labels if result.tuning else None)
         self._warn_if_unlinked([result])
         return bootstrap.bootstrap(result, replicates, method, labels, seed, n_jobs)
 
@@ -204,7 +213,11 @@ class Model:
         return diagnosis
 
     def plot_paths(
-        self, regularizer: Regularizer | None = None, *, grid: Any = None, ax: "Axes | None" = None
+        self,
+        regularizer: Regularizer | None = None,
+        *,
+        grid: Iterable[float] | None = None,
+        ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw how the abilities shrink as the regularizer (by default the phantom) grows."""
         likelihood, one, values = self._likelihood, check_tunable(regularizer), check_grid(grid)
@@ -227,6 +240,24 @@ class Model:
             pd.DataFrame(beat[order][:, order].toarray(), names, names), group, ax
         )
 
+    def _groups(self, labels: RowLabels, argument: str) -> Array:
+        """A group number for each row of the data."""
+        return self._reading.origin.groups(labels, self._rows(), argument)
+
+    def _rows(self) -> Array:
+        """The rows of the data that the model uses."""
+        return self._reading.results.rows()
+
+    def _check_folds_are_ours(self, labels: Array | None) -> None:
+        try:
+            if labels is not None:
+                self._groups(labels, "groups")
+        except DataError:
+            raise DataError(
+                "The tuning's folds or groups label the rows of other data, so it cannot be "
+                "repeated here. Tune this model, or fix the value by passing tuning.best."
+            ) from None
+
     def _settle(self, given: Any, **options: Any) -> tuple[Regularizer, Tuning | None]:
         """A regularizer with its value, and the tuning that chose it."""
         if isinstance(given, Tuning):
@@ -243,7 +274,7 @@ class Model:
         x, glm = fitting.fit(objective, engine)
         shown = None if regularizer == Ordinary() else regularizer
         engine = "newton" if glm is None else "statsmodels"
-        return Result(objective, x, self._fixtures, shown, tuning, engine, True, None, glm)
+        return Result(objective, x, self._new_games, shown, tuning, engine, True, None, glm)
 
     def _warn_if_unlinked(self, results: list[Result]) -> None:
         if not any(result._objective.regularizer._bounded for result in results):

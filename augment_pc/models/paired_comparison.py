@@ -3,20 +3,22 @@
 import inspect
 from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal
+from dataclasses import replace
 
 import pandas as pd
 
 from augment_pc.data.games import TIE, Games
-from augment_pc.data.pairs import Covariates, Pairs
+from augment_pc.data.pairs import Pairs
 from augment_pc.errors import DataError, check_amount, check_choice
 from augment_pc.layouts.cells import check_frame
-from augment_pc.layouts.new_games import Fixtures
+from augment_pc.layouts.games import GameLayout
+from augment_pc.layouts.new_games import NewGames
+from augment_pc.layouts.request import Labels, Request
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.links import get_link
 from augment_pc.models.model import Model
-from augment_pc.win_table import WinTable, check_table, table_of
+from augment_pc.win_table import WinTable, reading_of
 
 TIES = ("half", "drop", "davidson")
 
@@ -55,11 +57,9 @@ class PairedComparison(Model):
     ) -> None:
         if home_advantage not in (True, False):
             raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
-        layout = check_table(table)._layout
-        self._fixtures = Fixtures(None if isinstance(layout, str) else layout, bool(home_advantage))
-        games = _games_to_fit(table, ties, self._fixtures)
-        covariates = Covariates.of_venue(games) if home_advantage else None
-        self._build(table, games, covariates, link, ties, pseudo_ties)
+        reading = reading_of(table)
+        layout = reading.layout if isinstance(reading.layout, GameLayout) else None
+        self._build(table, NewGames(layout, bool(home_advantage)), link, ties, pseudo_ties)
 
     @classmethod
     def from_formula(
@@ -73,7 +73,7 @@ class PairedComparison(Model):
         weights: Hashable | None = None,
         neutral: Hashable | None = None,
         competitors: Iterable[Hashable] | None = None,
-        labels: Mapping[Any, float] | Literal["names"] | None = None,
+        labels: Labels | None = None,
     ) -> "PairedComparison":
         """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
 
@@ -87,43 +87,16 @@ class PairedComparison(Model):
         here = inspect.currentframe()
         caller = here.f_back if here else None
         scope = ChainMap(caller.f_locals, caller.f_globals) if caller else ChainMap()
-        columns = {"weights": weights, "neutral": neutral, "labels": labels}
-        return cls._from_formula(
-            formula, frame, scope, link, ties, pseudo_ties, competitors, **columns
-        )
-
-    @classmethod
-    def _from_formula(
-        cls,
-        formula: str,
-        frame: pd.DataFrame,
-        scope: Mapping[str, Any],
-        link: str,
-        ties: str,
-        pseudo_ties: float,
-        competitors: Any = None,
-        **columns: Any,
-    ) -> "PairedComparison":
-        from augment_pc.layouts.formula import Formula
-
-        check_frame(frame)
-        model = cls.__new__(cls)
-        model._fixtures = parsed = Formula(formula, frame, scope)
-        table = table_of(frame, parsed.read_games(**columns), competitors)
-        games = _games_to_fit(table, ties, parsed)
-        covariates = Covariates.of_frame(parsed.learn(games))
-        model._build(table, games, covariates, link, ties, pseudo_ties)
-        return model
+        request = Request(weights=weights, neutral=neutral, labels=labels, competitors=competitors)
+        return formula_model(cls, formula, frame, scope, request, link, ties, pseudo_ties)
 
     def _build(
-        self,
-        table: WinTable,
-        games: Games,
-        covariates: Covariates | None,
-        link: str,
-        ties: str,
-        pseudo_ties: float,
+        self, table: WinTable, coding: NewGames, link: str, ties: str, pseudo_ties: float
     ) -> None:
+        """Set the model up. `coding` gives the covariates of these games, and of new ones."""
+        reading = reading_of(table)
+        games = _games_to_fit(reading.results, ties, coding.home_advantage)
+        covariates = coding.learn(games)
         curve, pseudo_ties = get_link(link), check_amount("pseudo_ties", pseudo_ties)
         if ties == "davidson" and link != "logit":
             raise DataError(
@@ -132,21 +105,41 @@ class PairedComparison(Model):
             )
         if pseudo_ties and ties != "davidson":
             raise DataError("pseudo_ties= acts on Davidson's tie parameter. Add ties='davidson'.")
-        unchanged = covariates is None and games is table._games
-        pairs = table._pairs if unchanged else Pairs(table.competitors, games, covariates)
-        self.table = table
-        if ties == "davidson":
-            self._likelihood = Davidson(pairs, table._frame, pseudo_ties)
-        else:
-            self._likelihood = Binary(pairs, table._frame, curve)
+        unchanged = not covariates.names and games is reading.results
+        pairs = reading.pairs if unchanged else Pairs(table.competitors, games, covariates)
+        self.table, self._new_games = table, coding
+        self._reading = replace(reading, results=games)
+        self._likelihood = (
+            Davidson(pairs, pseudo_ties) if ties == "davidson" else Binary(pairs, curve)
+        )
 
 
-def _games_to_fit(table: WinTable, ties: str, fixtures: Fixtures) -> Games:
+def formula_model(
+    kind: type[PairedComparison],
+    formula: str,
+    frame: pd.DataFrame,
+    scope: Mapping[str, object],
+    request: Request,
+    link: str,
+    ties: str,
+    pseudo_ties: float,
+) -> PairedComparison:
+    """`PairedComparison.from_formula`, with the variables that the formula may use in `scope`."""
+    from augment_pc.layouts.formula import Formula
+
+    check_frame(frame)
+    model, coding = kind.__new__(kind), Formula(formula, frame, scope)
+    model._build(WinTable(coding.read_games(request)), coding, link, ties, pseudo_ties)
+    return model
+
+
+def _games_to_fit(games: Games, ties: str, home_advantage: bool) -> Games:
     check_choice("ties", ties, TIES)
-    games = table._games.take(table._games.outcome != TIE) if ties == "drop" else table._games
+    if ties == "drop":
+        games = games.take(games.outcome != TIE)
     if not len(games):
         raise DataError("Every game is a tie, so ties='drop' leaves none. Use ties='half'.")
-    if fixtures.home_advantage and not games.home.any():
+    if home_advantage and not games.home.any():
         raise DataError(
             "A home advantage cannot be estimated, since no game has a home side: the winner is "
             "always listed first, the table came from a matrix, or every venue is neutral. Give "

@@ -6,10 +6,12 @@ import pandas as pd
 
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError
-from augment_pc.layouts import long_rankings as rankings
 from augment_pc.layouts.cells import check_frame
-from augment_pc.layouts.new_games import Fixtures
+from augment_pc.layouts.choice import read_rankings
+from augment_pc.layouts.layout import Reading
+from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.orderings import from_orderings
+from augment_pc.layouts.request import Request
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.models.model import Model
 
@@ -29,10 +31,11 @@ class PlackettLuce(Model):
     ['a', 'c', 'b']
     """
 
-    def __init__(self, data: Rankings) -> None:
-        if not isinstance(data, Rankings):
+    def __init__(self, data: Reading[Rankings]) -> None:
+        if not isinstance(data, Reading):
             raise DataError("Use PlackettLuce.from_orderings or PlackettLuce.from_frame.")
-        self._likelihood, self._fixtures = RankingLikelihood(data), Fixtures()
+        self._reading, self._new_games = data, NewGames()
+        self._likelihood = RankingLikelihood(data.competitors, data.results)
 
     @classmethod
     def from_orderings(
@@ -69,7 +72,12 @@ class PlackettLuce(Model):
         means behind all who were placed.
         """
         check_frame(frame)
-        columns = rankings.find_columns(
-            frame, event=event, competitor=competitor, position=position
+        request = Request(
+            event=event,
+            competitor=competitor,
+            position=position,
+            top_k=bool(top_k),
+            weights=weights,
+            competitors=competitors,
         )
-        return cls(rankings.from_frame(frame, columns, top_k, weights, competitors))
+        return cls(read_rankings(frame, request))

@@ -150,14 +150,6 @@ def bootstrap(
     """Resample a fit's data. `labels` numbers the groups by row of the data."""
     likelihood, tuning = result._likelihood, result.tuning
     folds = tuning._plan.labels if tuning else None
-    if folds is not None:
-        try:
-            likelihood.groups(folds, "groups")
-        except DataError:
-            raise DataError(
-                "The tuning's folds or groups label the rows of other data, so it cannot be "
-                "repeated here. Tune this model, or fix the value by passing tuning.best."
-            ) from None
     sample = likelihood.sample(by_row=labels is not None or folds is not None)
     group = None
     if labels is not None:

@@ -9,7 +9,7 @@ import pandas as pd
 from augment_pc.data.names import locate
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, check_dense
-from augment_pc.layouts.new_games import Fixtures, is_one_name
+from augment_pc.layouts.new_games import NewGames, is_one_name
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
@@ -21,7 +21,7 @@ class Predictor:
 
     _objective: Objective
     _x: Array
-    _fixtures: Fixtures
+    _new_games: NewGames
 
     def predict(
         self, first: Any, second: Any = None, *, neutral: Any = None, allow_unseen: bool = False
@@ -68,7 +68,7 @@ class Predictor:
 
     def _chances(self, first: Any, second: Any, neutral: Any, allow_unseen: bool) -> Array:
         likelihood, regularizer = self._likelihood, self._objective.regularizer
-        *sides, covariates = self._fixtures.read(likelihood.competitors, first, second, neutral)
+        *sides, covariates = self._new_games.read(likelihood.competitors, first, second, neutral)
         advice: str | None = " Only a fit with Phantom or Ridge can predict for a newcomer."
         if regularizer._anchored:
             advice = None if allow_unseen else " For a newcomer, pass allow_unseen=True."

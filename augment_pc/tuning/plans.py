@@ -1,13 +1,13 @@
 """A way of holding results out, checked once and then applied to the data or to a resample."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import DataError, check_choice, check_whole, is_number
+from augment_pc.layouts.origin import RowLabels
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.tuning.scoring import Evidence, Folds, LeaveOneOut, Scorer
@@ -68,15 +68,21 @@ class Plan:
             yield held
 
 
-def check_seed(seed: Any) -> int | None:
+def check_seed(seed: int | None) -> int | None:
     """A whole number, or None for a fresh one."""
     return None if seed is None else check_whole("seed", seed, 0)
 
 
 def make_plan(
-    likelihood: Likelihood, method: str | None, folds: Any, groups: Any, holdout: str, seed: Any
+    likelihood: Likelihood,
+    number_groups: Callable[[RowLabels, str], Array],
+    method: str | None,
+    folds: RowLabels,
+    groups: RowLabels,
+    holdout: str,
+    seed: int | None,
 ) -> Plan:
-    """Check the user's options, and fill in the defaults."""
+    """Check the user's options, and fill in the defaults. `number_groups` reads labels."""
     check_choice("holdout", holdout, HOLDOUTS)
     seed, by_competitor = check_seed(seed), holdout == "competitors"
     own_folds = folds is not None and not is_number(folds)
@@ -98,7 +104,7 @@ def make_plan(
             )
         return Plan(method)
     if own_folds:
-        return Plan(method, None, likelihood.groups(folds, "folds"))
+        return Plan(method, None, number_groups(folds, "folds"))
     count = 10 if folds is None else check_whole("folds", folds, 2)
-    labels = None if groups is None else likelihood.groups(groups, "groups")
+    labels = None if groups is None else number_groups(groups, "groups")
     return Plan(method, count, labels, by_competitor, seed)

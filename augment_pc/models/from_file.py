@@ -1,0 +1,80 @@
+"""The model that suits a file: one of games, or one of rankings."""
+
+from typing import Any
+
+from augment_pc.data.games import Games
+from augment_pc.display.text import option
+from augment_pc.errors import DataError
+from augment_pc.files.raw import File
+from augment_pc.layouts import choice
+from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS, Request
+from augment_pc.models.paired_comparison import PairedComparison, formula_model
+from augment_pc.models.plackett_luce import PlackettLuce
+from augment_pc.reading import load, typed_frame
+from augment_pc.win_table import WinTable
+
+
+def read_model(
+    source: File,
+    *,
+    formula: str | None = None,
+    link: str = "logit",
+    home_advantage: bool = False,
+    ties: str = "half",
+    pseudo_ties: float = 0.0,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    merge_case: bool = True,
+    **columns: Any,
+) -> PairedComparison | PlackettLuce:
+    """Read a file of games or of rankings into a model, as the command does.
+
+    The options are those of `read_table`, `PairedComparison` and `PlackettLuce.from_frame`. A
+    `formula` can use the file's columns and ``np``, and none of your variables.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_model(io.StringIO("race,driver,place\\n1,Ana,1\\n1,Bo,2\\n1,Cy,3"))
+    <Plackett-Luce model of 1 ranking among 3 competitors>
+    """
+    if formula is not None:
+        from augment_pc.layouts.formula import Parsed
+
+        request, sides = Request(**columns), Parsed(formula).sides
+        idle = request.given(*GAME_COLUMNS, *RANKING_COLUMNS, "top_k")
+        _refuse(
+            [*idle, "home_advantage"] if home_advantage else idle,
+            "a formula, which names the columns and whose intercept is the home advantage",
+        )
+        frame = load(source, sides, sheet, encoding, delimiter, decimal)
+        frame = typed_frame(frame, sides, merge_case)
+        return formula_model(PairedComparison, formula, frame, {}, request, link, ties, pseudo_ties)
+    request = Request(merge_case=bool(merge_case), **columns)
+    frame = load(source, request.named_columns(), sheet, encoding, delimiter, decimal)
+    reading = choice.read(frame, request)
+    if isinstance(reading.results, Games):
+        return PairedComparison(
+            WinTable(reading),
+            link=link,
+            home_advantage=home_advantage,
+            ties=ties,
+            pseudo_ties=pseudo_ties,
+        )
+    for_games = {
+        "link": link != "logit",
+        "home_advantage": home_advantage,
+        "ties": ties != "half",
+        "pseudo_ties": pseudo_ties,
+    }
+    idle = request.given(*GAME_COLUMNS, "labels", "neutral")
+    _refuse(idle + [name for name, given in for_games.items() if given], "rankings")
+    return PlackettLuce(reading)
+
+
+def _refuse(idle: list[str], other: str) -> None:
+    if idle:
+        them = "them" if len(idle) > 1 else "it"
+        raise DataError(f"{option(*idle)} cannot be used with {other}. Leave {them} out.")
