@@ -8,6 +8,7 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
+from augment_pc.augment.rows import Rows
 from augment_pc.data.graph import Diagnosis
 from augment_pc.errors import (
     AugmentError,
@@ -47,6 +48,7 @@ __all__ = [
     "Regularizer",
     "Result",
     "Ridge",
+    "Rows",
     "TooLargeError",
     "Tuning",
     "WinTable",

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
 
 from augment_pc.links import Array
+
+#: A `scipy.sparse.csr_array`. SciPy ships no types.
+Sparse: TypeAlias = Any
 
 
 @dataclass(eq=False)
@@ -38,11 +41,11 @@ class PairGraph:
         """Each competitor's total as first side less that as second: the transpose of `gaps`."""
         return np.subtract(*self.sums(values))
 
-    def matrix(self, values: Array) -> Any:
+    def matrix(self, values: Array) -> Sparse:
         """The sparse matrix with each pair's value at (first, second)."""
         return scipy.sparse.csr_array((values, *self._structure), shape=(self.size, self.size))
 
-    def incidence(self) -> Any:
+    def incidence(self) -> Sparse:
         """The sparse matrix with one row a pair: 1 for its first side and -1 for its second."""
         identity = scipy.sparse.eye_array(self.size, format="csr")
         return identity[self.first] - identity[self.second]
@@ -58,13 +61,20 @@ class PairGraph:
         return self.second.astype(np.int32), starts.astype(np.int32)
 
 
+class SomePairs(NamedTuple):
+    """A Laplacian over the pairs of a graph."""
+
+    graph: PairGraph
+    weights: Array
+
+
 class AllPairs(NamedTuple):
     """A Laplacian over every pair, whose weights are `basis @ kernel @ basis.T`.
 
     With no basis, the kernel holds the weights themselves.
     """
 
-    basis: Any
+    basis: Sparse | None
     kernel: Array
     degree: Array
 
@@ -89,8 +99,8 @@ class Curvature:
     """Minus the Hessian in (abilities, effects).
 
     A likelihood gives the `weights` of its pairs and, with effects, the blocks `cross` (abilities
-    by effects) and `corner`. A penalty adds either an `anchor` on the diagonal or `all_pairs`.
-    Without an anchor the matrix is singular, since only differences in ability count.
+    by effects) and `corner`. A penalty adds an `anchor` on the diagonal, `some_pairs` or
+    `all_pairs`. Without an anchor the matrix is singular, since only differences in ability count.
     """
 
     graph: PairGraph
@@ -98,6 +108,7 @@ class Curvature:
     cross: Array
     corner: Array
     anchor: Array | None = None
+    some_pairs: SomePairs | None = None
     all_pairs: AllPairs | None = None
 
     @property
@@ -109,6 +120,8 @@ class Curvature:
     def degree(self) -> Array:
         """The abilities' diagonal, apart from `all_pairs`."""
         degree = np.add(*self.graph.sums(self.weights))
+        if self.some_pairs is not None:
+            degree += np.add(*self.some_pairs.graph.sums(self.some_pairs.weights))
         return degree if self.anchor is None else degree + self.anchor
 
     def diagonal(self) -> Array:
@@ -119,7 +132,7 @@ class Curvature:
     def dot(self, vector: Array) -> Array:
         """The matrix times a vector."""
         abilities, effects = vector[: self.graph.size], vector[self.graph.size :]
-        forward, backward = self._adjacency
+        forward, backward = self.adjacency
         top = self.degree * abilities - forward @ abilities - backward @ abilities
         if self.all_pairs is not None:
             top += self.all_pairs.dot(abilities)
@@ -133,6 +146,8 @@ class Curvature:
         count, size = self.graph.size, self.size
         rows, columns = self.graph.upper
         matrix = np.bincount(rows * size + columns, -self.weights, size * size).reshape(size, size)
+        if self.some_pairs is not None:
+            np.subtract.at(matrix, self.some_pairs.graph.upper, self.some_pairs.weights)
         matrix[:count, count:], matrix[count:, count:] = self.cross, self.corner
         matrix.flat[:: size + 1] = self.diagonal()
         if self.all_pairs is not None:
@@ -140,8 +155,11 @@ class Curvature:
         return matrix
 
     @cached_property
-    def _adjacency(self) -> tuple[Any, Any]:
+    def adjacency(self) -> tuple[Sparse, Sparse]:
+        """The weights of the pairs, apart from `all_pairs`, and their transpose."""
         matrix = self.graph.matrix(self.weights)
+        if self.some_pairs is not None:
+            matrix = matrix + self.some_pairs.graph.matrix(self.some_pairs.weights)
         return matrix, matrix.T
 
 

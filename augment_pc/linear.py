@@ -130,8 +130,8 @@ def _preconditioner(curvature: Curvature, scale: Array) -> Any:
     is just what makes them cheap to factor.
     """
     count, graphs = curvature.graph.size, scipy.sparse.csgraph
-    links = curvature.graph.matrix(curvature.weights)
-    links = (links + links.T).tocsr()
+    forward, backward = curvature.adjacency
+    links = (forward + backward).tocsr()
     order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True)
     place, (rows, columns) = np.argsort(order), links.nonzero()
     widths = np.zeros(count)

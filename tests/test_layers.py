@@ -7,17 +7,8 @@ import sys
 from helpers import ROOT
 
 LAYERS = ["errors", "links", "curvature", "linear", "display", "data", "files", "layouts"]
-LAYERS += ["win_table", "reading", "augment"]
-LAYERS += [
-    "likelihoods",
-    "engines",
-    "tuning",
-    "uncertainty",
-    "results",
-    "models",
-    "datasets",
-    "cli",
-]
+LAYERS += ["win_table", "reading", "likelihoods", "augment", "engines", "tuning", "uncertainty"]
+LAYERS += ["results", "models", "datasets", "cli"]
 
 
 def imported(path):

@@ -20,9 +20,9 @@ from augment_pc.uncertainty import covariance
 def test_interpolated_pseudo_games_equal_the_direct_sum(link, spread, monkeypatch):
     rng = np.random.default_rng(0)
     abilities, vector = np.append(rng.normal(0, spread, 998), [-150, 150]), rng.normal(size=1000)
-    quick = apc.PseudoGames(1e-3)._penalty(abilities, LINKS[link])
+    quick = apc.PseudoGames(1e-3).acting_on(range(1000), LINKS[link])(abilities)
     monkeypatch.setattr(pseudo_games, "DIRECT", 10**6)
-    direct = apc.PseudoGames(1e-3)._penalty(abilities, LINKS[link])
+    direct = apc.PseudoGames(1e-3).acting_on(range(1000), LINKS[link])(abilities)
     assert quick.all_pairs.basis is not None
     assert quick.value == pytest.approx(direct.value, rel=1e-12)
     close(quick.gradient, direct.gradient, 1e-9)

@@ -11,7 +11,7 @@ FORMULA = "outcome ~ versus(home, away) + rest"
 
 def score(one, regularizer, **options):
     with quiet():
-        value = getattr(regularizer, regularizer._symbol)
+        value = getattr(regularizer, regularizer.parameter)
         return one.tune(regularizer, grid=[value], **options).curve["score"].item()
 
 
@@ -113,7 +113,7 @@ def test_evidence_is_close_to_the_integral(regularizer):
 
 @pytest.mark.parametrize("rho", [1e-3, 0.5, 40, 1e6])
 def test_the_phantom_priors_constant_is_a_beta_function(rho):
-    constant = apc.Phantom(rho)._log_constant(apc.links.LINKS["logit"])
+    constant = apc.Phantom(rho).acting_on(range(1), apc.links.LINKS["logit"]).log_constant()
     close(constant, special.betaln(rho, rho), 1e-7)
 
 

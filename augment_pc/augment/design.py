@@ -3,22 +3,26 @@
 import keyword
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import PHANTOM, Ordinary, Regularizer
+from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.data.names import parameter_names
 from augment_pc.data.pairs import Pairs
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
-from augment_pc.links import Array
+from augment_pc.links import LINKS, Array
 from augment_pc.win_table import WinTable, reading_of
 
+#: Stands for a phantom among the competitor numbers of a row.
+PHANTOM = -1
 CONSTRAINTS = ("sum", "drop")
 
 
@@ -59,15 +63,15 @@ class Design:
     constraint: str | None
     _rows: pd.DataFrame
 
-    def abilities(self, params: Any) -> pd.Series:
+    def abilities(self, params: ArrayLike) -> pd.Series:
         """All the competitors' abilities, centred, from a GLM's coefficients."""
-        values = self._expand(params)[: len(self.competitors)]
+        values = self.expand(params)[: len(self.competitors)]
         return pd.Series(values - values.mean(), self.competitors, name="ability")
 
     def to_frame(self) -> pd.DataFrame:
         """Every row with its labels, its response, its weight and its line of `exog`.
 
-        `kind` is "observed" where a row holds real games, and else "pseudo-game" or "phantom".
+        `kind` is "observed" where a row holds real games, and else the regularizer's word.
         `added` is the part of the row's wins, and equally of its losses, that was never played.
         """
         rows = self._rows if self.offset.any() else self._rows.drop(columns="offset")
@@ -90,7 +94,7 @@ class Design:
         frame = pd.concat([fixed, self.exog], axis=1).set_axis(names, axis=1)
         return f"wins + losses ~ 0 + {' + '.join(terms)}", frame
 
-    def _expand(self, params: Any) -> Array:
+    def expand(self, params: ArrayLike) -> Array:
         """All the abilities and then the effects. Under a constraint they are centred."""
         values, free = np.asarray(params, float), len(self.competitors) - 1
         if values.shape != (self.exog.shape[1],):
@@ -99,7 +103,8 @@ class Design:
                 f"columns; got shape {values.shape}. Pass the params of a GLM fitted to it."
             )
         if self.constraint:
-            values = np.insert(values, free, -values[:free].sum() * (self.constraint == "sum"))
+            last = -values[:free].sum() if self.constraint == "sum" else 0.0
+            values = np.insert(values, free, last)
             values[: free + 1] -= values[: free + 1].mean()
         return values
 
@@ -115,27 +120,27 @@ def _identifier(name: str) -> str:
     return name if name.isidentifier() and not keyword.iskeyword(name) else f"x_{name}"
 
 
-def design_shape(pairs: Pairs, regularizer: Regularizer) -> tuple[int, int]:
+def design_shape(pairs: Pairs, penalty: Penalty) -> tuple[int, int]:
     """The rows and columns that `build_design` would give."""
-    size, observed = len(pairs.competitors), pairs.totals.shape[1]
-    rows = regularizer._row_count(size) + observed * (not _shares_rows(pairs, regularizer))
-    return rows, size - (not regularizer._anchored) + len(pairs.names)
+    observed = 0 if _shares_rows(pairs, penalty) else pairs.totals.shape[1]
+    free = penalty.size if penalty.anchored else penalty.size - 1
+    return observed + penalty.row_count(), free + len(pairs.names)
 
 
-def _shares_rows(pairs: Pairs, regularizer: Regularizer) -> bool:
+def _shares_rows(pairs: Pairs, penalty: Penalty) -> bool:
     """Without covariates, a pair's pseudo-games go into its observed row."""
-    return isinstance(regularizer, PseudoGames) and not pairs.names
+    return penalty.shares_rows and not pairs.names
 
 
 def build_design(
-    pairs: Pairs, regularizer: Regularizer, constraint: str = "sum", added: Array | float = 0.0
+    pairs: Pairs, penalty: Penalty, constraint: str = "sum", added: Array | float = 0.0
 ) -> Design:
     """The design of these pairs. `added` goes to each observed row's wins and to its losses."""
     check_choice("constraint", constraint, CONSTRAINTS)
-    regularizer, size = regularizer._acting(), len(pairs.competitors)
-    shape = design_shape(pairs, regularizer)
+    size = len(pairs.competitors)
+    shape = design_shape(pairs, penalty)
     check_dense(*shape, "The design", "fit() needs no design: it solves the same problem sparsely.")
-    rows = _all_rows(pairs, regularizer, added)
+    rows = _all_rows(pairs, penalty, added)
     free, everyone = shape[1] - len(pairs.names), np.arange(len(rows))
     exog = np.zeros(shape)
     for side, sign in ((rows["first"].to_numpy(), 1), (rows["second"].to_numpy(), -1)):
@@ -157,32 +162,45 @@ def build_design(
     )
 
 
-def _all_rows(pairs: Pairs, regularizer: Regularizer, added: Array | float) -> pd.DataFrame:
+def _all_rows(pairs: Pairs, penalty: Penalty, added: Array | float) -> pd.DataFrame:
     wins, losses, ties = pairs.totals
     rows = pd.DataFrame(
         {"kind": "observed", "first": pairs.graph.first, "second": pairs.graph.second}
         | {"wins": wins + ties / 2, "losses": losses + ties / 2}
         | {"added": added, "weight": 1.0, "offset": 0.0}
     )
-    if extra := regularizer._rows(len(pairs.competitors)):
-        more = pd.DataFrame(extra._asdict() | {"wins": 0.0, "losses": 0.0})
-        rows = pd.concat([rows, more], ignore_index=True)
-        if _shares_rows(pairs, regularizer):
-            rows = rows.drop_duplicates(["first", "second"]).assign(added=extra.added)
-            rows = rows.sort_values(["first", "second"], ignore_index=True)
+    extra = [
+        pd.DataFrame(
+            {"kind": part.kind, "first": part.first}
+            | {"second": PHANTOM if part.second is None else part.second}
+            | {"wins": 0.0, "losses": 0.0, "added": part.games}
+            | {"weight": part.weight, "offset": 0.0 - part.strength}
+        )
+        for part in penalty.rows()
+    ]
+    rows = pd.concat([rows, *extra], ignore_index=True)
+    if _shares_rows(pairs, penalty):
+        rows = rows.drop_duplicates(["first", "second"]).assign(added=rows["added"].iloc[-1])
+        rows = rows.sort_values(["first", "second"], ignore_index=True)
     return rows.assign(wins=rows["wins"] + rows["added"], losses=rows["losses"] + rows["added"])
+
+
+def _design_of(table: WinTable, regularizer: Regularizer, constraint: str = "sum") -> Design:
+    pairs = reading_of(table).pairs
+    # The rows are the same under either link.
+    return build_design(pairs, regularizer.acting_on(pairs.competitors, LINKS["logit"]), constraint)
 
 
 def ordinary_design(table: WinTable, *, constraint: str = "sum") -> Design:
     """One row for each pair that met, and no extra rows. See `Design`."""
-    return build_design(reading_of(table).pairs, Ordinary(), constraint)
+    return _design_of(table, ORDINARY, constraint)
 
 
 def pseudo_game_design(table: WinTable, delta: float, *, constraint: str = "sum") -> Design:
     """One row for every pair, with `delta` added to its wins and its losses. See `Design`."""
-    return build_design(reading_of(table).pairs, PseudoGames(delta), constraint)
+    return _design_of(table, PseudoGames(delta), constraint)
 
 
-def phantom_design(table: WinTable, rho: float, *, strengths: Any = (0.0,)) -> Design:
+def phantom_design(table: WinTable, rho: float, *, strengths: Sequence[float] = (0.0,)) -> Design:
     """The observed rows, then for each competitor a (1, 1) row of weight `rho`. See `Design`."""
-    return build_design(reading_of(table).pairs, Phantom(rho, strengths=strengths))
+    return _design_of(table, Phantom(rho, strengths=strengths))

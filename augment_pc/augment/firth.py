@@ -2,12 +2,27 @@
 
 from dataclasses import dataclass
 
-from augment_pc.augment.regularizer import Ordinary
-from augment_pc.errors import DataError
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from augment_pc.augment.penalty import Maximizer, Penalty
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.rows import Rows
+from augment_pc.curvature import Curvature
+from augment_pc.data.graph import unlinked
+from augment_pc.errors import ConvergenceError, DataError, NoFiniteEstimateError, TooLargeError
+from augment_pc.likelihoods.binary import Binary
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.linear import Cholesky
+from augment_pc.links import Array, Link
+
+#: The most parameters, since each round inverts the curvature.
+MAX_FIRTH = 2000
 
 
 @dataclass(frozen=True)
-class Firth(Ordinary):
+class Firth(Regularizer):
     """The objective ``l(θ) + log|I(θ)|/2``, for the logit link. It has nothing to tune.
 
     Half of each observed row's leverage is added to its wins and to its losses, and the fit is
@@ -23,15 +38,69 @@ class Firth(Ordinary):
     array([[5.5, 0.5]])
     """
 
-    _name = "firth"
+    name = "firth"
 
-    @property
-    def _amount(self) -> float:
-        raise DataError(
-            "Firth's adjustment depends on the games, so it has no amount and no fixed penalty. "
-            "See its rows with model.design(Firth())."
-        )
+    def rows(self, competitors: pd.Index) -> list[Rows]:
+        raise _depends_on_games()
 
-    def penalty(self, abilities: object, *, link: str = "logit") -> float:
+    def penalty(self, abilities: ArrayLike, *, link: str = "logit") -> float:
         """Refused, since this penalty depends on the games as well as on the abilities."""
-        return self._amount
+        raise _depends_on_games()
+
+    def ridge_equivalent(self, *, link: str = "logit", n_competitors: int | None = None) -> float:
+        """Refused, for the same reason."""
+        raise _depends_on_games()
+
+    def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
+        return _Leverages(competitors, link)
+
+
+class _Leverages(Penalty):
+    follows_fit = True
+
+    def check(self, likelihood: Likelihood) -> None:
+        likelihood.binomial("Firth's adjustment")
+        if self.link.name != "logit":
+            raise DataError(
+                "Firth's adjustment amounts to extra games only under the logit link. "
+                "Use link='logit', or another regularizer."
+            )
+        if likelihood.size > MAX_FIRTH:
+            raise TooLargeError(
+                f"Firth's adjustment inverts a dense matrix in every round, and is limited to "
+                f"{MAX_FIRTH:,} parameters; got {likelihood.size:,}. Use Phantom."
+            )
+        if groups := unlinked(self.competitors, likelihood.graph):
+            raise NoFiniteEstimateError(
+                f"No game links the groups {groups}, and Firth's adjustment adds games only to "
+                "pairs that met. Use Phantom or PseudoGames."
+            )
+
+    def with_added_games(
+        self, likelihood: Likelihood, maximize: Maximizer, start: Array | None
+    ) -> tuple[Likelihood, Array]:
+        real = likelihood
+        if not isinstance(real, Binary):  # rankings of two
+            real = Binary(real.binomial("Firth's adjustment"), self.link)
+        x = np.zeros(real.size) if start is None else start
+        for _ in range(5000):
+            curvature = real.evaluate(x).curvature
+            leverage = curvature.weights * real.gap_variances(
+                Cholesky(curvature).relative_inverse()
+            )
+            totals = real.outcomes() + np.outer([1, 1, 0], leverage / 2)
+            adjusted = real.with_totals(totals.ravel())
+            previous, x = x, maximize(adjusted, x)
+            if real.reach(x - previous) < 1e-10:
+                return adjusted, x
+        raise ConvergenceError("Firth's pseudo-data did not settle. Use Phantom or PseudoGames.")
+
+    def of_information(self, curvature: Curvature) -> float:
+        return Cholesky(curvature).log_determinant() / 2
+
+
+def _depends_on_games() -> DataError:
+    return DataError(
+        "Firth's adjustment depends on the games, so it has no amount and no fixed penalty. "
+        "See its rows with model.design(Firth())."
+    )

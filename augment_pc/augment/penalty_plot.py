@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.display import plots
+from augment_pc.links import get_link
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +36,8 @@ def plot_penalties(
     listed = [regularizers] if isinstance(regularizers, Regularizer) else regularizers
     abilities, curves = np.linspace(-6, 6, 241), []
     for one in map(as_regularizer, listed):
-        rival = [] if one._anchored else [0.0]
+        anchored = one.acting_on(pd.RangeIndex(2), get_link(link)).anchored
+        rival = [] if anchored else [0.0]
         values = np.array([one.penalty([ability, *rival], link=link) for ability in abilities])
-        curves.append((one._label(), values - values.max()))
+        curves.append((one.label, values - values.max()))
     return plots.penalties(abilities, curves, ax)

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.augment.regularizer import PHANTOM, Penalty, Regularizer, Rows
+from augment_pc.augment.penalty import Penalty
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.rows import Rows
 from augment_pc.errors import DataError, check_between, is_number
-from augment_pc.links import Array, Link, Terms, get_link
+from augment_pc.links import Link, get_link
 
 #: Beyond this, a phantom is too far from the rest to be told from an infinite one.
 MAX_STRENGTH = 20
@@ -41,9 +43,8 @@ class Phantom(Regularizer):
     _: KW_ONLY
     strengths: Sequence[float] = (0.0,)
 
-    _name = "phantom"
-    _symbol = "rho"
-    _anchored = True
+    name = "phantom"
+    parameter = "rho"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -63,49 +64,37 @@ class Phantom(Regularizer):
         # They sit at ±gap/2, where the pull of the win balances that of the phantom.
         return cls(float(-curve.terms(gap, 1, 0).slope / curve.terms(gap / 2, 1, 1).slope))
 
-    def _row_count(self, size: int) -> int:
-        return size * len(self.strengths)
+    def rows(self, competitors: pd.Index) -> list[Rows]:
+        assert self.rho is not None
+        share = self.rho / len(self.strengths)
+        return [
+            Rows(competitors, strength=strength, weight=share, kind="phantom")
+            for strength in self.strengths
+        ]
 
-    def _rows(self, size: int) -> Rows:
-        players = np.tile(np.arange(size), len(self.strengths))
-        return Rows(
-            "phantom",
-            players,
-            np.full_like(players, PHANTOM),
-            added=1.0,
-            weight=self._amount / len(self.strengths),
-            offset=0.0 - np.repeat(self.strengths, size),
-        )
+    def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
+        return _PhantomPenalty(self, competitors, link, value)
 
-    def _penalty(self, abilities: Array, link: Link, expected: bool = False) -> Penalty:
-        value, slope, weight = self._games(abilities, self._amount, link, expected)
-        return Penalty(float(value.sum()), slope, anchor=weight)
+    @property
+    def label(self) -> str:
+        if self.strengths == (0.0,):
+            return super().label
+        return f"{super().label}, strengths {', '.join(f'{one:g}' for one in self.strengths)}"
 
-    def _games(self, abilities: Array, rho: float, link: Link, expected: bool = False) -> Terms:
-        """Each competitor's log-likelihood of its games against all the phantoms."""
-        share = rho / len(self.strengths)
-        each = [link.terms(abilities - one, share, share, expected) for one in self.strengths]
-        return each[0] if len(each) == 1 else Terms(*np.sum(each, axis=0))
 
-    def _newcomer(self, link: Link) -> float:
-        if sorted(self.strengths) == sorted(-one for one in self.strengths):
-            return 0.0
-        ends = min(self.strengths) - 1, max(self.strengths) + 1
-        return scipy.optimize.brentq(lambda at: self._games(at, 1, link).slope, *ends)
+class _PhantomPenalty(Penalty):
+    """Everyone has the same prior, so its constant is a single integral."""
 
-    def _unit_ridge(self, link: Link, size: int | None) -> float:
-        return float(self._games(np.array(self._newcomer(link)), 1, link).weight) / 2
+    def __init__(self, phantom: Phantom, competitors: pd.Index, link: Link, rho: float) -> None:
+        super().__init__(competitors, link, phantom.rows(competitors))
+        self.phantom, self.rho = phantom, rho
 
-    def _log_constant(self, link: Link) -> float:
+    def log_constant(self) -> float:
+        lone = Phantom(self.rho, strengths=self.phantom.strengths)
+        rest = lone.acting_on(pd.RangeIndex(1), self.link).resting_abilities()
         # Points that spread out exponentially cover a sharp peak and long tails alike.
         steps, width = np.linspace(-20, 20, 2001, retstep=True)
-        scale = min(1.0, self._amount**-0.5)
-        values = self._games(
-            self._newcomer(link) + scale * np.sinh(steps), self._amount, link
-        ).value
-        return float(scipy.special.logsumexp(values, b=scale * width * np.cosh(steps)))
-
-    def _label(self) -> str:
-        if self.strengths == (0.0,):
-            return super()._label()
-        return f"{super()._label()}, strengths {', '.join(f'{one:g}' for one in self.strengths)}"
+        scale, share = min(1.0, self.rho**-0.5), self.rho / len(lone.strengths)
+        gaps = rest + scale * np.sinh(steps) - np.array(lone.strengths)[:, None]
+        values = self.link.terms(gaps, share, share).value.sum(axis=0)
+        return self.size * float(scipy.special.logsumexp(values, b=scale * width * np.cosh(steps)))

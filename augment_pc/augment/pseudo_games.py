@@ -1,14 +1,17 @@
 """Pseudo-games: every pair is given δ more wins and δ more losses."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import scipy
 from numpy.polynomial import chebyshev
 
-from augment_pc.augment.regularizer import Penalty, Regularizer, Rows
-from augment_pc.curvature import AllPairs
+from augment_pc.augment.penalty import Penalty, PenaltyTerms
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.rows import NumberedRows, Rows
+from augment_pc.curvature import AllPairs, Sparse
 from augment_pc.errors import check_between, check_dense, check_whole
 from augment_pc.links import Array, Link
 
@@ -40,8 +43,8 @@ class PseudoGames(Regularizer):
 
     delta: float | None = None
 
-    _name = "pseudo-games"
-    _symbol = "delta"
+    name = "pseudo-games"
+    parameter = "delta"
 
     @classmethod
     def from_probability(cls, q: float) -> "PseudoGames":
@@ -49,15 +52,41 @@ class PseudoGames(Regularizer):
         q = check_between("q", q, 0.5, 1)
         return cls((1 - q) / (2 * q - 1))
 
-    def _row_count(self, size: int) -> int:
-        return size * (size - 1) // 2
+    def rows(self, competitors: pd.Index) -> list[Rows]:
+        assert self.delta is not None
+        first, second = np.triu_indices(len(competitors), 1)
+        return [Rows(competitors[first], competitors[second], games=self.delta, kind="pseudo-game")]
 
-    def _rows(self, size: int) -> Rows:
-        first, second = np.triu_indices(size, 1)
-        return Rows("pseudo-game", first, second, added=self._amount)
+    def ridge_equivalent(self, *, link: str = "logit", n_competitors: int | None = None) -> float:
+        size = check_whole("n_competitors", n_competitors, 2)
+        return super().ridge_equivalent(link=link, n_competitors=size)
 
-    def _penalty(self, abilities: Array, link: Link, expected: bool = False) -> Penalty:
-        delta, size = self._amount, len(abilities)
+    def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
+        return _FastSum(self, competitors, link, value)
+
+
+class _FastSum(Penalty):
+    """The sum over all pairs in O(J), with no rows made until a design asks for them."""
+
+    bounded = shares_rows = True
+
+    def __init__(self, games: PseudoGames, competitors: pd.Index, link: Link, delta: float) -> None:
+        super().__init__(competitors, link)
+        self.games, self.delta = games, delta
+
+    def rows(self) -> list[NumberedRows]:
+        numbers = pd.RangeIndex(self.size)
+        return Penalty(numbers, self.link, self.games.rows(numbers)).rows()
+
+    def row_count(self) -> int:
+        return self.size * (self.size - 1) // 2
+
+    @cached_property
+    def ridge(self) -> float:
+        return self.delta * self.link.ridge * self.size
+
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
+        delta, size, link = self.delta, self.size, self.link
         basis, points = _interpolation(abilities)
         check_dense(len(points), 8 * len(points), "The pseudo-games' sum", "Use a larger delta.")
         value, slope, weight = link.terms(points[:, None] - points, delta, delta, expected)
@@ -65,18 +94,15 @@ class PseudoGames(Regularizer):
             np.fill_diagonal(value, 0)
             np.fill_diagonal(weight, 0)
             pairs = AllPairs(None, weight, weight.sum(axis=1))
-            return Penalty(float(value.sum()) / 2, slope.sum(axis=1), all_pairs=pairs)
+            return PenaltyTerms(float(value.sum()) / 2, slope.sum(axis=1), all_pairs=pairs)
         mass = basis.T @ np.ones(size)
         total = mass @ value @ mass - size * value[0, 0]  # no one plays itself
         gradient = basis @ (slope @ mass)
         pairs = AllPairs(basis, weight, basis @ (weight @ mass))
-        return Penalty(float(total) / 2, gradient - gradient.mean(), all_pairs=pairs)
-
-    def _unit_ridge(self, link: Link, size: int | None) -> float:
-        return link.ridge * check_whole("n_competitors", size, 2)
+        return PenaltyTerms(float(total) / 2, gradient - gradient.mean(), all_pairs=pairs)
 
 
-def _interpolation(abilities: Array) -> tuple[Any, Array]:
+def _interpolation(abilities: Array) -> tuple[Sparse | None, Array]:
     """A sparse matrix L and points x with g(abilities) = L g(x) for any smooth g.
 
     A sum of g(θi - θj) over all j is then L G Lᵀ1, where G holds g at the points' differences, and

@@ -1,131 +1,117 @@
-"""What every regularizer offers: the rows that it appends, and the penalty that they induce."""
+"""What a regularizer is: the rows that it adds to the games."""
 
-from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from augment_pc.curvature import AllPairs
-from augment_pc.errors import DataError, check_amount
-from augment_pc.links import Array, Link, get_link
-
-#: Stands for the phantom among the competitor numbers of a row.
-PHANTOM = -1
-
-
-class Penalty(NamedTuple):
-    """A term of the objective, with its gradient and its share of the `Curvature`."""
-
-    value: float
-    gradient: Array
-    anchor: Array | None = None
-    all_pairs: AllPairs | None = None
-
-
-class Rows(NamedTuple):
-    """Extra rows, in each of which `first` wins `added` games and loses as many."""
-
-    kind: str
-    first: Array
-    second: Array
-    added: float
-    weight: float = 1.0
-    offset: Array | float = 0.0
+from augment_pc.augment.penalty import Penalty
+from augment_pc.augment.rows import Rows
+from augment_pc.errors import DataError, check_amount, check_whole
+from augment_pc.links import Link, get_link
 
 
 @dataclass(frozen=True)
-class Regularizer(ABC):
-    """Base of `PseudoGames`, `Phantom`, `Ridge` and `Firth`."""
+class Regularizer:
+    """Base of `Phantom`, `PseudoGames`, `Ridge` and `Firth`, and of your own.
 
-    _name: ClassVar[str]
-    #: The field that holds the amount, if there is one.
-    _symbol: ClassVar[str] = ""
-    #: Whether the penalty fixes the abilities' level, which makes it a proper prior.
-    _anchored: ClassVar[bool] = False
-    #: Whether the penalty keeps every ability finite, whatever the results.
-    _bounded: ClassVar[bool] = True
+    Subclass it as a frozen dataclass, and write `rows`. To have a field tuned, name it in
+    `parameter`, give it the default None, and make the rows' weights proportional to it.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Twins(Regularizer):
+    ...     weight: float | None = None
+    ...     parameter = "weight"
+    ...
+    ...     def rows(self, competitors):
+    ...         return [Rows(["Ana"], ["Bo"], weight=self.weight)]
+    >>> round(Twins(1).penalty(pd.Series({"Ana": 0.3, "Bo": 0.3})), 4)
+    -1.3863
+    """
+
+    #: What tables and JSON call it. By default, the class's name.
+    name: ClassVar[str] = "none"
+    #: The field that tuning chooses, if there is one.
+    parameter: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
 
     def __post_init__(self) -> None:
-        if self._symbol and self._value is not None:
-            object.__setattr__(self, self._symbol, check_amount(self._symbol, self._value))
+        if self.parameter and self.value is not None:
+            object.__setattr__(self, self.parameter, check_amount(self.parameter, self.value))
 
-    def penalty(self, abilities: Any, *, link: str = "logit") -> float:
-        """The term that is added to the log-likelihood at these abilities. It is never positive."""
-        return self._penalty(np.asarray(abilities, float).ravel(), get_link(link)).value
+    def rows(self, competitors: pd.Index) -> Sequence[Rows]:
+        """The rows to add to the games of these competitors."""
+        return []
+
+    def penalty(self, abilities: ArrayLike, *, link: str = "logit") -> float:
+        """The term that is added to the log-likelihood at these abilities. It is never positive.
+
+        Give a Series if the rows depend on the competitors' names.
+        """
+        values = np.asarray(abilities, float).ravel()
+        names = abilities.index if isinstance(abilities, pd.Series) else pd.RangeIndex(len(values))
+        return self.acting_on(names, get_link(link))(values).value
 
     def ridge_equivalent(self, *, link: str = "logit", n_competitors: int | None = None) -> float:
         """The ridge λ that shrinks close abilities as much. Pseudo-games need the count."""
-        return self._amount * self._unit_ridge(get_link(link), n_competitors)
-
-    @abstractmethod
-    def _penalty(self, abilities: Array, link: Link, expected: bool = False) -> Penalty:
-        """The penalty to second order; `expected` asks for Fisher's curvature."""
-
-    def _unit_ridge(self, link: Link, size: int | None) -> float:
-        """The ridge equivalent of an amount of 1."""
-        return 0.0
-
-    def _row_count(self, size: int) -> int:
-        """The number of `_rows`, so that too many can be refused before they are made."""
-        return 0
-
-    def _rows(self, size: int) -> Rows | None:
-        """The rows to append for this number of competitors."""
-        return None
-
-    def _newcomer(self, link: Link) -> float:
-        """The ability of a competitor with no games, where the penalty is anchored."""
-        return 0.0
-
-    def _log_constant(self, link: Link) -> float:
-        """The log of the integral of exp(penalty) over one ability, where it is anchored."""
-        raise NotImplementedError
+        size = 1 if n_competitors is None else check_whole("n_competitors", n_competitors, 1)
+        return self.acting_on(pd.RangeIndex(size), get_link(link)).ridge
 
     @property
-    def _value(self) -> float | None:
-        return getattr(self, self._symbol) if self._symbol else 0.0
+    def value(self) -> float | None:
+        """The field that `parameter` names: None until it is tuned, and 0 if there is none."""
+        return getattr(self, self.parameter) if self.parameter else 0.0
+
+    def with_value(self, value: float) -> Self:
+        """The same regularizer with another value."""
+        return replace(self, **{self.parameter: value})
 
     @property
-    def _amount(self) -> float:
-        if self._value is None:
+    def label(self) -> str:
+        """The name and the value, for a table or a legend."""
+        if not self.parameter or self.value is None:
+            return self.name
+        return f"{self.name}, {self.parameter} = {self.value:.5g}"
+
+    def doubts(self, competitors: pd.Index) -> list[str]:
+        """Warnings to give when it is used on these competitors."""
+        return []
+
+    def acting_on(self, competitors: pd.Index, link: Link) -> Penalty:
+        """The penalty on one field, for the engines. A value of 0 is the ordinary fit."""
+        if self.value is None:
             raise DataError(
-                f"{type(self).__name__}() has no value yet. Give it one with {self._symbol}=, "
+                f"{type(self).__name__}() has no value yet. Give it one with {self.parameter}=, "
                 "or take model.tune(...).best."
             )
-        return self._value
+        if self.parameter and self.value == 0:
+            return Penalty(competitors, link)
+        return self._penalty(competitors, link, self.value)
 
-    def _at(self, value: float) -> Self:
-        """The same regularizer with another amount."""
-        return replace(self, **{self._symbol: value})
-
-    def _acting(self) -> "Regularizer":
-        """What does the work: an amount of 0 is the ordinary fit."""
-        return Ordinary() if self._symbol and self._value == 0 else self
-
-    def _label(self) -> str:
-        """The name and the amount, for a table or a legend."""
-        if not self._symbol or self._value is None:
-            return self._name
-        return f"{self._name}, {self._symbol} = {self._value:.5g}"
+    def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
+        """Only a regularizer that is more than its rows overrides this."""
+        rows = self.rows(competitors)
+        return Penalty(competitors, link, [rows] if isinstance(rows, Rows) else rows)
 
 
-@dataclass(frozen=True)
-class Ordinary(Regularizer):
-    """No regularizer, which users write as None."""
-
-    _name = "none"
-    _bounded = False
-
-    def _penalty(self, abilities: Array, link: Link, expected: bool = False) -> Penalty:
-        return Penalty(0.0, np.zeros(len(abilities)))
+#: No regularizer, which users write as None.
+ORDINARY = Regularizer()
 
 
-def as_regularizer(given: Any) -> Regularizer:
+def as_regularizer(given: Regularizer | None) -> Regularizer:
     """Check what the user passed as a regularizer."""
     if given is not None and not isinstance(given, Regularizer):
         raise DataError(
             "The regularizer must be None or an object such as Phantom(), Phantom(rho=0.5), "
             f"PseudoGames(delta=0.1), Ridge(lam=1) or Firth(); got {given!r}."
         )
-    return given or Ordinary()
+    return given or ORDINARY

@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from augment_pc.augment.regularizer import Penalty, Regularizer
+from augment_pc.augment.penalty import Penalty, PenaltyTerms
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.rows import Rows
 from augment_pc.errors import DataError, check_amount, check_between
 from augment_pc.links import Array, Link
 
@@ -27,28 +31,48 @@ class Ridge(Regularizer):
 
     lam: float | None = None
 
-    _name = "ridge"
-    _symbol = "lam"
-    _anchored = True
+    name = "ridge"
+    parameter = "lam"
 
     @classmethod
     def from_glmnet(cls, lam: float, n_games: float) -> "Ridge":
         """Convert the lambda of ``glmnet(alpha=0, standardize=FALSE, intercept=FALSE)``."""
         return cls(check_amount("lam", lam) * check_between("n_games", n_games, 0, math.inf) / 2)
 
-    def _penalty(self, abilities: Array, link: Link, expected: bool = False) -> Penalty:
-        lam = self._amount
-        anchor = np.full(len(abilities), 2 * lam)
-        return Penalty(-lam * float(abilities @ abilities), -anchor * abilities, anchor)
+    def rows(self, competitors: pd.Index) -> list[Rows]:
+        raise _no_rows()
 
-    def _row_count(self, size: int) -> int:
-        raise DataError(
-            "Ridge is a penalty with no rows, so it has no design and no GLM. "
-            "Phantom(rho=4 * lam) is close to it under the logit link, and has both."
-        )
+    def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
+        return _Diagonal(competitors, link, value)
 
-    def _unit_ridge(self, link: Link, size: int | None) -> float:
-        return 1.0
 
-    def _log_constant(self, link: Link) -> float:
-        return math.log(math.pi / self._amount) / 2
+class _Diagonal(Penalty):
+    anchored = bounded = True
+
+    def __init__(self, competitors: pd.Index, link: Link, lam: float) -> None:
+        super().__init__(competitors, link)
+        self.lam = lam
+
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
+        anchor = np.full(self.size, 2 * self.lam)
+        return PenaltyTerms(-self.lam * float(abilities @ abilities), -anchor * abilities, anchor)
+
+    def row_count(self) -> int:
+        raise _no_rows()
+
+    def resting_abilities(self) -> Array:
+        return np.zeros(self.size)
+
+    @cached_property
+    def ridge(self) -> float:
+        return self.lam
+
+    def log_constant(self) -> float:
+        return self.size * math.log(math.pi / self.lam) / 2
+
+
+def _no_rows() -> DataError:
+    return DataError(
+        "Ridge is a penalty with no rows, so it has no design and no GLM. "
+        "Phantom(rho=4 * lam) is close to it under the logit link, and has both."
+    )

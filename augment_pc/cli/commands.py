@@ -24,7 +24,7 @@ from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.result import Result
 from augment_pc.tuning.search import Tuning
 
-_TUNABLE = [name for name, kind in METHODS.items() if kind._symbol]
+_TUNABLE = [name for name, kind in METHODS.items() if kind.parameter]
 _REGULARIZER = options.together(
     options.method(METHODS), options.VALUES, options.STRENGTHS, options.TUNING, options.GRID
 )
@@ -147,12 +147,12 @@ def design(**flags: Any) -> None:
 def _settle(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning]:
     """The model, and a regularizer that has a value or else its tuning."""
     regularizer = regularizer_of(flags)
-    if regularizer._value is not None:
+    if regularizer.value is not None:
         refuse(flags, ["tune", "folds", "holdout", "grid", *for_tuning], "when nothing is tuned")
         return model_of(flags), regularizer
     model = model_of(flags)
     tuning = model.tune(regularizer, grid=flags["grid"], **tuning_options(flags))
-    say(f"Chose {tuning.best._label()}, by {tuning._how}.")
+    say(f"Chose {tuning.best.label}, by {tuning._how}.")
     return model, tuning
 
 
@@ -164,6 +164,4 @@ def _errors_for(result: Result, flags: Flags) -> list[Any] | None:
 
 
 def _described(regularizer: Regularizer | None) -> dict[str, Any]:
-    return (
-        {"method": regularizer._name} | asdict(regularizer) if regularizer else {"method": "none"}
-    )
+    return {"method": regularizer.name} | asdict(regularizer) if regularizer else {"method": "none"}

@@ -5,7 +5,7 @@ from typing import Any
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import Ordinary, Regularizer
+from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.cli.output import check_targets, say
 from augment_pc.datasets import bundled
@@ -16,7 +16,7 @@ from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
 
 Flags = dict[str, Any]
-METHODS = {kind._name: kind for kind in (Ordinary, Ridge, PseudoGames, Phantom, Firth)}
+METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom, Firth)}
 _MODEL_FLAGS = ["formula", "link", "home_advantage", "ties", "pseudo_ties", "top_k"]
 _MODEL_FLAGS += ["weights", "neutral", "labels", "sheet", "encoding", "delimiter", "decimal"]
 _DEFAULTS = {"link": "logit", "ties": "half", "holdout": "games", "engine": "auto"}
@@ -59,15 +59,15 @@ def model_of(flags: Flags) -> Model:
 def regularizer_of(flags: Flags, name: str | None = None) -> Regularizer:
     """The named regularizer with its value, or else the one that the flags ask for."""
     if name is None:
-        valued = [n for n, kind in METHODS.items() if flags.get(kind._symbol) is not None]
+        valued = [n for n, kind in METHODS.items() if flags.get(kind.parameter) is not None]
         name = flags["method"] or [*valued, "phantom"][0]
-        if stray := [METHODS[other]._symbol for other in valued if other != name]:
+        if stray := [METHODS[other].parameter for other in valued if other != name]:
             raise DataError(f"--{stray[0]} cannot be used with the method '{name}'. Leave it out.")
         if name != "phantom":
             refuse(flags, ["strengths"], f"with the method '{name}'")
     kind: Any = METHODS[name]
     options = pick(flags, *given(flags, "strengths")) if kind is Phantom else {}
-    return kind(flags.get(kind._symbol), **options) if kind._symbol else kind()
+    return kind(flags.get(kind.parameter), **options) if kind.parameter else kind()
 
 
 def tuning_options(flags: Flags) -> Flags:

@@ -5,14 +5,12 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from augment_pc.augment.firth import Firth
-from augment_pc.data.graph import ADVICE, diagnose, label_groups, unlinked
+from augment_pc.data.graph import ADVICE
 from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError
 from augment_pc.likelihoods.davidson import LOG_TIE
-from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.linear import Solver
 from augment_pc.links import Array
 
@@ -20,26 +18,16 @@ from augment_pc.links import Array
 _OWN_SHARE = 1e-11
 
 
-def check_before(objective: Objective) -> None:
+def check(objective: Objective) -> None:
     """Refuse all that can be ruled out without a fit. The verdict holds for any amount above 0."""
-    likelihood, regularizer = objective.likelihood, objective.regularizer
+    likelihood, penalty = objective.likelihood, objective.penalty
     if not likelihood.totals.any():
         raise NoFiniteEstimateError(f"No {likelihood.unit}s are left to fit. Use more data.")
-    if isinstance(regularizer, Firth):
-        if groups := unlinked(likelihood.competitors, likelihood.graph):
-            raise NoFiniteEstimateError(
-                f"No game links the groups {groups}, and Firth's adjustment adds games only to "
-                "pairs that met. Use Phantom or PseudoGames."
-            )
-    elif not regularizer._bounded and label_groups(beat := likelihood.beat(), "strong")[0] > 1:
-        causes = diagnose(likelihood.competitors, beat, likelihood.played()).causes
-        raise NoFiniteEstimateError(
-            f"No finite ordinary estimate exists: {'; '.join(causes)}. {ADVICE}, or see diagnose()."
-        )
+    penalty.check(likelihood)
     if likelihood.names:
-        _check_aliasing(likelihood, with_abilities=not regularizer._bounded)
-        if not isinstance(regularizer, Firth):
-            _check_separation(likelihood, with_abilities=False)
+        _check_aliasing(objective, with_abilities=not penalty.bounded)
+        if not penalty.follows_fit:  # whose games hold the effects too
+            _check_separation(objective, with_abilities=False)
 
 
 def check_after(objective: Objective, x: Array | None) -> None:
@@ -48,14 +36,17 @@ def check_after(objective: Objective, x: Array | None) -> None:
     The linear programme is large, so it runs only if the search failed or a result seems certain.
     """
     likelihood = objective.likelihood
-    if not likelihood.names or objective.regularizer._bounded:
+    if not likelihood.names or objective.penalty.bounded:
         return
     if x is None or likelihood.log_probabilities(x).min() < -12:
-        _check_separation(likelihood, with_abilities=True)
+        _check_separation(objective, with_abilities=True)
 
 
-def _check_aliasing(likelihood: Likelihood, with_abilities: bool) -> None:
-    curvature = likelihood.evaluate(np.zeros(likelihood.size)).curvature
+def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
+    likelihood = objective.likelihood
+    curvature = (objective if with_abilities else likelihood.evaluate)(
+        np.zeros(likelihood.size)
+    ).curvature
     left, whole = curvature.corner.copy(), curvature.corner.diagonal()
     if with_abilities:
         alone = replace(curvature, cross=curvature.cross[:, :0], corner=left[:0, :0])
@@ -64,7 +55,7 @@ def _check_aliasing(likelihood: Likelihood, with_abilities: bool) -> None:
     for at, name in enumerate(likelihood.names):
         if left[at, at] <= _OWN_SHARE * whole[at]:
             others = [quoted(other) for other in likelihood.names[:at]]
-            sources = listing(["the abilities"] * with_abilities + others)
+            sources = listing(["the abilities", *others] if with_abilities else others)
             cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
             remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
             raise DataError(
@@ -74,7 +65,8 @@ def _check_aliasing(likelihood: Likelihood, with_abilities: bool) -> None:
         left -= np.outer(left[at], left[at] / left[at, at])
 
 
-def _check_separation(likelihood: Likelihood, with_abilities: bool) -> None:
+def _check_separation(objective: Objective, with_abilities: bool) -> None:
+    likelihood = objective.likelihood
     pair, sign, effects = likelihood.demands()
     direction = None
     one_way: Array = np.sign(np.sign(effects.max(axis=0)) + np.sign(effects.min(axis=0)))
@@ -84,7 +76,10 @@ def _check_separation(likelihood: Likelihood, with_abilities: bool) -> None:
         lines = scipy.sparse.csr_array(effects / np.abs(effects).max(axis=0))
         if with_abilities:
             gaps = scipy.sparse.diags_array(sign) @ likelihood.graph.incidence()[pair]
-            lines = scipy.sparse.hstack([lines, gaps], format="csr")
+            held = objective.penalty.incidence()  # an extra row loses whichever way its gap moves
+            lines = scipy.sparse.block_array(
+                [[lines, gaps], [None, held], [None, -held]], format="csr"
+            )
         direction = _runaway(lines)
     if direction is not None:
         raise NoFiniteEstimateError(_explain(likelihood.names, direction, with_abilities))
@@ -125,7 +120,7 @@ def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
             "If the sides are listed by result, leave the advantage out: home_advantage=False, or "
             "'0 +' in a formula."
         )
-    involved = listing([*map(quoted, moves), *["the abilities"] * with_abilities])
+    involved = listing([*map(quoted, moves), *(["the abilities"] if with_abilities else [])])
     remedy = ADVICE if with_abilities else "Covariates are not penalized: remove or merge the term"
     if LOG_TIE in moves:
         remedy += f", or give {option('pseudo_ties')} a value"

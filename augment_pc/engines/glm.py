@@ -35,7 +35,7 @@ def fit_glm(objective: Objective, design: Design) -> tuple[Array, Any]:
         warnings.simplefilter("ignore")
         try:
             results = model.fit(tol_criterion="params", atol=1e-10, maxiter=50)
-            x = design._expand(results.params)
+            x = design.expand(results.params)
             _, gradient, curvature = objective(x)
             step = objective.level(Solver().solve(curvature, gradient))
             if results.converged and objective.likelihood.reach(step) < NEGLIGIBLE:

@@ -10,12 +10,12 @@ import pandas as pd
 from augment_pc.augment.design import Design
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import Ordinary, Regularizer, as_regularizer
+from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
 from augment_pc.display import plots
 from augment_pc.display.text import distinct
-from augment_pc.engines import fitting
+from augment_pc.engines import existence, fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import (
     AugmentError,
@@ -119,7 +119,7 @@ class Model:
         regularizer = check_tunable(regularizer)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         values = check_grid(grid)
-        fitting.check(Objective(self._likelihood, regularizer))
+        existence.check(Objective(self._likelihood, regularizer.with_value(1)))
         tuning = tune(plan.scorer(self._likelihood), regularizer, plan, values)
         if tuning.notes:
             warn(" ".join(tuning.notes))
@@ -145,11 +145,11 @@ class Model:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
-        fitting.check(Objective(self._likelihood, Phantom()))
+        existence.check(Objective(self._likelihood, Phantom(1)))
         scorer, results, scores, notes = plan.scorer(self._likelihood), {}, {}, []
-        for name, one in zip(distinct(one._name for one in listed), listed, strict=True):
+        for name, one in zip(distinct(one.name for one in listed), listed, strict=True):
             try:
-                tuning = tune(scorer, one, plan, None) if one._value is None else None
+                tuning = tune(scorer, one, plan, None) if one.value is None else None
                 results[name] = self._fit(tuning.best if tuning else one, tuning, "newton")
                 scores[name] = np.nan
                 notes += [f"{name}: {note}" for note in (tuning.notes if tuning else [])]
@@ -207,7 +207,7 @@ class Model:
         diagnosis = graph.diagnose(self.competitors, likelihood.beat(), likelihood.played())
         if diagnosis.mle_exists and likelihood.names:
             try:
-                self._fit(Ordinary(), None, "newton")
+                self._fit(ORDINARY, None, "newton")
             except AugmentError as error:
                 return replace(diagnosis, causes=[str(error)])
         return diagnosis
@@ -224,10 +224,12 @@ class Model:
         if values is None:
             wide = default_range(likelihood, likelihood.sample(), one)
             values = np.geomspace(wide[2], wide[-1], 41)
-        fitting.check(Objective(likelihood, one))
+        existence.check(Objective(likelihood, one.with_value(1)))
         path, count = Path(), len(self.competitors)
-        fits = [path.fit(Objective(likelihood, one._at(value)))[:count] for value in values[::-1]]
-        table = pd.DataFrame(fits[::-1], pd.Index(values, name=one._symbol), self.competitors)
+        fits = [
+            path.fit(Objective(likelihood, one.with_value(value)))[:count] for value in values[::-1]
+        ]
+        table = pd.DataFrame(fits[::-1], pd.Index(values, name=one.parameter), self.competitors)
         return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)
 
     def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -263,21 +265,21 @@ class Model:
         if isinstance(given, Tuning):
             return given.best, given
         regularizer = as_regularizer(given)
-        if regularizer._value is not None:
+        if regularizer.value is not None:
             return regularizer, None
         tuning = self.tune(regularizer, **options)
         return tuning.best, tuning
 
     def _fit(self, regularizer: Regularizer, tuning: Tuning | None, engine: str) -> Result:
-        objective = Objective(self._likelihood, regularizer._acting())
-        fitting.check(objective)
+        objective = Objective(self._likelihood, regularizer)
+        existence.check(objective)
         x, glm = fitting.fit(objective, engine)
-        shown = None if regularizer == Ordinary() else regularizer
+        shown = None if regularizer == ORDINARY else regularizer
         engine = "newton" if glm is None else "statsmodels"
         return Result(objective, x, self._new_games, shown, tuning, engine, True, None, glm)
 
     def _warn_if_unlinked(self, results: list[Result]) -> None:
-        if not any(result._objective.regularizer._bounded for result in results):
+        if not any(result._objective.penalty.bounded for result in results):
             return
         if groups := graph.unlinked(self.competitors, self._likelihood.graph, ignore_idle=True):
             warn(

@@ -171,7 +171,7 @@ def bootstrap(
         result,
         pd.DataFrame(abilities, numbers, likelihood.competitors),
         pd.DataFrame(draws[:, count:-1], numbers, result.effects.index),
-        pd.Series(draws[:, -1], numbers, name=result._objective.regularizer._symbol or None),
+        pd.Series(draws[:, -1], numbers, name=result._objective.regularizer.parameter or None),
         pd.Series(failed, dtype=object, name="reason").rename_axis("replicate"),
         method,
     )

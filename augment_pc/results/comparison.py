@@ -69,7 +69,7 @@ class Comparison(Summarized):
 
     def _methods(self) -> pd.DataFrame:
         used = [result.regularizer for result in self.results.values()]
-        values = [one._label().partition(", ")[2] if one else "" for one in used]
+        values = [one.label.partition(", ")[2] if one else "" for one in used]
         return pd.DataFrame({"value": values, "spread": self.spread, "score": self.scores})
 
     def plot(self, *, ax: "Axes | None" = None, methods: Sequence[str] | None = None) -> "Axes":

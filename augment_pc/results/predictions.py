@@ -1,12 +1,14 @@
 """Probabilities for new games, from an estimate."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import locate
+from augment_pc.data.names import as_index, locate, union
+from augment_pc.display.text import quoted
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, check_dense
 from augment_pc.layouts.new_games import NewGames, is_one_name
@@ -67,15 +69,28 @@ class Predictor:
         return pd.DataFrame(np.array(rows), names, names, copy=False)
 
     def _chances(self, first: Any, second: Any, neutral: Any, allow_unseen: bool) -> Array:
-        likelihood, regularizer = self._likelihood, self._objective.regularizer
+        likelihood = self._likelihood
         *sides, covariates = self._new_games.read(likelihood.competitors, first, second, neutral)
-        advice: str | None = " Only a fit with Phantom or Ridge can predict for a newcomer."
-        if regularizer._anchored:
-            advice = None if allow_unseen else " For a newcomer, pass allow_unseen=True."
-        abilities = np.append(self._raw, regularizer._newcomer(likelihood.link))
-        one, other = (abilities[locate(likelihood.competitors, s, unseen=advice)] for s in sides)
+        one, other = (self._abilities_of(names, allow_unseen) for names in sides)
         effects = self._x[len(self._raw) :][: covariates.shape[1]]
         return likelihood.probabilities(self._x, one - other + covariates @ effects)
+
+    def _abilities_of(self, names: list[Hashable], allow_unseen: bool) -> Array:
+        """Each one's ability. A newcomer's is where the phantoms alone would put it."""
+        objective, known = self._objective, self._likelihood.competitors
+        advice: str | None = " Only a fit with Phantom or Ridge can predict for a newcomer."
+        if objective.penalty.anchored:
+            advice = None if allow_unseen else " For a newcomer, pass allow_unseen=True."
+        found = locate(known, names, unseen=advice)
+        abilities = self._raw[found]
+        if (new := found < 0).any():
+            field, (_, places) = union([known, as_index(names)[new]])
+            penalty = objective.regularizer.acting_on(field, self._likelihood.link)
+            abilities[new] = penalty.resting_abilities()[places]
+        if np.isnan(abilities).any():
+            name = quoted(names[int(np.isnan(abilities).argmax())])
+            raise DataError(f"The regularizer gives the newcomer {name} no row. Give it one.")
+        return abilities
 
     @property
     def _likelihood(self) -> Likelihood:

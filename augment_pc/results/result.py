@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.firth import Firth
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.data.names import locate, parameter_names
 from augment_pc.display import plots
@@ -18,7 +17,6 @@ from augment_pc.engines.fitting import design_of
 from augment_pc.engines.glm import wrap_glm
 from augment_pc.errors import TooLargeError, check_dense, warn
 from augment_pc.layouts.new_games import is_one_name
-from augment_pc.linear import Cholesky
 from augment_pc.links import Array
 from augment_pc.results.leaderboard import leaderboard, wald
 from augment_pc.results.predictions import Predictor
@@ -112,9 +110,7 @@ class Result(Predictor):
     def penalized_llf(self) -> float:
         """The objective at its maximum: `llf` plus the penalty."""
         value, _, curvature = self._objective(self._x)
-        if isinstance(self.regularizer, Firth):
-            value += Cholesky(curvature).log_determinant() / 2
-        return value
+        return value + self._objective.penalty.of_information(curvature)
 
     @property
     def glm(self) -> Any:
@@ -203,7 +199,7 @@ class Result(Predictor):
         facts = {
             "Data": likelihood.describe(),
             "Link": likelihood.link.name,
-            "Regularizer": regularizer._label() if regularizer else "none",
+            "Regularizer": regularizer.label if regularizer else "none",
             "Chosen by": self.tuning._how if self.tuning else "",
             "Log-likelihood": f"{self.llf:.3f}",
             "Penalized": f"{self.penalized_llf:.3f}" if regularizer else "",
@@ -218,7 +214,7 @@ class Result(Predictor):
 
     def _interval_note(self, alpha: float) -> str:
         kind = "Wald intervals" + " from clustered errors" * (self._clusters is not None)
-        held = ", conditional on the tuning value" * self._objective.regularizer._bounded
+        held = ", conditional on the tuning value" * self._objective.penalty.bounded
         return f"Intervals are {100 * (1 - alpha):g}% {kind}{held}."
 
     @cached_property
@@ -239,7 +235,7 @@ class Result(Predictor):
 
     @property
     def _own_baseline(self) -> Array:
-        return self._baseline(None) * (not self._objective.regularizer._anchored)
+        return self._baseline(None) * (not self._objective.penalty.anchored)
 
     def _all_errors(self, baseline: Array) -> Array:
         if len(self._x) > MAX_EXACT:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from augment_pc.augment.firth import Firth
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.pairs import Sample
-from augment_pc.engines import fitting
+from augment_pc.engines import existence, fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError, check_dense
 from augment_pc.likelihoods.likelihood import Likelihood
@@ -40,9 +39,9 @@ class Path:
     def fit(self, objective: Objective, start: Array | None = None) -> Array:
         """The estimate. `start` serves only if there is no fit by this regularizer yet."""
         regularizer = objective.regularizer
-        if not regularizer._bounded:
+        if not (objective.penalty.bounded and regularizer.value):
             return fitting.refit(objective)
-        known, at = self._fits.setdefault(type(regularizer), {}), math.log(regularizer._amount)
+        known, at = self._fits.setdefault(type(regularizer), {}), math.log(regularizer.value)
         known[at] = fitting.refit(
             objective, _extrapolate(known, at) if known else start, _TOLERANCE
         )
@@ -73,7 +72,7 @@ class Scorer(ABC):
 
     @abstractmethod
     def __call__(self, regularizer: Regularizer) -> Score:
-        """The score, given that the regularizer passes `fitting.check` on all the data."""
+        """The score, given that the regularizer passes `existence.check` on all the data."""
 
     def distance_error(self, one: Score, other: Score) -> float:
         """The standard error of the difference between two scores, from their paired parts."""
@@ -96,19 +95,17 @@ class LeaveOneOut(Scorer):
         self.counts, self._path = sample.count, Path()
 
     def __call__(self, regularizer: Regularizer) -> Score:
-        if isinstance(regularizer, Firth):
-            raise DataError("Firth's adjustment has no one-step score. Use method='kfold'.")
         objective = Objective(self.likelihood, regularizer)
+        if objective.penalty.follows_fit:
+            raise DataError(f"'{regularizer.name}' has no one-step score. Use method='kfold'.")
         x = self._path.fit(objective)
         value, _, curvature = objective(x)
         factor = Cholesky(curvature)
         logs = self.likelihood.left_out(x, factor.relative_inverse(), self.sample)
         parts = self.sample.weight * logs
-        return Score(self._total(regularizer, value, factor, parts), parts)
+        return Score(self._total(objective, value, factor, parts), parts)
 
-    def _total(
-        self, regularizer: Regularizer, value: float, factor: Cholesky, parts: Array
-    ) -> float:
+    def _total(self, objective: Objective, value: float, factor: Cholesky, parts: Array) -> float:
         return float(self.counts @ parts)
 
 
@@ -121,16 +118,14 @@ class Evidence(LeaveOneOut):
 
     how = "evidence"
 
-    def _total(
-        self, regularizer: Regularizer, value: float, factor: Cholesky, parts: Array
-    ) -> float:
-        if not regularizer._anchored:
+    def _total(self, objective: Objective, value: float, factor: Cholesky, parts: Array) -> float:
+        constant = objective.penalty.log_constant()
+        if constant is None or not objective.penalty.anchored:
             raise DataError(
-                f"The evidence needs a proper prior, as Phantom and Ridge are and "
-                f"'{regularizer._name}' is not. Use method='loo' or 'kfold'."
+                f"The evidence needs a proper prior with a known constant, as Phantom and Ridge "
+                f"are and '{objective.regularizer.name}' is not. Use method='loo' or 'kfold'."
             )
         likelihood = self.likelihood
-        constant = len(likelihood.competitors) * regularizer._log_constant(likelihood.link)
         volume = likelihood.size * math.log(2 * math.pi) - factor.log_determinant()
         return value - constant + volume / 2
 
@@ -153,7 +148,7 @@ class Folds(Scorer):
             self._folds.append((entries, counts[entries], Path()))
             try:  # a covariate's rare level, say, may lie wholly within the fold
                 training = self._training(len(self._folds) - 1)
-                fitting.check(Objective(training, _ANY_BOUNDED))
+                existence.check(Objective(training, _ANY_BOUNDED))
             except (DataError, NoFiniteEstimateError) as error:
                 reason = f" Without one fold: {error}"
                 self._folds.pop()
@@ -180,10 +175,11 @@ class Folds(Scorer):
 
     def __call__(self, regularizer: Regularizer) -> Score:
         parts, x = np.empty(len(self._folds)), None
+        whole = Objective(self.likelihood, regularizer)
         for fold, (entries, counts, path) in enumerate(self._folds):
-            objective = Objective(self._training(fold), regularizer)
-            if not regularizer._bounded:
-                fitting.check(objective)
+            objective = whole.on(self._training(fold))
+            if not objective.penalty.bounded:
+                existence.check(objective)
             x = path.fit(objective, x)
             logs = self.likelihood.log_probabilities(x)[self.sample.slot[entries]]
             parts[fold] = (counts * self.sample.weight[entries]) @ logs

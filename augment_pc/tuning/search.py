@@ -58,18 +58,20 @@ class Tuning(Summarized):
 
     def summary(self) -> Summary:
         """The choice, the curve and the notes."""
-        facts = {"Best": self.best._label(), "Chosen by": self._how}
+        facts = {"Best": self.best.label, "Chosen by": self._how}
         return Summary("Tuning", facts, [self.curve], self.notes)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the curve, with a band of one standard error of each distance from the best."""
-        return plots.curve(self.curve, self.best._amount, self._how.split(" (")[0], ax)
+        return plots.curve(
+            self.curve, float(self.curve["distance"].idxmin()), self._how.split(" (")[0], ax
+        )
 
 
 def check_tunable(given: Any) -> Regularizer:
     """A regularizer that has an amount to vary, by default the phantom."""
     regularizer = Phantom() if given is None else as_regularizer(given)
-    if not regularizer._symbol:
+    if not regularizer.parameter:
         raise DataError(f"{given!r} has no amount to vary. Use Phantom, PseudoGames or Ridge.")
     return regularizer
 
@@ -93,11 +95,12 @@ def default_range(likelihood: Likelihood, sample: Sample, regularizer: Regulariz
     They equal a phantom's weights from a thousandth of a game to a thousand, or to a hundred times
     the average competitor's games. The seventh equals one game.
     """
-    link, size, games = likelihood.link, len(likelihood.competitors), sample.count.sum()
+    link, games = likelihood.link, sample.count.sum()
     weight = likelihood.totals.sum() / games
     most = max(1e3, 100 * likelihood.played().mean() / weight)
+    unit = regularizer.with_value(1).acting_on(likelihood.competitors, link).ridge
     steps = np.arange(-6, math.ceil(2 * math.log10(most)) + 1)
-    return weight * link.ridge / regularizer._unit_ridge(link, size) * 10 ** (steps / 2)
+    return weight * link.ridge / unit * 10 ** (steps / 2)
 
 
 class Search:
@@ -131,7 +134,7 @@ class Search:
     def _score(self, value: float) -> float:
         value = float(value)
         try:
-            self.scores[value] = self.scorer(self.regularizer._at(value))
+            self.scores[value] = self.scorer(self.regularizer.with_value(value))
         except ConvergenceError:
             self.failed.append(value)
             return -math.inf
@@ -184,14 +187,14 @@ def tune(scorer: Scorer, regularizer: Regularizer, plan: Plan, grid: Array | Non
             "distance": [max(top.total - score.total, 0.0) for score in scores],
             "se": [scorer.distance_error(top, score) for score in scores],
         },
-        pd.Index(values, name=regularizer._symbol),
+        pd.Index(values, name=regularizer.parameter),
     )
     notes = [*scorer.notes, *_doubts(search, curve, grid is None)]
-    return Tuning(regularizer._at(best), curve, plan.method, notes, scorer.how, plan, grid)
+    return Tuning(regularizer.with_value(best), curve, plan.method, notes, scorer.how, plan, grid)
 
 
 def _doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
-    likelihood, name, best = search.scorer.likelihood, search.regularizer._symbol, search.best
+    likelihood, name, best = search.scorer.likelihood, search.regularizer.parameter, search.best
     notes, games = [], search.scorer.sample.count.sum()
     if games < max(_FEW, len(likelihood.competitors) * (likelihood.unit == "game")):
         notes.append(

@@ -97,7 +97,7 @@ class Covariance:
         """The curvature that would be left with no real games."""
         likelihood = self.objective.likelihood
         empty = likelihood.with_totals(np.zeros_like(likelihood.totals))
-        return Objective(empty, self.objective.regularizer)(self.x, self.expected).curvature
+        return self.objective.on(empty)(self.x, self.expected).curvature
 
     def _cluster_scores(self, clusters: Array) -> Any:
         likelihood = self.objective.likelihood

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from augment_pc.data.pairs import Sample
-from augment_pc.engines import fitting
+from augment_pc.engines import existence, fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import AugmentError
 from augment_pc.likelihoods.likelihood import Likelihood
@@ -45,19 +45,19 @@ class Resampler:
 
     def _replicate(self, rng: np.random.Generator) -> Array:
         likelihood, sample = self._draw(rng)
-        regularizer, centre = self.objective.regularizer, None
+        objective = self.objective.on(likelihood)
         if self.method != "bayesian":  # which keeps every result, and so the estimate's existence
-            fitting.check(Objective(likelihood, regularizer))
+            existence.check(objective)
         if self.tuning:
-            regularizer = regularizer._at(self._tune(self.tuning, likelihood, sample))
-        if self.method == "bayesian" and regularizer._bounded:
+            value = self._tune(self.tuning, likelihood, sample)
+            objective = Objective(likelihood, objective.regularizer.with_value(value))
+        if self.method == "bayesian" and objective.penalty.bounded:
             # Shrinkage pulls every replicate towards one point, which hides its bias. Drawing that
             # point from the prior puts the prior's share of the uncertainty back.
-            size, link = len(likelihood.competitors), likelihood.link
-            ridge = regularizer.ridge_equivalent(link=link.name, n_competitors=size)
-            centre = rng.normal(0, max(2 * ridge, _WIDEST_PRIOR**-2) ** -0.5, size)
-        x = fitting.refit(Objective(likelihood, regularizer, centre), self.x, _TOLERANCE)
-        return np.append(x, regularizer._value or 0.0)
+            precision = max(2 * objective.penalty.ridge, _WIDEST_PRIOR**-2)
+            objective.centre = rng.normal(0, precision**-0.5, len(likelihood.competitors))
+        x = fitting.refit(objective, self.x, _TOLERANCE)
+        return np.append(x, objective.regularizer.value or 0.0)
 
     def _tune(self, tuning: Tuning, likelihood: Likelihood, sample: Sample) -> float:
         if self.method == "bayesian":

@@ -1,0 +1,177 @@
+"""A regularizer as it acts on one field: its value, gradient and curvature follow from its rows."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.augment.rows import NumberedRows, Rows, numbered
+from augment_pc.curvature import AllPairs, Curvature, PairGraph, SomePairs, Sparse
+from augment_pc.data.graph import ADVICE, diagnose, label_groups
+from augment_pc.display.text import listing
+from augment_pc.errors import NoFiniteEstimateError
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.links import Array, Link
+
+#: Maximizes a likelihood with no penalty, from a starting point if there is one.
+Maximizer = Callable[[Likelihood, Array | None], Array]
+
+
+class PenaltyTerms(NamedTuple):
+    """A penalty's value and gradient, and its parts of the `Curvature`."""
+
+    value: float
+    gradient: Array
+    anchor: Array | None = None
+    some_pairs: SomePairs | None = None
+    all_pairs: AllPairs | None = None
+
+
+class Penalty:
+    """The log-likelihood of some extra rows. With none, it is the ordinary fit's."""
+
+    #: Whether the extra games depend on the fit, as Firth's do.
+    follows_fit = False
+    #: Whether a pair's extra games may go into its observed row.
+    shares_rows = False
+
+    def __init__(self, competitors: pd.Index, link: Link, rows: Iterable[Rows] = ()) -> None:
+        self.competitors, self.link, self.size = competitors, link, len(competitors)
+        self._rows = [part for one in rows if len((part := numbered(one, competitors)).first)]
+        self._fixed = [part for part in self._rows if part.second is None]
+        self._paired = [part for part in self._rows if part.second is not None]
+
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
+        """The penalty to second order; `expected` asks for Fisher's curvature."""
+        value, gradient, anchor = self._against_phantoms(abilities, expected)
+        if not self._paired:
+            return PenaltyTerms(value, gradient, anchor)
+        graph, leads, games = self._pairs
+        terms = self.link.terms(graph.gaps(abilities) - leads, games, games, expected)
+        gradient += graph.net(terms.slope)
+        return PenaltyTerms(
+            value + float(terms.value.sum()), gradient, anchor, SomePairs(graph, terms.weight)
+        )
+
+    def _against_phantoms(
+        self, abilities: Array, expected: bool = False
+    ) -> tuple[float, Array, Array | None]:
+        value, gradient, anchor = 0.0, np.zeros(self.size), np.zeros(self.size)
+        for rows in self._fixed:
+            games = rows.weight * rows.games
+            terms = self.link.terms(abilities[rows.first] - rows.strength, games, games, expected)
+            value += float(terms.value.sum())
+            gradient += np.bincount(rows.first, terms.slope, self.size)
+            anchor += np.bincount(rows.first, terms.weight, self.size)
+        return value, gradient, anchor if self._fixed else None
+
+    @cached_property
+    def _pairs(self) -> tuple[PairGraph, Array, Array]:
+        """The rows between competitors as one graph, with each row's lead and weighted games."""
+        parts = [
+            np.broadcast_arrays(rows.first, rows.second, rows.strength, rows.weight * rows.games)  # type: ignore[arg-type]
+            for rows in self._paired
+        ]
+        first, second, leads, games = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(first, kind="stable")
+        return PairGraph(self.size, first[order], second[order]), leads[order], games[order]
+
+    def rows(self) -> list[NumberedRows]:
+        """The rows that a design appends."""
+        return self._rows
+
+    def row_count(self) -> int:
+        """The number of `rows`, so that too many can be refused before they are made."""
+        return sum(len(rows.first) for rows in self._rows)
+
+    def incidence(self) -> Sparse:
+        """A line for each row: 1 for its first side, and -1 for a second that is no phantom."""
+        identity = scipy.sparse.eye_array(self.size, format="csr")
+        lines = [
+            identity[rows.first] - (0 if rows.second is None else identity[rows.second])
+            for rows in self._rows
+        ]
+        return scipy.sparse.vstack([identity[:0], *lines], format="csr")
+
+    @property
+    def anchored(self) -> bool:
+        """Whether the penalty fixes the abilities' level."""
+        return bool(self._fixed)
+
+    @cached_property
+    def bounded(self) -> bool:
+        """Whether the penalty keeps every gap finite, whatever the results."""
+        if not self._rows:
+            return False
+        if any(np.bincount(rows.first, minlength=self.size).all() for rows in self._fixed):
+            return True
+        return label_groups(self._links(), "weak")[0] == 1
+
+    def _links(self) -> Sparse:
+        """Who is tied to whom by a row, with all phantoms as one more competitor."""
+        lines = self.incidence()
+        if self.anchored:
+            lines = scipy.sparse.hstack([lines, lines.sum(axis=1)[:, None]], format="csr")
+        return abs(lines).T @ abs(lines)
+
+    def check(self, likelihood: Likelihood) -> None:
+        """Refuse results under which some ability has no finite estimate."""
+        if self.bounded:
+            return
+        beat = likelihood.beat()
+        if self._rows:
+            links = self._links()
+            beat.resize(links.shape)
+            count, group = label_groups(beat + links, "strong")
+            if count > 1:
+                loose = self.competitors[group[: self.size] != np.bincount(group).argmax()]
+                raise NoFiniteEstimateError(
+                    f"No finite estimate exists: neither wins nor the regularizer's rows lead both "
+                    f"ways between {listing(loose) or 'the phantom'} and the rest. Add more rows."
+                )
+        elif label_groups(beat, "strong")[0] > 1:
+            causes = "; ".join(diagnose(self.competitors, beat, likelihood.played()).causes)
+            raise NoFiniteEstimateError(
+                f"No finite ordinary estimate exists: {causes}. {ADVICE}, or see diagnose()."
+            )
+
+    def resting_abilities(self) -> Array:
+        """Where the phantoms alone would put each competitor. NaN for one who plays none."""
+        games, sums = np.zeros((2, self.size))
+        for rows in self._fixed:
+            amounts = np.broadcast_to(rows.weight * rows.games, len(rows.first))
+            games += np.bincount(rows.first, amounts, self.size)
+            sums += np.bincount(rows.first, amounts * rows.strength, self.size)
+        rest = sums / np.where(games > 0, games, 1)
+        if (np.abs(self._against_phantoms(rest)[1]) > 1e-14 * games).any():
+            step = 2 * max(np.abs(rows.strength).max() for rows in self._fixed)
+            for _ in range(60):  # bisection, as the phantoms stand unevenly round their mean
+                step /= 2
+                rest += step * np.sign(self._against_phantoms(rest)[1])
+        return np.where(games > 0, rest, np.nan)
+
+    @cached_property
+    def ridge(self) -> float:
+        """The ridge λ that shrinks close abilities as much, on average over the competitors."""
+        terms = self(np.nan_to_num(self.resting_abilities()))
+        total = 0.0 if terms.anchor is None else terms.anchor.sum()
+        if terms.some_pairs is not None:
+            total += 2 * terms.some_pairs.weights.sum()
+        return float(total) / self.size / 2
+
+    def log_constant(self) -> float | None:
+        """The log of the integral of exp(penalty) over the abilities, where that is known."""
+        return None
+
+    def with_added_games(
+        self, likelihood: Likelihood, maximize: Maximizer, start: Array | None
+    ) -> tuple[Likelihood, Array | None]:
+        """The likelihood with any games that `follows_fit` adds, and a start for its maximum."""
+        return likelihood, start
+
+    def of_information(self, curvature: Curvature) -> float:
+        """The part of the penalty that depends on the real games' curvature."""
+        return 0.0
