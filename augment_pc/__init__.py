@@ -25,7 +25,7 @@ from augment_pc.reading import read_frame, read_table
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.result import Result
-from augment_pc.tuning.search import Tuning
+from augment_pc.results.tuning import Tuning
 from augment_pc.win_table import WinTable
 
 __version__ = "0.1.0"

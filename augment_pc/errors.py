@@ -5,7 +5,7 @@ import math
 import numbers
 import warnings
 from collections.abc import Collection
-from typing import Any
+from typing import TypeGuard
 
 #: The largest dense array that the package will allocate.
 MAX_DENSE_BYTES = 10**9
@@ -53,33 +53,45 @@ def check_dense(rows: int, columns: int, what: str, remedy: str) -> None:
         )
 
 
-def check_choice(name: str, value: Any, allowed: Collection[str]) -> None:
+def check_choice(name: str, value: object, allowed: Collection[str]) -> None:
     """Refuse a value that is not one of the allowed words."""
     if not isinstance(value, str) or value not in allowed:
         raise DataError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}.")
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     """Whether the value is a finite real number, and not a boolean."""
     return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def check_amount(name: str, value: Any) -> float:
+def check_amount(name: str, value: object) -> float:
     """Return a finite number that is not negative, or refuse."""
     if not is_number(value) or value < 0:
         raise DataError(f"{name} must be a finite number, 0 or more; got {value!r}.")
     return float(value)
 
 
-def check_between(name: str, value: Any, low: float, high: float) -> float:
+def check_between(name: str, value: object, low: float, high: float) -> float:
     """Return a number strictly between two bounds, or refuse."""
     if not is_number(value) or not low < value < high:
         raise DataError(f"{name} must lie strictly between {low:g} and {high:g}; got {value!r}.")
     return float(value)
 
 
-def check_whole(name: str, value: Any, least: int) -> int:
+def check_whole(name: str, value: object, least: int) -> int:
     """Return a whole number of at least `least`, or refuse."""
     if not is_number(value) or value != int(value) or value < least:
         raise DataError(f"{name} must be a whole number, {least} or more; got {value!r}.")
     return int(value)
+
+
+def check_seed(seed: int | None) -> int | None:
+    """A whole number, or None for a fresh one."""
+    return None if seed is None else check_whole("seed", seed, 0)
+
+
+def check_jobs(n_jobs: int | None) -> int | None:
+    """A number of workers for joblib."""
+    if n_jobs is not None and not (is_number(n_jobs) and n_jobs == int(n_jobs) != 0):
+        raise DataError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+    return None if n_jobs is None else int(n_jobs)

@@ -100,7 +100,7 @@ def test_progress_shows_only_in_a_terminal(terminal, monkeypatch):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr("augment_pc.results.bootstrap.QUIET_SECONDS", 0)
+    monkeypatch.setattr("augment_pc.display.progress.QUIET_SECONDS", 0)
     model(SMALL).bootstrap(HALF, replicates=5)
     assert ("replicate" in stream.getvalue()) == terminal
 

@@ -18,11 +18,10 @@ from augment_pc.cli.inputs import (
     tuning_options,
 )
 from augment_pc.cli.output import draw, records, say, write
-from augment_pc.display import plots
 from augment_pc.models.model import Model
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.result import Result
-from augment_pc.tuning.search import Tuning
+from augment_pc.results.tuning import Tuning
 
 _TUNABLE = [name for name, kind in METHODS.items() if kind.parameter]
 _REGULARIZER = options.together(
@@ -44,14 +43,14 @@ def commands() -> None:
 @options.together(options.DATA, _REGULARIZER, options.FIT, options.PLOT, options.OUTPUT)
 def fit(**flags: Any) -> None:
     """Print the leaderboard, by default under a tuned phantom."""
-    view = pick(flags, "reference", "scale")
+    view = pick(flags, "reference", "scale", "top")
     source: Result | Bootstrap
     if flags["bootstrap"] is None:
         refuse(flags, ["resample", "jobs"], "without --bootstrap")
         model, chosen = _settle(flags, "groups")
         source = result = model.fit(chosen, **pick(flags, "engine", "cluster"))
-        board = result.leaderboard(errors_for=_errors_for(result, flags), **view)
-        effects = result._effect_table(0.05)
+        view["errors_for"] = flags["errors_for"] or None
+        effects = result.effects_table()
     else:
         refuse(flags, ["engine", "cluster", "errors_for"], "with --bootstrap")
         model, chosen = _settle(flags)
@@ -61,22 +60,18 @@ def fit(**flags: Any) -> None:
             "n_jobs": flags["jobs"],
         }
         source = model.bootstrap(chosen, **run, **pick(flags, "groups", "seed"))
-        result, board, effects = (
-            source.result,
-            source.leaderboard(**view),
-            source.effect_intervals(),
-        )
-    board, note = board.head(flags["top"] or len(board)), source._interval_note(0.05)
+        result, effects = source.result, source.effect_intervals()
+    board, note = source.leaderboard(**view), source.interval_note()
     if flags["format"] == "csv":  # which has no room for them
         for name, row in effects.iterrows():
             say(f"{name}: {row['estimate']:.4g} (standard error {row['se']:.4g})")
-    draw(flags["plot"], lambda: plots.leaderboard(board, result._likelihood.link, view, None))
+    draw(flags["plot"], lambda: source.plot(**view))
     write(
         flags,
         board,
-        result._report(board, effects, [note]),
+        replace(source.summary(board=board), notes=[note]),
         lambda: (
-            {"model": result._likelihood.title, "regularizer": _described(result.regularizer)}
+            {"model": model.title, "regularizer": _described(result.regularizer)}
             | {"llf": result.llf, "intervals": note, "scale": flags["scale"]}
             | {"leaderboard": records(board), "effects": records(effects)}
         ),
@@ -106,12 +101,12 @@ def compare(**flags: Any) -> None:
     for note in comparison.notes:
         say(f"note: {note}")
     draw(flags["plot"], comparison.plot)
-    methods, abilities = comparison._methods(), comparison.abilities
+    methods, abilities = comparison.methods, comparison.abilities
     used = [_described(result.regularizer) for result in comparison.results.values()]
     write(
         flags,
         abilities,
-        comparison._report(abilities, []),
+        replace(comparison.summary(board=abilities), notes=[]),
         lambda: (
             {"methods": records(methods.drop(columns="value").assign(regularizer=used))}
             | {"abilities": records(abilities), "disagreements": records(comparison.disagreements)}
@@ -152,15 +147,8 @@ def _settle(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning
         return model_of(flags), regularizer
     model = model_of(flags)
     tuning = model.tune(regularizer, grid=flags["grid"], **tuning_options(flags))
-    say(f"Chose {tuning.best.label}, by {tuning._how}.")
+    say(f"Chose {tuning.best.label}, by {tuning.how}.")
     return model, tuning
-
-
-def _errors_for(result: Result, flags: Flags) -> list[Any] | None:
-    """Those named, or else those shown. None is everyone."""
-    if flags["top"] and not flags["errors_for"]:
-        return list(result.leaderboard(errors_for=[]).index[: flags["top"]])
-    return list(flags["errors_for"]) or None
 
 
 def _described(regularizer: Regularizer | None) -> dict[str, Any]:

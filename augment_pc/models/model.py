@@ -30,15 +30,21 @@ from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.origin import RowLabels
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.results import bootstrap
+from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
+from augment_pc.results.fitted import Fitted
 from augment_pc.results.result import Result
-from augment_pc.tuning.plans import make_plan
+from augment_pc.results.tuning import Tuning, choice_of
+from augment_pc.tuning.choice import choose
+from augment_pc.tuning.plans import Plan, make_plan
 from augment_pc.tuning.scoring import Path
-from augment_pc.tuning.search import Tuning, check_grid, check_tunable, default_range, tune
+from augment_pc.tuning.search import check_grid, check_tunable, default_range
+from augment_pc.uncertainty import bootstrap
+from augment_pc.uncertainty.estimate import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from statsmodels.genmod.generalized_linear_model import GLMResults
 
 
 class Model:
@@ -52,6 +58,11 @@ class Model:
     def competitors(self) -> pd.Index:
         """The names, in the order of every result."""
         return self._likelihood.competitors
+
+    @property
+    def title(self) -> str:
+        """The model's name, such as "Bradley-Terry"."""
+        return self._likelihood.title
 
     def describe(self) -> str:
         """What was read, in a line: how much data, and which columns were taken for what."""
@@ -82,10 +93,10 @@ class Model:
         check_choice("engine", engine, fitting.ENGINES)
         check_choice("information", information, ("expected", "observed"))
         clusters = None if cluster is None else self._groups(cluster, "cluster")
-        settled, tuning = self._settle(regularizer)
-        result = self._fit(settled, tuning, engine)
-        self._warn_if_unlinked([result])
-        return replace(result, _expected=information == "expected", _clusters=clusters)
+        fitted, glm = self._fit(*self._settle(regularizer), engine)
+        self._warn_if_unlinked([fitted])
+        estimate = replace(fitted.estimate, expected=information == "expected", clusters=clusters)
+        return Result(replace(fitted, estimate=estimate), glm)
 
     def tune(
         self,
@@ -118,9 +129,9 @@ class Model:
         """
         regularizer = check_tunable(regularizer)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
-        values = check_grid(grid)
+        plan = replace(plan, grid=check_grid(grid))
         existence.check(Objective(self._likelihood, regularizer.with_value(1)))
-        tuning = tune(plan.scorer(self._likelihood), regularizer, plan, values)
+        tuning = Tuning(choose(plan.scorer(self._likelihood), regularizer, plan))
         if tuning.notes:
             warn(" ".join(tuning.notes))
         return tuning
@@ -146,19 +157,20 @@ class Model:
         listed = [as_regularizer(one) for one in given]
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         existence.check(Objective(self._likelihood, Phantom(1)))
-        scorer, results, scores, notes = plan.scorer(self._likelihood), {}, {}, []
+        scorer, fits, scores, notes = plan.scorer(self._likelihood), {}, {}, []
         for name, one in zip(distinct(one.name for one in listed), listed, strict=True):
             try:
-                tuning = tune(scorer, one, plan, None) if one.value is None else None
-                results[name] = self._fit(tuning.best if tuning else one, tuning, "newton")
+                tuning = Tuning(choose(scorer, one, plan)) if one.value is None else None
+                fits[name], _ = self._fit(tuning.best if tuning else one, tuning, "newton")
                 scores[name] = np.nan
                 notes += [f"{name}: {note}" for note in (tuning.notes if tuning else [])]
-                scores[name] = scorer(results[name]._objective.regularizer).total
+                scores[name] = scorer(fits[name].estimate.objective.regularizer).total
             except (DataError, NoFiniteEstimateError) as error:
-                notes.append(f"{name} has no {'score' if name in results else 'fit'}. {error}")
-        if not results:
+                notes.append(f"{name} has no {'score' if name in fits else 'fit'}. {error}")
+        if not fits:
             raise NoFiniteEstimateError(" ".join(notes))
-        self._warn_if_unlinked(list(results.values()))
+        self._warn_if_unlinked(fits.values())
+        results = {name: Result(fitted) for name, fitted in fits.items()}
         held_out = pd.Series(scores, name="score").rename_axis("method")
         return Comparison(results, held_out, scorer.notes + notes, scorer.how)
 
@@ -171,7 +183,7 @@ class Model:
         groups: RowLabels = None,
         seed: int | None = 0,
         n_jobs: int | None = None,
-    ) -> bootstrap.Bootstrap:
+    ) -> Bootstrap:
         """Refit to many perturbed copies of the data, tuning each unless the value is fixed.
 
         Parameters
@@ -186,12 +198,21 @@ class Model:
             joblib's number of workers, by default one or what ``parallel_config`` says. The
             numbers do not depend on it.
         """
-        bootstrap.check_options(self._likelihood.size, replicates, method, groups, seed, n_jobs)
+        size = self._likelihood.size
+        bootstrap.check_options(size, replicates, method, groups is not None, seed, n_jobs)
         labels = None if groups is None else self._groups(groups, "groups")
-        result = self._fit(*self._settle(regularizer, groups=groups, seed=seed), "newton")
-        self._check_folds_are_ours(result.tuning._plan.labels if result.tuning else None)
-        self._warn_if_unlinked([result])
-        return bootstrap.bootstrap(result, replicates, method, labels, seed, n_jobs)
+        fitted, _ = self._fit(*self._settle(regularizer, groups=groups, seed=seed), "newton")
+        self._warn_if_unlinked([fitted])
+        draws = bootstrap.bootstrap(
+            fitted.estimate,
+            self._plan_to_repeat(fitted.tuning),
+            replicates=replicates,
+            method=method,
+            labels=labels,
+            seed=seed,
+            n_jobs=n_jobs,
+        )
+        return Bootstrap(fitted, draws, method)
 
     def design(
         self, regularizer: Regularizer | Tuning | None = None, *, constraint: str = "sum"
@@ -223,7 +244,7 @@ class Model:
         likelihood, one, values = self._likelihood, check_tunable(regularizer), check_grid(grid)
         if values is None:
             wide = default_range(likelihood, likelihood.sample(), one)
-            values = np.geomspace(wide[2], wide[-1], 41)
+            values = np.geomspace(wide.usual / 100, wide.values[-1], 41)
         existence.check(Objective(likelihood, one.with_value(1)))
         path, count = Path(), len(self.competitors)
         fits = [
@@ -250,17 +271,21 @@ class Model:
         """The rows of the data that the model uses."""
         return self._reading.results.rows()
 
-    def _check_folds_are_ours(self, labels: Array | None) -> None:
+    def _plan_to_repeat(self, tuning: Tuning | None) -> Plan | None:
+        plan = choice_of(tuning).plan if tuning else None
         try:
-            if labels is not None:
-                self._groups(labels, "groups")
+            if plan and plan.labels is not None:
+                self._groups(plan.labels, "groups")
         except DataError:
             raise DataError(
                 "The tuning's folds or groups label the rows of other data, so it cannot be "
                 "repeated here. Tune this model, or fix the value by passing tuning.best."
             ) from None
+        return plan
 
-    def _settle(self, given: Any, **options: Any) -> tuple[Regularizer, Tuning | None]:
+    def _settle(
+        self, given: Regularizer | Tuning | None, **options: Any
+    ) -> tuple[Regularizer, Tuning | None]:
         """A regularizer with its value, and the tuning that chose it."""
         if isinstance(given, Tuning):
             return given.best, given
@@ -270,16 +295,17 @@ class Model:
         tuning = self.tune(regularizer, **options)
         return tuning.best, tuning
 
-    def _fit(self, regularizer: Regularizer, tuning: Tuning | None, engine: str) -> Result:
+    def _fit(
+        self, regularizer: Regularizer, tuning: Tuning | None, engine: str
+    ) -> tuple[Fitted, "GLMResults | None"]:
         objective = Objective(self._likelihood, regularizer)
         existence.check(objective)
         x, glm = fitting.fit(objective, engine)
-        shown = None if regularizer == ORDINARY else regularizer
         engine = "newton" if glm is None else "statsmodels"
-        return Result(objective, x, self._new_games, shown, tuning, engine, True, None, glm)
+        return Fitted(Estimate(objective, x), self._new_games, tuning, engine), glm
 
-    def _warn_if_unlinked(self, results: list[Result]) -> None:
-        if not any(result._objective.penalty.bounded for result in results):
+    def _warn_if_unlinked(self, fits: Iterable[Fitted]) -> None:
+        if not any(fitted.estimate.objective.penalty.bounded for fitted in fits):
             return
         if groups := graph.unlinked(self.competitors, self._likelihood.graph, ignore_idle=True):
             warn(

@@ -57,20 +57,21 @@ class Comparison(Summarized):
         width = np.ptp(ranked.to_numpy(), axis=1)
         return ranked.iloc[np.argsort(-width, kind="stable")[: np.count_nonzero(width)]]
 
-    def summary(self) -> Summary:
-        """The methods with their values, spreads and scores, the abilities, and the disputes."""
-        shown, notes = ends(self.abilities, 100, ".abilities")
-        return self._report(shown, notes + self.notes)
-
-    def _report(self, abilities: pd.DataFrame, notes: list[str]) -> Summary:
-        disputes = self.disagreements.head(5).rename_axis("most disputed ranks")
-        tables = [self._methods(), abilities, disputes]
-        return Summary("Comparison", {"Scored by": self._how}, tables, notes)
-
-    def _methods(self) -> pd.DataFrame:
+    @property
+    def methods(self) -> pd.DataFrame:
+        """Each method's "value", "spread" and "score"."""
         used = [result.regularizer for result in self.results.values()]
         values = [one.label.partition(", ")[2] if one else "" for one in used]
         return pd.DataFrame({"value": values, "spread": self.spread, "score": self.scores})
+
+    def summary(self, *, board: pd.DataFrame | None = None) -> Summary:
+        """The methods, the `abilities` or a `board` of your own, and the disputes."""
+        notes: list[str] = []
+        if board is None:
+            board, notes = ends(self.abilities, 100, ".abilities")
+        disputes = self.disagreements.head(5).rename_axis("most disputed ranks")
+        tables = [self.methods, board, disputes]
+        return Summary("Comparison", {"Scored by": self._how}, tables, notes + self.notes)
 
     def plot(self, *, ax: "Axes | None" = None, methods: Sequence[str] | None = None) -> "Axes":
         """Draw some methods' abilities against those of ridge, or else of the first method."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.errors import check_between, check_choice
+from augment_pc.errors import check_between, check_choice, check_whole
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 
@@ -29,13 +29,17 @@ def wald(estimate: Array, se: Array, alpha: float) -> dict[str, Array]:
     return {"lower": estimate - reach, "upper": estimate + reach}
 
 
-def leaderboard(likelihood: Likelihood, columns: dict[str, Array], scale: str) -> pd.DataFrame:
+def leaderboard(
+    likelihood: Likelihood, columns: dict[str, Array], scale: str, top: int | None
+) -> pd.DataFrame:
     """Add ranks and records to "ability", "se", "lower" and "upper", and put the best first."""
     check_choice("scale", scale, SCALES)
     rank = ranks(columns["ability"])
     if scale == "elo":
         points = likelihood.link.elo
-        columns = {name: ELO_BASE * (name != "se") + points * v for name, v in columns.items()}
+        shifts = {name: 0 if name == "se" else ELO_BASE for name in columns}
+        columns = {name: shifts[name] + points * values for name, values in columns.items()}
     record = dict(zip(("wins", "losses", "ties"), likelihood.records(), strict=True))
     table = pd.DataFrame(columns | {"rank": rank} | record, likelihood.competitors)
-    return table.iloc[np.argsort(rank, kind="stable")]
+    most = None if top is None else check_whole("top", top, 1)
+    return table.iloc[np.argsort(rank, kind="stable")[:most]]

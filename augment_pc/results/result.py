@@ -1,8 +1,6 @@
 """A fitted model: its estimates, their errors, and its predictions."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,13 +16,15 @@ from augment_pc.engines.glm import wrap_glm
 from augment_pc.errors import TooLargeError, check_dense, warn
 from augment_pc.layouts.new_games import is_one_name
 from augment_pc.links import Array
+from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import leaderboard, wald
 from augment_pc.results.predictions import Predictor
-from augment_pc.tuning.search import Tuning
-from augment_pc.uncertainty.covariance import MAX_EXACT, Covariance, quasi_variances
+from augment_pc.results.tuning import Tuning
+from augment_pc.uncertainty.covariance import MAX_EXACT, quasi_variances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from statsmodels.genmod.generalized_linear_model import GLMResults
 
 _TOO_MANY = (
     f"Standard errors for everyone need a dense matrix, and are limited to {MAX_EXACT:,} "
@@ -32,17 +32,8 @@ _TOO_MANY = (
 )
 
 
-@dataclass(eq=False, repr=False)
 class Result(Predictor):
-    """What `fit` returns. Errors and intervals are conditional on the tuning value.
-
-    Attributes
-    ----------
-    regularizer : Regularizer or None
-        With the value that was used.
-    tuning : Tuning or None
-        How that value was chosen, if it was.
-    engine : {"statsmodels", "newton"}
+    """What `fit` returns.
 
     Examples
     --------
@@ -53,38 +44,53 @@ class Result(Predictor):
     0.75
     """
 
-    regularizer: Regularizer | None
-    tuning: Tuning | None
-    engine: str
-    _expected: bool
-    _clusters: Array | None
-    _glm: Any
+    def __init__(self, fitted: Fitted, glm: "GLMResults | None" = None) -> None:
+        self._fitted, self._estimate, self._glm = fitted, fitted.estimate, glm
+
+    @property
+    def regularizer(self) -> Regularizer | None:
+        """The regularizer, with the value that was used."""
+        return self._fitted.regularizer
+
+    @property
+    def tuning(self) -> Tuning | None:
+        """How that value was chosen, if it was."""
+        return self._fitted.tuning
+
+    @property
+    def engine(self) -> str:
+        """What did the fitting: "statsmodels" or "newton"."""
+        return self._fitted.engine
 
     @property
     def abilities(self) -> pd.Series:
         """Each competitor's ability, centred to mean zero."""
-        return self._by_competitor(self._raw - self._raw.mean(), "ability")
+        return self._by_competitor(
+            self._estimate.abilities - self._estimate.abilities.mean(), "ability"
+        )
 
     @property
     def ability_se(self) -> pd.Series:
         """The standard errors of `abilities`."""
-        return self._by_competitor(self._all_errors(self._baseline(None)), "se")
+        return self._by_competitor(self._all_errors(self._estimate.baseline()), "se")
 
     @property
     def effects(self) -> pd.Series:
         """The home advantage, a formula's terms and Davidson's log ν, where present."""
-        return self._by_effect(self._x[len(self._raw) :], "effect")
+        return self._by_effect(self._estimate.effects, "effect")
 
     @property
     def effects_se(self) -> pd.Series:
         """The standard errors of `effects`."""
-        units = self._covariance.units(np.arange(len(self._raw), len(self._x)))
-        return self._by_effect(np.sqrt(self._covariance.variances(units)), "se")
+        units = self._estimate.covariance.units(
+            np.arange(len(self._estimate.abilities), len(self._estimate.x))
+        )
+        return self._by_effect(np.sqrt(self._estimate.covariance.variances(units)), "se")
 
     @property
     def params(self) -> pd.Series:
         """All the abilities as estimated, then the effects. A phantom's are relative to it."""
-        return pd.Series(self._x, self._parameters, copy=True)
+        return pd.Series(self._estimate.x, self._parameters, copy=True)
 
     @property
     def bse(self) -> pd.Series:
@@ -95,31 +101,34 @@ class Result(Predictor):
     def cov_params(self) -> pd.DataFrame:
         """The covariance of `params`."""
         names = self._parameters
-        return pd.DataFrame(self._covariance.matrix(self._own_baseline), names, names)
+        return pd.DataFrame(self._estimate.covariance.matrix(self._own_baseline), names, names)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Wald intervals for `params`, in the columns "lower" and "upper"."""
-        return pd.DataFrame(wald(self._x, self.bse.to_numpy(), alpha), self._parameters)
+        return pd.DataFrame(wald(self._estimate.x, self.bse.to_numpy(), alpha), self._parameters)
 
     @property
     def llf(self) -> float:
         """The log-likelihood of the real games alone, with no binomial coefficients."""
-        return self._likelihood.llf(self._x)
+        return self._estimate.likelihood.llf(self._estimate.x)
 
     @property
     def penalized_llf(self) -> float:
         """The objective at its maximum: `llf` plus the penalty."""
-        value, _, curvature = self._objective(self._x)
-        return value + self._objective.penalty.of_information(curvature)
+        return self._fitted.penalized_llf()
 
     @property
-    def glm(self) -> Any:
+    def glm(self) -> "GLMResults":
         """The statsmodels ``GLMResults`` of ``model.design(result.regularizer)``.
 
         Its ``llf``, ``aic`` and ``deviance`` count the extra rows, and its errors are unclustered.
         """
         if self._glm is None:
-            self._glm = wrap_glm(design_of(self._objective), self._likelihood.link, self._x)
+            self._glm = wrap_glm(
+                design_of(self._estimate.objective),
+                self._estimate.likelihood.link,
+                self._estimate.x,
+            )
         return self._glm
 
     def leaderboard(
@@ -129,6 +138,7 @@ class Result(Predictor):
         scale: str = "log-odds",
         alpha: float = 0.05,
         errors_for: Iterable[Hashable] | None = None,
+        top: int | None = None,
     ) -> pd.DataFrame:
         """Ability, se, lower, upper, rank, wins, losses and ties by competitor, best first.
 
@@ -142,37 +152,53 @@ class Result(Predictor):
             The intervals' level is 1 - alpha.
         errors_for
             Work out errors for these competitors only, and leave the rest NaN.
+        top
+            Give only this many of the best.
         """
-        baseline, errors = self._baseline(reference), np.full(len(self._raw), np.nan)
-        competitors, crowded = self._likelihood.competitors, len(self._x) > MAX_EXACT
+        baseline, errors = (
+            self._estimate.baseline(reference),
+            np.full(len(self._estimate.abilities), np.nan),
+        )
+        competitors, crowded = self._estimate.competitors, len(self._estimate.x) > MAX_EXACT
+        if top is not None and errors_for is None:
+            errors_for = self.leaderboard(errors_for=[], top=top).index
         if errors_for is not None:
             names = [errors_for] if is_one_name(competitors, errors_for) else errors_for
             if len(which := locate(competitors, names)):
-                errors[which] = np.sqrt(self._covariance.ability_variances(baseline, which))
+                errors[which] = np.sqrt(
+                    self._estimate.covariance.ability_variances(baseline, which)
+                )
         elif crowded:
             warn(f"The leaderboard has no errors or intervals. {_TOO_MANY}")
         else:
             errors = self._all_errors(baseline)
-        ability = self._raw - baseline @ self._raw
+        ability = self._estimate.abilities - baseline @ self._estimate.abilities
         columns = {"ability": ability, "se": errors} | wald(ability, errors, alpha)
-        table = leaderboard(self._likelihood, columns, scale)
+        table = leaderboard(self._estimate.likelihood, columns, scale, top)
         if crowded:
             table.attrs["note"] = _TOO_MANY
         return table
 
     def contrast(self, first: Hashable, second: Hashable, *, alpha: float = 0.05) -> pd.Series:
         """The first's ability less the second's: "estimate", "se", "lower" and "upper"."""
-        combination = self._covariance.units(locate(self._likelihood.competitors, [first, second]))
+        combination = self._estimate.covariance.units(
+            locate(self._estimate.competitors, [first, second])
+        )
         combination = combination @ [[1.0], [-1.0]]
-        estimate, se = self._x @ combination, np.sqrt(self._covariance.variances(combination))
+        estimate, se = (
+            self._estimate.x @ combination,
+            np.sqrt(self._estimate.covariance.variances(combination)),
+        )
         row = pd.DataFrame({"estimate": estimate, "se": se} | wald(estimate, se, alpha)).iloc[0]
         return row.rename(f"{first} - {second}")
 
     def quasi_se(self) -> pd.Series:
         """Errors q such that any contrast's is close to sqrt(q_i² + q_j²), as in R's qvcalc."""
-        count = len(self._raw)
+        count = len(self._estimate.abilities)
         check_dense(count, 5 * count, "The quasi variances' workspace", "Use contrast() instead.")
-        variances = quasi_variances(self._covariance.matrix(self._baseline(None))[:count, :count])
+        variances = quasi_variances(
+            self._estimate.covariance.matrix(self._estimate.baseline())[:count, :count]
+        )
         if (negative := variances < 0).any():
             warn(
                 f"The quasi variance is negative for {listing(self.abilities.index[negative])}, so "
@@ -180,80 +206,74 @@ class Result(Predictor):
             )
         return self._by_competitor(np.sqrt(np.where(negative, np.nan, variances)), "quasi_se")
 
-    def summary(self, *, alpha: float = 0.05) -> Summary:
-        """A report in statsmodels' manner. Of over 100 competitors it shows the top and bottom."""
-        shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
-        board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
-        notes += [self._interval_note(alpha), *(self.tuning.notes if self.tuning else [])]
-        return self._report(board, self._effect_table(alpha), notes)
-
-    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
-        return plots.leaderboard(self.leaderboard(**options), self._likelihood.link, options, ax)
-
-    def _report(self, board: pd.DataFrame, effects: pd.DataFrame, notes: list[str]) -> Summary:
-        return Summary(f"{self._likelihood.title} model", self._facts(), [board, effects], notes)
-
-    def _facts(self) -> dict[str, str]:
-        likelihood, regularizer = self._likelihood, self.regularizer
-        facts = {
-            "Data": likelihood.describe(),
-            "Link": likelihood.link.name,
-            "Regularizer": regularizer.label if regularizer else "none",
-            "Chosen by": self.tuning._how if self.tuning else "",
-            "Log-likelihood": f"{self.llf:.3f}",
-            "Penalized": f"{self.penalized_llf:.3f}" if regularizer else "",
-            "Engine": self.engine,
-        }
-        return {name: value for name, value in facts.items() if value}
-
-    def _effect_table(self, alpha: float) -> pd.DataFrame:
+    def effects_table(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """For each effect: "estimate", "se", "lower" and "upper"."""
         estimate, se = self.effects.to_numpy(), self.effects_se.to_numpy()
         columns = {"estimate": estimate, "se": se} | wald(estimate, se, alpha)
         return pd.DataFrame(columns, self.effects.index)
 
-    def _interval_note(self, alpha: float) -> str:
-        kind = "Wald intervals" + " from clustered errors" * (self._clusters is not None)
-        held = ", conditional on the tuning value" * self._objective.penalty.bounded
-        return f"Intervals are {100 * (1 - alpha):g}% {kind}{held}."
+    def interval_note(self, alpha: float = 0.05) -> str:
+        """A sentence that says what the intervals are."""
+        note = f"Intervals are {100 * (1 - alpha):g}% Wald intervals"
+        if self._estimate.clusters is not None:
+            note += " from clustered errors"
+        if self._estimate.objective.regularizer.value:
+            note += ", conditional on the tuning value"
+        return f"{note}."
 
-    @cached_property
-    def _covariance(self) -> Covariance:
-        return Covariance(self._objective, self._x, self._expected, self._clusters)
+    def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
+        """A report in statsmodels' manner. Of over 100 competitors it shows the top and bottom.
+
+        `board` is a `leaderboard` of your own to show in place of that.
+        """
+        notes: list[str] = []
+        if board is None:
+            shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
+            board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
+        notes += [self.interval_note(alpha), *(self.tuning.notes if self.tuning else [])]
+        return self._fitted.summary([board, self.effects_table(alpha=alpha)], notes)
+
+    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
+        return plots.leaderboard(
+            self.leaderboard(**options), self._estimate.likelihood.link, options, ax
+        )
 
     @property
     def _parameters(self) -> pd.Index:
-        likelihood = self._likelihood
+        likelihood = self._estimate.likelihood
         return pd.Index(distinct([*parameter_names(likelihood.competitors), *likelihood.names]))
-
-    def _baseline(self, reference: Hashable | None) -> Array:
-        """The weights of the average that abilities are measured from."""
-        count = len(self._raw)
-        if reference is None:
-            return np.full(count, 1 / count)
-        return 1.0 * (np.arange(count) == locate(self._likelihood.competitors, [reference]))
 
     @property
     def _own_baseline(self) -> Array:
-        return self._baseline(None) * (not self._objective.penalty.anchored)
+        """What `params` are measured from: the phantom if there is one, and else the mean."""
+        return (
+            np.zeros(len(self._estimate.abilities))
+            if self._estimate.objective.penalty.anchored
+            else self._estimate.baseline()
+        )
 
     def _all_errors(self, baseline: Array) -> Array:
-        if len(self._x) > MAX_EXACT:
+        if len(self._estimate.x) > MAX_EXACT:
             raise TooLargeError(_TOO_MANY)
-        return np.sqrt(self._covariance.ability_variances(baseline))
+        return np.sqrt(self._estimate.covariance.ability_variances(baseline))
 
     def _by_competitor(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values, self._likelihood.competitors, name=name)
+        return pd.Series(values, self._estimate.competitors, name=name)
 
     def _by_effect(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values, pd.Index(self._likelihood.names, name="effect"), float, name, True)
+        return pd.Series(
+            values, pd.Index(self._estimate.likelihood.names, name="effect"), float, name, True
+        )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)} | {"_glm": None}
+        return vars(self) | {"_glm": None}
 
     def __repr__(self) -> str:
-        facts = self._facts()
-        return f"<Result: {self._likelihood.title}; {facts['Data']}; {facts['Regularizer']}>"
+        facts = self._fitted.facts()
+        return (
+            f"<Result: {self._estimate.likelihood.title}; {facts['Data']}; {facts['Regularizer']}>"
+        )
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

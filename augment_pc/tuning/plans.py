@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from augment_pc.data.pairs import Sample
-from augment_pc.errors import DataError, check_choice, check_whole, is_number
+from augment_pc.errors import DataError, check_choice, check_seed, check_whole, is_number
 from augment_pc.layouts.origin import RowLabels
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
@@ -29,6 +29,8 @@ class Plan:
     seed: int | None = 0
     #: Why the method is not the usual one.
     reason: str = ""
+    #: The values to try, in place of a search.
+    grid: Array | None = None
 
     def scorer(self, likelihood: Likelihood, sample: Sample | None = None) -> Scorer:
         """The scorer for the observed results, or for a resample of them."""
@@ -68,16 +70,11 @@ class Plan:
             yield held
 
 
-def check_seed(seed: int | None) -> int | None:
-    """A whole number, or None for a fresh one."""
-    return None if seed is None else check_whole("seed", seed, 0)
-
-
 def make_plan(
     likelihood: Likelihood,
     number_groups: Callable[[RowLabels, str], Array],
     method: str | None,
-    folds: RowLabels,
+    folds: "int | RowLabels",
     groups: RowLabels,
     holdout: str,
     seed: int | None,

@@ -1,9 +1,9 @@
-"""The search for the best amount of regularization, and the curve that it leaves."""
+"""The search for the best amount of regularization."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,63 +12,17 @@ import scipy
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.data.pairs import Sample
-from augment_pc.display import plots
-from augment_pc.display.summary import Summarized, Summary
-from augment_pc.display.text import counted
 from augment_pc.errors import ConvergenceError, DataError, is_number
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.tuning.plans import MAX_LOO, Plan
+from augment_pc.tuning.plans import MAX_LOO
 from augment_pc.tuning.scoring import Score, Scorer
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: The search walks outwards until the score is this far below the best.
 _DROP = 10.0
-#: Fewer results than this, or than there are competitors, are too few to choose from.
-_FEW = 20
-#: A curve is flat if values this many times apart are all within one standard error of the best.
-_FLAT = 100
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Tuning(Summarized):
-    """What `tune` returns. `fit` and `bootstrap` take it in place of a regularizer.
-
-    Attributes
-    ----------
-    best : Regularizer
-        With the value that scored highest.
-    curve : pandas.DataFrame
-        Indexed by the values tried: the log "score", its "distance" below the best, and the
-        standard error "se" of that distance.
-    method : {"loo", "kfold", "evidence"}
-    notes : list of str
-        Reasons for doubt, if any: a flat curve, a best value at the edge, too little data.
-    """
-
-    best: Regularizer
-    curve: pd.DataFrame
-    method: str
-    notes: list[str]
-    _how: str
-    _plan: Plan
-    _grid: Array | None
-
-    def summary(self) -> Summary:
-        """The choice, the curve and the notes."""
-        facts = {"Best": self.best.label, "Chosen by": self._how}
-        return Summary("Tuning", facts, [self.curve], self.notes)
-
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the curve, with a band of one standard error of each distance from the best."""
-        return plots.curve(
-            self.curve, float(self.curve["distance"].idxmin()), self._how.split(" (")[0], ax
-        )
-
-
-def check_tunable(given: Any) -> Regularizer:
+def check_tunable(given: Regularizer | None) -> Regularizer:
     """A regularizer that has an amount to vary, by default the phantom."""
     regularizer = Phantom() if given is None else as_regularizer(given)
     if not regularizer.parameter:
@@ -76,7 +30,7 @@ def check_tunable(given: Any) -> Regularizer:
     return regularizer
 
 
-def check_grid(grid: Any) -> Array | None:
+def check_grid(grid: Iterable[float] | None) -> Array | None:
     """The user's values in order, or None for the default search."""
     if grid is None:
         return None
@@ -89,18 +43,25 @@ def check_grid(grid: Any) -> Array | None:
     return np.unique(np.array(values, float))
 
 
-def default_range(likelihood: Likelihood, sample: Sample, regularizer: Regularizer) -> Array:
-    """Values half a decade apart, from next to no shrinkage to next to complete shrinkage.
+class Range(NamedTuple):
+    """Values half a decade apart. `usual` equals a phantom of the weight of one game."""
 
-    They equal a phantom's weights from a thousandth of a game to a thousand, or to a hundred times
-    the average competitor's games. The seventh equals one game.
+    values: Array
+    usual: float
+
+
+def default_range(likelihood: Likelihood, sample: Sample, regularizer: Regularizer) -> Range:
+    """From next to no shrinkage to next to complete shrinkage.
+
+    The values equal a phantom's weights from a thousandth of a game to a thousand, or to a hundred
+    times the average competitor's games.
     """
-    link, games = likelihood.link, sample.count.sum()
-    weight = likelihood.totals.sum() / games
+    weight = likelihood.totals.sum() / sample.count.sum()
     most = max(1e3, 100 * likelihood.played().mean() / weight)
-    unit = regularizer.with_value(1).acting_on(likelihood.competitors, link).ridge
-    steps = np.arange(-6, math.ceil(2 * math.log10(most)) + 1)
-    return weight * link.ridge / unit * 10 ** (steps / 2)
+    half_decades = np.arange(-6, math.ceil(2 * math.log10(most)) + 1)
+    unit = regularizer.with_value(1).acting_on(likelihood.competitors, likelihood.link).ridge
+    usual = weight * likelihood.link.ridge / unit
+    return Range(usual * 10 ** (half_decades / 2), usual)
 
 
 class Search:
@@ -113,13 +74,13 @@ class Search:
         self.scores: dict[float, Score] = {}
         self.failed: list[float] = []
         if grid is None:
-            self.range = default_range(scorer.likelihood, scorer.sample, regularizer)
-            self._walk(_DROP / 5 if rough else _DROP)
+            self.values, usual = default_range(scorer.likelihood, scorer.sample, regularizer)
+            self._walk(usual, _DROP / 5 if rough else _DROP)
             if not rough and scorer.likelihood.size <= MAX_LOO:
                 self._fill()
             self._refine(0.05 if rough or scorer.likelihood.size > 10_000 else 0.005)
         else:
-            self.range = grid
+            self.values = grid
             for value in grid[::-1]:  # the fits that are easiest come first
                 self._score(value)
 
@@ -140,11 +101,12 @@ class Search:
             return -math.inf
         return self.scores[value].total
 
-    def _walk(self, drop: float) -> None:
+    def _walk(self, start: float, drop: float) -> None:
         # Totals scale with the weights, and so must the drop.
         drop *= self.scorer.likelihood.totals.sum() / self.scorer.sample.count.sum()
         top = -math.inf
-        for values in (self.range[6:], self.range[5::-1]):
+        upwards, downwards = self.values[self.values >= start], self.values[self.values < start]
+        for values in (upwards, downwards[::-1]):
             for value in values:
                 if self.scores and value < self.best and self._lowest() < top - drop:
                     break
@@ -174,50 +136,3 @@ class Search:
                 options={"xatol": precision},
             )
             self.scores = {v: s for v, s in self.scores.items() if v in [*values, self.best]}
-
-
-def tune(scorer: Scorer, regularizer: Regularizer, plan: Plan, grid: Array | None) -> Tuning:
-    """Search, and report the curve with whatever should make the user doubt it."""
-    search = Search(scorer, regularizer, grid)
-    best, values = search.best, sorted(search.scores)
-    top, scores = search.scores[best], [search.scores[value] for value in values]
-    curve = pd.DataFrame(
-        {
-            "score": [score.total for score in scores],
-            "distance": [max(top.total - score.total, 0.0) for score in scores],
-            "se": [scorer.distance_error(top, score) for score in scores],
-        },
-        pd.Index(values, name=regularizer.parameter),
-    )
-    notes = [*scorer.notes, *_doubts(search, curve, grid is None)]
-    return Tuning(regularizer.with_value(best), curve, plan.method, notes, scorer.how, plan, grid)
-
-
-def _doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
-    likelihood, name, best = search.scorer.likelihood, search.regularizer.parameter, search.best
-    notes, games = [], search.scorer.sample.count.sum()
-    if games < max(_FEW, len(likelihood.competitors) * (likelihood.unit == "game")):
-        notes.append(
-            f"There is too little data to choose {name} well: {counted(games, likelihood.unit)} "
-            f"for {len(likelihood.competitors):,} competitors. Consider fixing it, as in "
-            "Phantom(rho=0.5) or with from_probability."
-        )
-    if len(search.range) > 1 and best in (curve.index[0], curve.index[-1]):
-        low = best == curve.index[0]
-        meaning = "the results show no real differences, and intervals at it are too narrow"
-        if low:
-            meaning = "the results ask for next to no shrinkage, and the widest gaps depend on it"
-        notes.append(
-            f"The best {name}, {best:.4g}, is at the {'lower' if low else 'upper'} edge of the "
-            f"range: {meaning if own_range else 'try a wider grid'}."
-        )
-    _, distance, se = curve.to_numpy().T
-    close = curve.index.to_numpy()[distance <= np.fmax(se, 0) + 1e-9]
-    if close[-1] >= _FLAT * close[0] or len(close) == len(curve) > 1:
-        notes.append(
-            f"The curve is flat: values of {name} from {close[0]:.3g} to {close[-1]:.3g} score "
-            "within one standard error of the best, so the data say little about which to use."
-        )
-    if search.failed:
-        notes.append(f"No fit was found at {name} = {max(search.failed):.3g}, so it has no score.")
-    return notes

@@ -10,7 +10,8 @@ from augment_pc.engines.objective import Objective
 from augment_pc.errors import AugmentError
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.tuning.search import Search, Tuning
+from augment_pc.tuning.plans import Plan
+from augment_pc.tuning.search import Search
 
 METHODS = ("bayesian", "nonparametric", "parametric")
 #: The largest standard deviation of a penalty's centre. Further out, games are all but certain.
@@ -28,7 +29,7 @@ class Resampler:
     sample: Sample
     method: str
     group: Array | None
-    tuning: Tuning | None
+    plan: Plan | None
     entropy: int
 
     def run(self, numbers: range) -> list[Array | str]:
@@ -48,8 +49,8 @@ class Resampler:
         objective = self.objective.on(likelihood)
         if self.method != "bayesian":  # which keeps every result, and so the estimate's existence
             existence.check(objective)
-        if self.tuning:
-            value = self._tune(self.tuning, likelihood, sample)
+        if self.plan:
+            value = self._tune(self.plan, likelihood, sample)
             objective = Objective(likelihood, objective.regularizer.with_value(value))
         if self.method == "bayesian" and objective.penalty.bounded:
             # Shrinkage pulls every replicate towards one point, which hides its bias. Drawing that
@@ -59,15 +60,15 @@ class Resampler:
         x = fitting.refit(objective, self.x, _TOLERANCE)
         return np.append(x, objective.regularizer.value or 0.0)
 
-    def _tune(self, tuning: Tuning, likelihood: Likelihood, sample: Sample) -> float:
+    def _tune(self, plan: Plan, likelihood: Likelihood, sample: Sample) -> float:
         if self.method == "bayesian":
             # Tuning takes a game's extra weight for further games that confirm it. At full
             # strength that chooses so little shrinkage that, in a sparse league, the leader's
             # interval is too high. With none, the truly best one's is too low. Half balances them.
             sample = sample._replace(count=(sample.count + self.sample.count) / 2)
             likelihood = likelihood.with_sample(sample)
-        scorer = tuning._plan.scorer(likelihood, sample.take(sample.count > 0).whole())
-        return Search(scorer, tuning.best, tuning._grid, rough=True).best
+        scorer = plan.scorer(likelihood, sample.take(sample.count > 0).whole())
+        return Search(scorer, self.objective.regularizer, plan.grid, rough=True).best
 
     def _draw(self, rng: np.random.Generator) -> tuple[Likelihood, Sample]:
         likelihood, sample = self.objective.likelihood, self.sample

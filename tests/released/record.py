@@ -3,7 +3,6 @@
 To record a release, run this with that release installed: python tests/released/record.py COMMIT
 """
 
-import dataclasses
 import inspect
 import json
 import sys
@@ -29,8 +28,8 @@ def arguments(function):
 
 
 def members(kind):
-    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else []
-    names = {*dir(kind), *(field.name for field in fields)} - set(dir(ValueError))
+    fields = [name for base in kind.__mro__ for name in inspect.get_annotations(base)]
+    names = {*dir(kind), *fields} - set(dir(ValueError))
     return {name: getattr(kind, name, None) for name in sorted(names) if name[0] != "_"}
 
 
