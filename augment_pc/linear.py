@@ -48,7 +48,7 @@ class Cholesky:
     def solve(self, right: Array) -> Array:
         """Solve for a vector, or for each column of a matrix."""
         right = right.copy()
-        right[self.pivot] = right[: self.count].sum(axis=0) * self.anchored
+        right[self.pivot] = right[: self.count].sum(axis=0) if self.anchored else 0.0
         solution = scipy.linalg.lapack.dpotrs(self.factor, right, lower=1)[0]
         level = solution[self.pivot].copy()
         solution[: self.count] += level

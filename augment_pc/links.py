@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from augment_pc.errors import check_choice
 
 Array: TypeAlias = NDArray[Any]
+Numbers: TypeAlias = Array | float
 
 
 class Terms(NamedTuple):
@@ -44,7 +45,7 @@ class Link(ABC):
         """The gap at which F reaches the probability."""
 
     @abstractmethod
-    def terms(self, gap: Any, wins: Any, losses: Any, expected: bool = False) -> Terms:
+    def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
         """The binomial log-likelihood of each row; `expected` asks for Fisher's weight."""
 
 
@@ -62,7 +63,7 @@ class Logit(Link):
     def quantile(self, probability: float) -> float:
         return float(scipy.special.logit(probability))
 
-    def terms(self, gap: Any, wins: Any, losses: Any, expected: bool = False) -> Terms:
+    def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
         # Neither exponent is positive, and neither probability comes from a subtraction.
         behind = np.minimum(gap, 0.0)
         ahead = behind - gap
@@ -87,7 +88,7 @@ class Probit(Link):
     def quantile(self, probability: float) -> float:
         return float(scipy.special.ndtri(probability))
 
-    def terms(self, gap: Any, wins: Any, losses: Any, expected: bool = False) -> Terms:
+    def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
         # Seen from the favourite. The scaled error function keeps the far tail exact.
         size, ahead = np.abs(gap), gap >= 0
         held, upsets = np.where(ahead, wins, losses), np.where(ahead, losses, wins)

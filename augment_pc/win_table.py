@@ -2,11 +2,12 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from augment_pc.curvature import Sparse
 from augment_pc.data.games import Games
 from augment_pc.data.names import union
 from augment_pc.display.text import counted
@@ -98,7 +99,10 @@ class WinTable:
 
     @classmethod
     def from_matrix(
-        cls, matrix: Any, *, competitors: Iterable[Hashable] | None = None
+        cls,
+        matrix: "pd.DataFrame | ArrayLike | Sparse",
+        *,
+        competitors: Iterable[Hashable] | None = None,
     ) -> "WinTable":
         """Read a square DataFrame, array or sparse matrix of the times that row beat column.
 

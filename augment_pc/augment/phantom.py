@@ -60,7 +60,7 @@ class Phantom(Regularizer):
     def from_probability(cls, q: float, *, link: str = "logit") -> "Phantom":
         """The weight at which one win between two competitors makes the winner a `q` favourite."""
         curve = get_link(link)
-        gap = curve.quantile(check_between("q", q, 0.5, 1))
+        gap = np.array(curve.quantile(check_between("q", q, 0.5, 1)))
         # They sit at ±gap/2, where the pull of the win balances that of the phantom.
         return cls(float(-curve.terms(gap, 1, 0).slope / curve.terms(gap / 2, 1, 1).slope))
 

@@ -47,13 +47,13 @@ def fit(**flags: Any) -> None:
     source: Result | Bootstrap
     if flags["bootstrap"] is None:
         refuse(flags, ["resample", "jobs"], "without --bootstrap")
-        model, chosen = _settle(flags, "groups")
+        model, chosen = _model_and_value(flags, "groups")
         source = result = model.fit(chosen, **pick(flags, "engine", "cluster"))
         view["errors_for"] = flags["errors_for"] or None
         effects = result.effects_table()
     else:
         refuse(flags, ["engine", "cluster", "errors_for"], "with --bootstrap")
-        model, chosen = _settle(flags)
+        model, chosen = _model_and_value(flags)
         run = {
             "replicates": flags["bootstrap"],
             "method": flags["resample"],
@@ -83,7 +83,7 @@ def fit(**flags: Any) -> None:
 @options.together(options.GRID, options.PLOT, options.OUTPUT)
 def tune(**flags: Any) -> None:
     """Print the score of each amount of regularization."""
-    tuning = _settle(flags)[1]
+    tuning = _model_and_value(flags)[1]
     assert isinstance(tuning, Tuning)
     draw(flags["plot"], tuning.plot)
     head = {"best": _described(tuning.best), "method": tuning.method, "notes": tuning.notes}
@@ -134,12 +134,12 @@ def check(**flags: Any) -> None:
 @options.together(options.DATA, _REGULARIZER, options.CONSTRAINT, options.OUTPUT)
 def design(**flags: Any) -> None:
     """Print every row of the augmented design."""
-    model, chosen = _settle(flags, "groups")
+    model, chosen = _model_and_value(flags, "groups")
     frame = model.design(chosen, constraint=flags["constraint"]).to_frame().set_index("kind")
     write(flags, frame, None, lambda: {"rows": records(frame)})
 
 
-def _settle(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning]:
+def _model_and_value(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning]:
     """The model, and a regularizer that has a value or else its tuning."""
     regularizer = regularizer_of(flags)
     if regularizer.value is not None:

@@ -1,6 +1,6 @@
 """The command's flags, in groups. Each has the name of the library's keyword."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,7 @@ def _flag(name: str, help: str, metavar: str | None = None, **more: Any) -> Deco
     return click.option(f"--{name}", help=help, metavar=metavar, show_default=True, **more)
 
 
-def _choice(name: str, choices: Any, help: str, **more: Any) -> Decorator:
+def _choice(name: str, choices: Iterable[str], help: str, **more: Any) -> Decorator:
     return _flag(name, help, type=click.Choice(list(choices)), **more)
 
 
@@ -120,6 +120,6 @@ OUTPUT = together(
 )
 
 
-def method(choices: Any) -> Decorator:
+def method(choices: Iterable[str]) -> Decorator:
     """The flag that picks one of these regularizers."""
     return _choice("method", choices, "The regularizer.  [default: phantom]")

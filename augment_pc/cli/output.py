@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import pandas as pd
@@ -18,6 +18,9 @@ from augment_pc.display.summary import Summary
 from augment_pc.display.text import plain
 from augment_pc.errors import DataError
 from augment_pc.files.writing import write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _PICTURES = (".png", ".svg", ".pdf")
 #: How a cell that a spreadsheet would run begins, in narrow or wide characters.
@@ -29,7 +32,7 @@ def say(message: str) -> None:
     click.echo(plain(message), err=True)
 
 
-def check_targets(source: Any, output: Path | None, plot: Path | None) -> None:
+def check_targets(source: str | Path, output: Path | None, plot: Path | None) -> None:
     """Refuse, before any work, files that cannot be written or must not be."""
     if plot and plot.suffix.lower() not in _PICTURES:
         raise DataError(f"--plot must end in one of {', '.join(_PICTURES)}; got {plain(plot)}.")
@@ -85,8 +88,10 @@ def write(
 
 
 def _csv(frame: pd.DataFrame) -> str:
-    def inert(value: Any) -> Any:
-        return "'" * bool(_FORMULA.match(value)) + plain(value) if isinstance(value, str) else value
+    def inert(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        return f"'{plain(value)}" if _FORMULA.match(value) else plain(value)
 
     frame = frame.reset_index(allow_duplicates=True).rename(columns=inert)
     for at, (_, values) in enumerate(frame.items()):
@@ -95,15 +100,17 @@ def _csv(frame: pd.DataFrame) -> str:
     return frame.to_csv(index=False, lineterminator="\n").removesuffix("\n")
 
 
-def draw(path: Path | None, plot: Callable[[], Any]) -> None:
+def draw(path: Path | None, plot: Callable[[], "Axes"]) -> None:
     """Save the picture, if one was asked for."""
     if path:
         import matplotlib
 
         matplotlib.use("Agg")
         from matplotlib import pyplot
+        from matplotlib.figure import Figure
 
         figure, picture = plot().figure, io.BytesIO()
+        assert isinstance(figure, Figure)
         figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
         pyplot.close(figure)
         write_whole(path, picture.getvalue())

@@ -2,13 +2,12 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import PairGraph
+from augment_pc.curvature import PairGraph, Sparse
 from augment_pc.display.text import counted, listing
 from augment_pc.links import Array
 
@@ -17,7 +16,7 @@ FEW_GAMES = 5
 ADVICE = "Add a regularizer, such as fit(Phantom(rho=0.5)) or --method phantom"
 
 
-def win_graph(graph: PairGraph, wins: Array, losses: Array) -> Any:
+def win_graph(graph: PairGraph, wins: Array, losses: Array) -> Sparse:
     """The sparse matrix of the times that row beat column, with no stored zeros."""
     matrix = scipy.sparse.csr_array(graph.matrix(wins) + graph.matrix(losses).T)
     matrix.sum_duplicates()
@@ -25,7 +24,7 @@ def win_graph(graph: PairGraph, wins: Array, losses: Array) -> Any:
     return matrix
 
 
-def label_groups(matrix: Any, connection: str) -> tuple[int, Array]:
+def label_groups(matrix: Sparse, connection: str) -> tuple[int, Array]:
     """The number of "weak" or "strong" components, and each competitor's."""
     return scipy.sparse.csgraph.connected_components(matrix, connection=connection)
 
@@ -54,7 +53,7 @@ def unlinked(competitors: pd.Index, graph: PairGraph, *, ignore_idle: bool = Fal
     return describe_groups(groups) if len(groups) > 1 else ""
 
 
-def order_by_group(beat: Any) -> tuple[Array, Array]:
+def order_by_group(beat: Sparse) -> tuple[Array, Array]:
     """An order that keeps groups together, best records first, and each place's strong group."""
     weak, strong = label_groups(beat, "weak")[1], label_groups(beat, "strong")[1]
     won, lost = beat.sum(axis=1), beat.sum(axis=0)
@@ -121,7 +120,7 @@ class Diagnosis:
         return "\n".join(lines)
 
 
-def diagnose(competitors: pd.Index, beat: Any, games: Array) -> Diagnosis:
+def diagnose(competitors: pd.Index, beat: Sparse, games: Array) -> Diagnosis:
     """Examine the matrix from `win_graph`, given the number of games that each one played."""
     won, lost = beat.sum(axis=1) > 0, beat.sum(axis=0) > 0
     played, opponents = won | lost, np.diff((beat + beat.T).tocsr().indptr)

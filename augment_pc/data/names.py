@@ -2,8 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from augment_pc.links import Array
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
 
 
-def as_index(labels: Any) -> pd.Index:
+def as_index(labels: Iterable[Hashable]) -> pd.Index:
     """The labels as a flat index, in which a tuple is one label."""
     if not isinstance(labels, pd.Index) or isinstance(labels, pd.MultiIndex | pd.CategoricalIndex):
         labels = pd.Index(list(labels), tupleize_cols=False)
@@ -40,7 +39,9 @@ def union(parts: Sequence[pd.Index]) -> tuple[pd.Index, list[Array]]:
     return as_index(labels[order]), np.split(rank[codes], ends[:-1])
 
 
-def settle(names: pd.Index, codes: list[Array], declared: Any) -> tuple[pd.Index, list[Array]]:
+def keep_used(
+    names: pd.Index, codes: list[Array], declared: Iterable[Hashable] | None
+) -> tuple[pd.Index, list[Array]]:
     """Keep the names that the codes use and those declared, and renumber the codes."""
     used = np.zeros(len(names), bool)
     for stop in (20 * len(names), None):  # in a long log, the first rows hold every name
@@ -57,7 +58,7 @@ def settle(names: pd.Index, codes: list[Array], declared: Any) -> tuple[pd.Index
     return names, codes
 
 
-def checked(labels: Any, where: str) -> pd.Index:
+def checked(labels: Iterable[Hashable], where: str) -> pd.Index:
     """A sequence of names as an index, refusing those that are missing or unhashable."""
     if not pd.api.types.is_list_like(labels):
         raise DataError(f"{where} must be a sequence of names; got {quoted(labels)}.")
@@ -71,7 +72,7 @@ def checked(labels: Any, where: str) -> pd.Index:
     return index
 
 
-def locate(competitors: pd.Index, names: Any, *, unseen: str | None = "") -> Array:
+def locate(competitors: pd.Index, names: Iterable[Hashable], *, unseen: str | None = "") -> Array:
     """Each name's number. An unknown one is refused with the advice `unseen`, or -1 if None."""
     wanted = checked(names, "The competitors asked for")
     found = competitors.get_indexer(wanted)
@@ -95,12 +96,12 @@ def tidy(name: str) -> str:
     return " ".join(name.split())
 
 
-def fold(name: Any) -> str:
+def fold(name: object) -> str:
     """What a name shares with its near twins."""
     return tidy(str(name)).casefold()
 
 
-def find_twins(names: Sequence[Any]) -> list[list[Any]]:
+def find_twins(names: Sequence[Hashable]) -> list[list[Hashable]]:
     keys = list(map(fold, names))
     if len(set(keys)) == len(keys):
         return []
@@ -110,7 +111,7 @@ def find_twins(names: Sequence[Any]) -> list[list[Any]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def describe_twins(twins: list[list[Any]]) -> str:
+def describe_twins(twins: list[list[Hashable]]) -> str:
     return listing([" / ".join(map(quoted, group)) for group in twins])
 
 
@@ -123,6 +124,6 @@ def warn_of_twins(labels: pd.Index, noun: str = "competitors") -> None:
         )
 
 
-def header_key(column: Any) -> str:
+def header_key(column: object) -> str:
     """A column name without its case, spacing and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(column)).casefold()))

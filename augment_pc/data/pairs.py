@@ -11,6 +11,9 @@ from augment_pc.data.games import TIE, Games
 from augment_pc.links import Array
 
 HOME_ADVANTAGE = "home_advantage"
+#: A key's last two bits hold the outcome.
+_OUTCOME_BITS = 2
+_OUTCOME_SPAN = 2**_OUTCOME_BITS
 
 
 class Sample(NamedTuple):
@@ -76,39 +79,54 @@ class Pairs:
         self.competitors, self.games = competitors, games
         self._covariates = covariates or Covariates()
         self.names = self._covariates.names
-        size, kinds = len(competitors), len(self._covariates.values)
         amounts = None
         if games.count is not None or games.weight is not None:
             amounts = games.counts() * games.weights()
-        keys, sums = _tally(self._keys(), amounts, 4 * size * size * kinds)
-        fresh = np.ones(len(keys), bool)
-        np.not_equal(keys[1:] >> 2, keys[:-1] >> 2, out=fresh[1:])
-        self._rows = pair = keys[fresh] >> 2
+        keys, sums = _tally(self._keys(), amounts, self._key_span)
+        row_keys, outcomes = _unpack(keys)
+        begins_row = np.ones(len(keys), bool)
+        np.not_equal(row_keys[1:], row_keys[:-1], out=begins_row[1:])
+        self._row_keys = pair = row_keys[begins_row]
         self.totals = np.zeros((3, len(pair)))
-        self.totals[keys & 3, np.cumsum(fresh) - 1] = sums
+        self.totals[outcomes, np.cumsum(begins_row) - 1] = sums
         self.covariates = np.empty((len(pair), 0))
         if self.names:
-            pair, kind = np.divmod(pair, kinds)
+            pair, kind = np.divmod(pair, len(self._covariates.values))
             self.covariates = self._covariates.values[kind]
+        size = len(competitors)
         first = pair // size
         self.graph = PairGraph(size, first, pair - first * size)
 
+    @property
+    def _key_span(self) -> int:
+        return len(self.competitors) ** 2 * len(self._covariates.values) * _OUTCOME_SPAN
+
     def _keys(self) -> Array:
-        """One whole number a game, which sorts by row and then by outcome."""
+        """One whole number a game, so that adding games up is a single sort or count.
+
+        Its digits, each in a base of its own, are the first side, the second side, the set of
+        covariates and the outcome. Without the last, it is the key of the game's row.
+        """
         first, second, outcome = self.games.first, self.games.second, self.games.outcome
-        size, kinds = len(self.competitors), len(self._covariates.values)
         if not self.names:
-            outcome = outcome ^ ((first > second) & (outcome != TIE))
+            # Where the sides change places, so do WIN and LOSS, which are 0 and 1.
+            is_turned = (first > second) & (outcome != TIE)
+            outcome = outcome ^ is_turned
             first, second = np.minimum(first, second), np.maximum(first, second)
-        keys: Array = first.astype(np.int32 if 4 * size * size * kinds < 2**31 else np.int64)
-        keys *= size
+        keys: Array = first.astype(np.int32 if self._key_span < 2**31 else np.int64)
+        keys *= len(self.competitors)
         keys += second
         if self.names:
-            keys *= kinds
+            keys *= len(self._covariates.values)
             keys += self._covariates.code
-        keys <<= 2
+        keys *= _OUTCOME_SPAN
         keys += outcome
         return keys
+
+    def slots(self) -> Array:
+        """Each game's place among the flattened `totals`."""
+        row_keys, outcomes = _unpack(self._keys().astype(np.intp))
+        return outcomes * len(self._row_keys) + np.searchsorted(self._row_keys, row_keys)
 
     def sample(self, by_row: bool) -> Sample:
         """The games: traced to the user's rows, or else pooled in an order of their own."""
@@ -116,8 +134,7 @@ class Pairs:
         if not by_row and games.weight is None:
             slot = np.flatnonzero(totals)
             return Sample(slot, totals[slot], np.ones(len(slot)))
-        keys = self._keys().astype(np.intp)
-        slot = (keys & 3) * len(self._rows) + np.searchsorted(self._rows, keys >> 2)
+        slot = self.slots()
         if by_row:
             return Sample(slot, games.counts(), games.weights(), games.rows())
         pooled = pd.Series(games.counts()).groupby([slot, games.weights()]).sum()
@@ -129,6 +146,11 @@ def records(graph: PairGraph, outcomes: Array) -> Array:
     """Each competitor's wins, losses and ties, from those of each pair."""
     (won, conceded), (lost, beat), tied = (graph.sums(total) for total in outcomes)
     return np.array([won + beat, lost + conceded, np.add(*tied)])
+
+
+def _unpack(keys: Array) -> tuple[Array, Array]:
+    """The rows' keys and the outcomes. Shifts and masks are far quicker than `divmod`."""
+    return keys >> _OUTCOME_BITS, keys & (_OUTCOME_SPAN - 1)
 
 
 def _tally(keys: Array, amounts: Array | None, span: int) -> tuple[Array, Array]:

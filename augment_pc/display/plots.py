@@ -11,6 +11,7 @@ from augment_pc.links import Array, Link
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes differ as well.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -34,7 +35,7 @@ def _points(ax: "Axes") -> Array:
     return np.asarray(ax.bbox.size) * 72 / ax.figure.dpi
 
 
-def _name_ticks(axis: Any, names: Iterable[Any], room: float, **style: Any) -> None:
+def _name_ticks(axis: "Axis", names: Iterable[object], room: float, **style: Any) -> None:
     """Label as many evenly spread positions as there is room for, the first and last among them."""
     names = list(names)
     stride = max(1, int(np.ceil(_ROOM * len(names) / room)))
@@ -53,7 +54,9 @@ def curve(table: pd.DataFrame, best: float, how: str, ax: "Axes | None") -> "Axe
     ax.fill_between(table.index, low, high, color=_COLOURS[0], alpha=0.2, linewidth=0, label=band)
     ax.plot(table.index, score, "o-", color=_COLOURS[0], markersize=3)
     ax.axvline(best, color=_COLOURS[1], linestyle="--", label=f"best: {best:.5g}")
-    ax.set(xscale="log", xlabel=_SYMBOLS[table.index.name], ylabel="log score")
+    ax.set(
+        xscale="log", xlabel=_SYMBOLS.get(table.index.name, table.index.name), ylabel="log score"
+    )
     ax.set_title(how, fontsize="medium")
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.legend(
@@ -83,13 +86,13 @@ def leaderboard(
     rows, room = np.arange(len(table)), _points(ax)[1]
     size = float(np.clip(0.6 * room / len(table), 1.2, 5))
     elo = options.get("scale") == "elo"
-    ax.axvline(1500 * elo, color=_GREY, linewidth=0.8)
+    ax.axvline(1500 if elo else 0, color=_GREY, linewidth=0.8)
     ax.hlines(rows, table["lower"], table["upper"], color=_COLOURS[5], linewidth=0.35 * size + 0.1)
     ax.plot(table["ability"], rows, "o", color=_COLOURS[0], markersize=size)
     _name_ticks(ax.yaxis, table.index, room)
     unit = "Elo" if elo else "log-odds" if link.name == "logit" else link.name
     level = f", with {100 * (1 - options.get('alpha', 0.05)):g}% intervals"
-    ax.set_xlabel(f"ability ({unit}){level * bool(table['se'].notna().any())}")
+    ax.set_xlabel(f"ability ({unit}){level if table['se'].notna().any() else ''}")
     margin = 0.6 + len(table) / 200
     ax.set_ylim(len(table) - 1 + margin, -margin)
     return ax
@@ -113,7 +116,7 @@ def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
     legend = ax.legend(lines, [" "] * len(lines), frameon=False, fontsize=_FONT, loc=(1.01, 0.35))
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)  # set late, as a legend skips a leading underscore
-    ax.set(xscale="log", xlabel=_SYMBOLS[table.index.name], ylabel="ability")
+    ax.set(xscale="log", xlabel=_SYMBOLS.get(table.index.name, table.index.name), ylabel="ability")
     return ax
 
 

@@ -4,7 +4,6 @@ import difflib
 import re
 from collections.abc import Collection, Iterable
 from itertools import islice
-from typing import Any
 
 # Control codes, line separators, marks that reorder text, and halves of surrogate pairs.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -16,28 +15,28 @@ _LATEX = str.maketrans(
 )
 
 
-def plain(value: Any) -> str:
+def plain(value: object) -> str:
     """The value as one line of text, with terminal control codes spelled out."""
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(value))
 
 
-def latex(value: Any) -> str:
+def latex(value: object) -> str:
     """The value as text that LaTeX prints and does not run."""
     return plain(value).translate(_LATEX)
 
 
-def shorten(value: Any, width: int) -> str:
+def shorten(value: object, width: int) -> str:
     """The value as plain text of at most `width` characters."""
     text = plain(value)
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def quoted(value: Any) -> str:
+def quoted(value: object) -> str:
     """A cell or a column name for a message: text in quotes, anything else bare."""
     return f"'{shorten(value, 80)}'" if isinstance(value, str) else shorten(value, 80)
 
 
-def listing(items: Collection[Any], most: int = 6) -> str:
+def listing(items: Collection[object], most: int = 6) -> str:
     """Join items as 'A, B and C', counting those beyond `most`."""
     shown = [shorten(item, 200) for item in islice(items, most)]
     if len(items) > most:
@@ -51,7 +50,7 @@ def counted(number: float, noun: str) -> str:
     return f"{figure} {noun}{'' if number == 1 else 's'}"
 
 
-def suggestion(wrong: Any, known: Iterable[Any]) -> str:
+def suggestion(wrong: object, known: Iterable[object]) -> str:
     """A sentence that offers near spellings, or nothing when there are none."""
     folded = {str(name).casefold(): name for name in known}
     near = difflib.get_close_matches(str(wrong).casefold(), folded)

@@ -1,7 +1,7 @@
 """statsmodels' binomial GLM, whose answer is taken only if the objective agrees."""
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from augment_pc.errors import ConvergenceError
 from augment_pc.linear import Solver
 from augment_pc.links import Array, Link
 
+if TYPE_CHECKING:
+    from statsmodels.genmod.generalized_linear_model import GLM, GLMResults
+
 #: The longest Newton step that may remain from an answer.
 NEGLIGIBLE = 1e-8
 
 
-def _model(design: Design, link: Link) -> Any:
+def _model(design: Design, link: Link) -> "GLM":
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -27,7 +30,7 @@ def _model(design: Design, link: Link) -> Any:
     )
 
 
-def fit_glm(objective: Objective, design: Design) -> tuple[Array, Any]:
+def fit_glm(objective: Objective, design: Design) -> tuple[Array, "GLMResults"]:
     """The estimate and its `GLMResults`. IRLS can report convergence far from the maximum."""
     model = _model(design, objective.likelihood.link)
     # Its warnings of separation fire on sound fits too; existence is settled elsewhere.
@@ -48,7 +51,7 @@ def fit_glm(objective: Objective, design: Design) -> tuple[Array, Any]:
     )
 
 
-def wrap_glm(design: Design, link: Link, x: Array) -> Any:
+def wrap_glm(design: Design, link: Link, x: Array) -> "GLMResults":
     """`GLMResults` at a given estimate. Even one more IRLS step could move it."""
     from statsmodels.genmod.generalized_linear_model import GLMResults, GLMResultsWrapper
 

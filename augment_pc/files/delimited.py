@@ -67,7 +67,7 @@ def _check_lines(data: bytes) -> None:
         start = end + 1
 
 
-def _checked(delimiter: Any) -> str:
+def _checked(delimiter: str) -> str:
     delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
     if not isinstance(delimiter, str) or len(delimiter.encode()) != 1 or delimiter in '"\r\n\0':
         raise DataError(f"{option('delimiter')} must be one character or 'tab'; got {delimiter!r}.")

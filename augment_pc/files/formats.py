@@ -41,7 +41,7 @@ def _parsing(kind: str) -> Iterator[None]:
 
 
 def read_workbook(
-    data: bytes, sheet: Any, known_header: grid.HeaderFinder, decimal: str | None
+    data: bytes, sheet: str | None, known_header: grid.HeaderFinder, decimal: str | None
 ) -> tuple[pd.DataFrame, str]:
     """The chosen sheet, or else the only one with results, and its title."""
     import openpyxl
@@ -62,7 +62,7 @@ def read_workbook(
 
 
 def _rows(page: Any, decimal: str | None) -> Iterator[list[str]]:
-    def text(value: Any) -> str:
+    def text(value: object) -> str:
         if isinstance(value, float):
             return f"{value:.15g}".replace(".", decimal or ".")
         return "" if value is None else str(value).strip()
@@ -75,7 +75,7 @@ def _rows(page: Any, decimal: str | None) -> Iterator[list[str]]:
         yield [text(value) for value in row]
 
 
-def _choose_sheet(heads: dict[str, Any], sheet: Any, known_header: grid.HeaderFinder) -> str:
+def _choose_sheet(heads: dict[str, Any], sheet: str | None, known_header: grid.HeaderFinder) -> str:
     if sheet is None:
         found = [title for title, rows in heads.items() if any(map(any, rows))] or list(heads)[:1]
         found = [t for t in found if known_header(heads[t]) is not None] or found
@@ -173,7 +173,7 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
             yield prefix + key, value
 
 
-def _text(value: Any) -> str | None:
+def _text(value: object) -> str | None:
     if isinstance(value, str) and value.isascii():
         return value or None
     # JSON can spell half of a surrogate pair, which is not text that can be stored or printed.

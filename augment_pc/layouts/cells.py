@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)")
 
 
-def check_frame(frame: Any) -> None:
+def check_frame(frame: object) -> None:
     """Refuse anything but a DataFrame."""
     if not isinstance(frame, pd.DataFrame):
         raise DataError(
@@ -68,7 +67,7 @@ def require(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> 
         raise bad_cell(frame, column, bad, problem)
 
 
-def find_column(frame: pd.DataFrame, name: Any) -> Hashable:
+def find_column(frame: pd.DataFrame, name: object) -> Hashable:
     """The frame's column of this name, exactly or else in any case and spacing."""
     if not isinstance(name, Hashable):
         raise DataError(f"Expected a column name; got {type(name).__name__}. Add it to the frame.")
@@ -103,7 +102,7 @@ def factorize(frame: pd.DataFrame, column: Hashable) -> tuple[Array, pd.Index]:
         raise bad_cell(frame, column, bad, "cannot be a label. Use text or a number.") from None
 
 
-def word(value: Any) -> str:
+def word(value: object) -> str:
     """A label in one spelling: 'Tie ' is 'tie', and 1.0 and '1,0' are '1'."""
     text = " ".join(str(value).casefold().split())
     number = text.replace(",", ".")

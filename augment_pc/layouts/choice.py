@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import LOSS, TIE, Games
-from augment_pc.data.names import fold, header_key, settle, warn_of_twins
+from augment_pc.data.names import fold, header_key, keep_used, warn_of_twins
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import option
 from augment_pc.errors import DataError, warn
@@ -83,7 +83,7 @@ def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
         clean_names(frame, columns, request.merge_case)
     reading = _one_reading(frame, found, request)
     if reading.origin.frame is not None:  # a matrix keeps its idle competitors, and its order
-        names, sides = settle(reading.competitors, reading.results.sides(), request.competitors)
+        names, sides = keep_used(reading.competitors, reading.results.sides(), request.competitors)
         reading = replace(reading, competitors=names, results=reading.results.with_sides(sides))
     return announce(reading, twins=request.merge_case is None)
 

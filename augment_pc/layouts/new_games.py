@@ -1,8 +1,8 @@
 """Games that are still to be played, read for a prediction."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,10 @@ from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, find_neutral
 from augment_pc.links import Array
 
+#: A name, a sequence of names, or for the first side a DataFrame of games.
+Side: TypeAlias = "Hashable | Iterable[Hashable] | pd.DataFrame"
+Neutral: TypeAlias = bool | Iterable[bool] | None
+
 
 @dataclass(eq=False)
 class NewGames:
@@ -25,8 +29,8 @@ class NewGames:
     home_advantage: bool = False
 
     def read(
-        self, competitors: pd.Index, first: Any, second: Any, neutral: Any
-    ) -> tuple[list[Any], list[Any], Array]:
+        self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral
+    ) -> tuple[list[Hashable], list[Hashable], Array]:
         """The two sides and the covariates, from two names, two sequences or one frame."""
         if isinstance(first, pd.DataFrame) and second is None:
             frame = first
@@ -49,7 +53,7 @@ class NewGames:
 
     def covariates(self, frame: pd.DataFrame | None, home: Array) -> Array:
         """One row of covariates for each game, given whether its first side is at home."""
-        return home[:, None][:, : int(self.home_advantage)].astype(float)
+        return home[:, None].astype(float) if self.home_advantage else np.empty((len(home), 0))
 
     def _sides(self, frame: pd.DataFrame) -> tuple[Hashable, Hashable]:
         header, own = Header(frame.columns), self.layout
@@ -71,14 +75,14 @@ class NewGames:
         return own.neutral if own and own.neutral in frame.columns else find_neutral(frame, None)
 
 
-def is_one_name(competitors: pd.Index, value: Any) -> bool:
+def is_one_name(competitors: pd.Index, value: object) -> bool:
     """Whether the value is a name and not a sequence of names. A tuple can be either."""
     if not pd.api.types.is_list_like(value):
         return True
     return isinstance(value, tuple | frozenset) and value in set(competitors)
 
 
-def _sequences(competitors: pd.Index, *sides: Any) -> list[list[Any]]:
+def _sequences(competitors: pd.Index, *sides: Any) -> list[list[Hashable]]:
     """Both sides as lists of one length. A single name is repeated."""
     lists = {at: list(side) for at, side in enumerate(sides) if not is_one_name(competitors, side)}
     lengths = [len(names) for names in lists.values()] or [1]

@@ -1,10 +1,8 @@
 """Bradley-Terry and Thurstone-Mosteller: the first side wins with probability F(gap)."""
 
-from typing import Any
-
 import numpy as np
 
-from augment_pc.curvature import Expansion
+from augment_pc.curvature import Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.likelihoods.likelihood import Demands
 from augment_pc.likelihoods.paired import Paired
@@ -40,7 +38,7 @@ class Binary(Paired):
         win, loss = self.link.log_cdf(gaps), self.link.log_cdf(-gaps)
         return np.concatenate([win, loss, (win + loss) / 2])
 
-    def scores(self, x: Array) -> Any:
+    def scores(self, x: Array) -> Sparse:
         share = _SHARE[:, None]
         return self.gap_scores(self.link.terms(self.gaps(x), share, 1 - share).slope)
 

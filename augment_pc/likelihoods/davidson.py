@@ -1,11 +1,9 @@
 """Davidson's model: a win, a loss and a tie in proportion to exp(gap/2), exp(-gap/2) and ν."""
 
-from typing import Any
-
 import numpy as np
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion
+from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.likelihood import Demands, step_without
@@ -54,7 +52,7 @@ class Davidson(Paired):
     def probabilities(self, x: Array, gaps: Array) -> Array:
         return np.exp(_log_chances(gaps, x[-1]))
 
-    def scores(self, x: Array) -> Any:
+    def scores(self, x: Array) -> Sparse:
         _, slope, tie_slope, *_ = _terms(self.gaps(x), x[-1], np.eye(3)[:, :, None])
         return scipy.sparse.hstack([self.gap_scores(slope), tie_slope.reshape(-1, 1)], format="csr")
 
@@ -88,7 +86,7 @@ class Davidson(Paired):
         )
 
 
-def _log_chances(gaps: Array, log_tie: Any) -> Array:
+def _log_chances(gaps: Array, log_tie: Array | float) -> Array:
     odds = np.array([gaps / 2, -gaps / 2, log_tie + np.zeros_like(gaps)])
     odds -= odds.max(axis=0)
     return odds - np.log(np.exp(odds).sum(axis=0))

@@ -2,12 +2,12 @@
 
 import copy
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.curvature import Expansion, PairGraph
+from augment_pc.curvature import Expansion, PairGraph, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.display.text import counted
 from augment_pc.links import Array, Link
@@ -97,7 +97,7 @@ class Likelihood(ABC):
         """The log-likelihood of one result in each slot."""
 
     @abstractmethod
-    def scores(self, x: Array) -> Any:
+    def scores(self, x: Array) -> Sparse:
         """The gradients of `log_probabilities`, as a sparse slots x parameters matrix."""
 
     @abstractmethod
@@ -117,7 +117,7 @@ class Likelihood(ABC):
         """Whether each slot has one of the competitors that a mask marks."""
 
     @abstractmethod
-    def beat(self) -> Any:
+    def beat(self) -> Sparse:
         """The sparse matrix of the times that row beat column."""
 
     @abstractmethod

@@ -1,11 +1,11 @@
 """What the models of two-sided games share: a gap for each row, and a slot for each outcome."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion
+from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.likelihoods.likelihood import Likelihood
@@ -60,7 +60,7 @@ class Paired(Likelihood):
             variances += (shared * self.covariates).sum(axis=1)
         return variances
 
-    def gap_scores(self, slopes: Array) -> Any:
+    def gap_scores(self, slopes: Array) -> Sparse:
         """`scores` in the abilities and the covariates' effects, from each slot's slope."""
         rows = scipy.sparse.hstack([self.graph.incidence(), self.covariates], format="csr")
         return scipy.sparse.diags_array(slopes.ravel()) @ scipy.sparse.vstack([rows] * 3)
@@ -92,7 +92,7 @@ class Paired(Likelihood):
     def involves(self, marked: Array) -> Array:
         return np.tile(marked[self.graph.first] | marked[self.graph.second], 3)
 
-    def beat(self) -> Any:
+    def beat(self) -> Sparse:
         wins, losses, ties = self.outcomes()
         return win_graph(self.graph, wins + ties / 2, losses + ties / 2)
 

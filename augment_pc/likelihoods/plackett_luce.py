@@ -1,13 +1,13 @@
 """Plackett-Luce: each place goes to one of those left, in proportion to exp(ability)."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple, Self
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion, PairGraph
+from augment_pc.curvature import Curvature, Expansion, PairGraph, Sparse
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
@@ -82,7 +82,7 @@ class RankingLikelihood(Likelihood):
         chosen = places < self.rankings.placed[slots, None]
         return _Block(slots, members, chosen, *np.triu_indices(len(places), 1))
 
-    def _by_pair(self, values: Any) -> Array:
+    def _by_pair(self, values: Iterable[Array]) -> Array:
         """Add up each block's values for its duels, at the rankings' weights."""
         parts = zip(self._blocks, values, strict=True)
         weighted = [(self.totals[block.slots, None] * value).ravel() for block, value in parts]
@@ -110,7 +110,7 @@ class RankingLikelihood(Likelihood):
             ):
                 yield piece, self._block(slots[piece])
 
-    def scores(self, x: Array) -> Any:
+    def scores(self, x: Array) -> Sparse:
         members = self.rankings.members
         values = np.empty(len(members))
         for slots, block in self._pieces(np.arange(len(self.totals))):
@@ -144,7 +144,7 @@ class RankingLikelihood(Likelihood):
     def _wins(self) -> Array:
         return self._by_pair(block.chosen[:, block.ahead] for block in self._blocks)
 
-    def beat(self) -> Any:
+    def beat(self) -> Sparse:
         wins = self._wins()
         return win_graph(self.graph, wins, np.zeros_like(wins))
 

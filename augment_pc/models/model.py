@@ -93,7 +93,7 @@ class Model:
         check_choice("engine", engine, fitting.ENGINES)
         check_choice("information", information, ("expected", "observed"))
         clusters = None if cluster is None else self._groups(cluster, "cluster")
-        fitted, glm = self._fit(*self._settle(regularizer), engine)
+        fitted, glm = self._fit(*self._with_value(regularizer), engine)
         self._warn_if_unlinked([fitted])
         estimate = replace(fitted.estimate, expected=information == "expected", clusters=clusters)
         return Result(replace(fitted, estimate=estimate), glm)
@@ -201,7 +201,7 @@ class Model:
         size = self._likelihood.size
         bootstrap.check_options(size, replicates, method, groups is not None, seed, n_jobs)
         labels = None if groups is None else self._groups(groups, "groups")
-        fitted, _ = self._fit(*self._settle(regularizer, groups=groups, seed=seed), "newton")
+        fitted, _ = self._fit(*self._with_value(regularizer, groups=groups, seed=seed), "newton")
         self._warn_if_unlinked([fitted])
         draws = bootstrap.bootstrap(
             fitted.estimate,
@@ -219,7 +219,7 @@ class Model:
     ) -> Design:
         """The augmented design, covariates included. `constraint` is "sum" or "drop"."""
         return fitting.design_of(
-            Objective(self._likelihood, self._settle(regularizer)[0]), constraint
+            Objective(self._likelihood, self._with_value(regularizer)[0]), constraint
         )
 
     def diagnose(self) -> graph.Diagnosis:
@@ -283,7 +283,7 @@ class Model:
             ) from None
         return plan
 
-    def _settle(
+    def _with_value(
         self, given: Regularizer | Tuning | None, **options: Any
     ) -> tuple[Regularizer, Tuning | None]:
         """A regularizer with its value, and the tuning that chose it."""

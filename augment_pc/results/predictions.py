@@ -1,20 +1,13 @@
 """Probabilities for new games, from an estimate."""
 
-from collections.abc import Hashable, Iterable
-from typing import TypeAlias
-
 import numpy as np
 import pandas as pd
 
 from augment_pc.errors import DataError, check_dense
-from augment_pc.layouts.new_games import is_one_name
+from augment_pc.layouts.new_games import Neutral, Side, is_one_name
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.links import Array
 from augment_pc.results.fitted import Fitted
-
-#: A name, a sequence of names, or for the first side a DataFrame of games.
-Side: TypeAlias = "Hashable | Iterable[Hashable] | pd.DataFrame"
-Neutral: TypeAlias = bool | Iterable[bool] | None
 
 
 class Predictor:

@@ -1,12 +1,11 @@
 """The covariance of an estimate, worked out only as far as each question needs."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
 
-from augment_pc.curvature import Curvature
+from augment_pc.curvature import Curvature, Sparse
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError, check_dense
 from augment_pc.linear import Cholesky, Solver
@@ -47,7 +46,7 @@ class Covariance:
             base[pivot] -= 1
             shared = self._factor.solve(base)
             variances = self._relative - 2 * (shared - shared[pivot]) + base @ shared
-            return np.maximum(variances[: self.count], 0) * (baseline != 1)
+            return np.where(baseline == 1, 0.0, np.maximum(variances[: self.count], 0))
         which = np.arange(self.count) if which is None else which
         parts = np.array_split(which, 1 + len(which) * self.size // 10**7)
         return np.concatenate([self.variances(self.units(part) - base[:, None]) for part in parts])
@@ -99,7 +98,7 @@ class Covariance:
         empty = likelihood.with_totals(np.zeros_like(likelihood.totals))
         return self.objective.on(empty)(self.x, self.expected).curvature
 
-    def _cluster_scores(self, clusters: Array) -> Any:
+    def _cluster_scores(self, clusters: Array) -> Sparse:
         likelihood = self.objective.likelihood
         sample = likelihood.sample(by_row=True)
         found, cluster = np.unique(clusters[sample.row], return_inverse=True)
