@@ -79,6 +79,18 @@ def read_frame(
     return frame
 
 
+def read_by_competitor(source: File) -> pd.DataFrame:
+    """A file with a row for each competitor, indexed by its column of names or else its first."""
+    frame = reading.load(source, lambda rows: None)
+    if frame.shape[1] < 2 or cells.parse_number(str(frame.columns[-1]), ".") is not None:
+        raise cells.fault(frame, "It needs a header, a column of names and a column of values.")
+    names = [*usual_columns(Header(frame.columns), "competitor"), frame.columns[0]][0]
+    frame = typed_frame(frame, [names], merge_case=False)
+    cells.require(frame, names, frame[names].isna().to_numpy(), "is not a name. Fill it in.")
+    cells.require(frame, names, frame[names].duplicated().to_numpy(), "is listed twice. Keep one.")
+    return frame.set_index(names)
+
+
 def load(
     source: File,
     wanted: Collection[str],

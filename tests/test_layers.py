@@ -34,3 +34,16 @@ def test_heavy_libraries_load_on_first_use():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     heavy = {"statsmodels", "matplotlib", "patsy", "joblib", "openpyxl", "scipy.optimize"}
     assert set(loaded.split()) & (heavy | {"pandas"}) == {"pandas"}
+
+
+def test_no_module_uses_the_underscore_names_of_another():
+    for path in (ROOT / "augment_pc").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+        own |= {ast.unparse(node.target) for node in nodes if isinstance(node, ast.AnnAssign)}
+        used = {node.attr for node in attributes if ast.unparse(node.value) != "self"}
+        used |= {node.name for node in nodes if isinstance(node, ast.alias)}
+        private = {name for name in used if name.startswith("_") and not name.endswith("__")}
+        assert private - own - {"_replace", "_asdict"} == set(), path

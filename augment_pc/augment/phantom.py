@@ -1,7 +1,7 @@
 """The phantom player: everyone beats it once and loses to it once, at weight ρ."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,9 @@ import scipy
 from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
+from augment_pc.display.text import counted, listing, quoted, suggestion
 from augment_pc.errors import DataError, check_between, is_number
-from augment_pc.links import Link, get_link
+from augment_pc.links import Array, Link, get_link
 
 #: Beyond this, a phantom is too far from the rest to be told from an infinite one.
 MAX_STRENGTH = 20
@@ -30,6 +31,9 @@ class Phantom(Regularizer):
         The weight. Without one, `fit` chooses it from the data.
     strengths : sequence of float
         The strengths of several phantoms, who share the weight equally.
+    centres : mapping or Series, optional
+        Where some competitors' own phantoms stand, by name, on the abilities' scale: last
+        season's abilities, say. The rest stand at 0. `strengths` are measured from there.
 
     Examples
     --------
@@ -42,6 +46,7 @@ class Phantom(Regularizer):
     rho: float | None = None
     _: KW_ONLY
     strengths: Sequence[float] = (0.0,)
+    centres: Mapping[Hashable, float] | None = field(default=None, hash=False, repr=False)
 
     name = "phantom"
     parameter = "rho"
@@ -55,6 +60,8 @@ class Phantom(Regularizer):
                 f"on the abilities' scale; got {self.strengths!r}."
             )
         object.__setattr__(self, "strengths", tuple(map(float, given)))
+        if self.centres is not None and not isinstance(self.centres, _Centres):
+            object.__setattr__(self, "centres", _Centres.checked(self.centres))
 
     @classmethod
     def from_probability(cls, q: float, *, link: str = "logit") -> "Phantom":
@@ -67,8 +74,9 @@ class Phantom(Regularizer):
     def rows(self, competitors: pd.Index) -> list[Rows]:
         assert self.rho is not None
         share = self.rho / len(self.strengths)
+        centres = self.centres.of(competitors) if isinstance(self.centres, _Centres) else 0.0
         return [
-            Rows(competitors, strength=strength, weight=share, kind="phantom")
+            Rows(competitors, strength=centres + strength, weight=share, kind="phantom")
             for strength in self.strengths
         ]
 
@@ -77,13 +85,54 @@ class Phantom(Regularizer):
 
     @property
     def label(self) -> str:
-        if self.strengths == (0.0,):
-            return super().label
-        return f"{super().label}, strengths {', '.join(f'{one:g}' for one in self.strengths)}"
+        parts = [super().label]
+        if self.strengths != (0.0,):
+            parts.append(f"strengths {', '.join(f'{one:g}' for one in self.strengths)}")
+        if self.centres:
+            parts.append(counted(len(self.centres), "centre"))
+        return ", ".join(parts)
+
+    def doubts(self, competitors: pd.Index) -> list[str]:
+        known = set(competitors)
+        strays = [name for name in self.centres or {} if name not in known]
+        if not strays:
+            return []
+        hints = "".join(suggestion(name, competitors) for name in strays[:3])
+        return [
+            f"No competitor is called {listing([quoted(name) for name in strays])}, so such a "
+            f"centre serves only to predict for a newcomer of that name.{hints}"
+        ]
+
+
+class _Centres(dict[Hashable, float]):
+    """A checked copy of the user's centres."""
+
+    @classmethod
+    def checked(cls, given: Mapping[Hashable, float]) -> "_Centres":
+        if not isinstance(given, Mapping | pd.Series):
+            raise DataError(
+                "centres must map names to abilities, as in {'Ana': 1.2} or a Series; "
+                f"got {type(given).__name__}."
+            )
+        centres = cls()
+        for name, centre in given.items():
+            if name in centres:
+                raise DataError(f"centres lists {quoted(name)} twice. Keep one of the two.")
+            if not is_number(centre) or abs(centre) > MAX_STRENGTH:
+                raise DataError(
+                    f"The centre of {quoted(name)} must be a number from -{MAX_STRENGTH} to "
+                    f"{MAX_STRENGTH}, on the abilities' scale; got {quoted(centre)}. An Elo rating "
+                    "r is the ability (r - 1500) / 173.7."
+                )
+            centres[name] = float(centre)
+        return centres
+
+    def of(self, competitors: pd.Index) -> Array:
+        return np.array([self.get(name, 0.0) for name in competitors.tolist()])
 
 
 class _PhantomPenalty(Penalty):
-    """Everyone has the same prior, so its constant is a single integral."""
+    """Everyone has the same prior about its centre, so its constant is a single integral."""
 
     def __init__(self, phantom: Phantom, competitors: pd.Index, link: Link, rho: float) -> None:
         super().__init__(competitors, link, phantom.rows(competitors))

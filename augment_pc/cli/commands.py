@@ -1,6 +1,6 @@
 """The five commands."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -25,7 +25,7 @@ from augment_pc.results.tuning import Tuning
 
 _TUNABLE = [name for name, kind in METHODS.items() if kind.parameter]
 _REGULARIZER = options.together(
-    options.method(METHODS), options.VALUES, options.STRENGTHS, options.TUNING, options.GRID
+    options.method(METHODS), options.VALUES, options.PHANTOM, options.TUNING, options.GRID
 )
 
 
@@ -79,7 +79,7 @@ def fit(**flags: Any) -> None:
 
 
 @commands.command()
-@options.together(options.DATA, options.method(_TUNABLE), options.STRENGTHS, options.TUNING)
+@options.together(options.DATA, options.method(_TUNABLE), options.PHANTOM, options.TUNING)
 @options.together(options.GRID, options.PLOT, options.OUTPUT)
 def tune(**flags: Any) -> None:
     """Print the score of each amount of regularization."""
@@ -92,7 +92,7 @@ def tune(**flags: Any) -> None:
 
 
 @commands.command()
-@options.together(options.DATA, options.VALUES, options.STRENGTHS, options.TUNING)
+@options.together(options.DATA, options.VALUES, options.PHANTOM, options.TUNING)
 @options.together(options.PLOT, options.OUTPUT)
 def compare(**flags: Any) -> None:
     """Print ordinary, ridge, pseudo-game and phantom fits side by side."""
@@ -151,5 +151,8 @@ def _model_and_value(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer
     return model, tuning
 
 
-def _described(regularizer: Regularizer | None) -> dict[str, Any]:
-    return {"method": regularizer.name} | asdict(regularizer) if regularizer else {"method": "none"}
+def _described(regularizer: Regularizer | None) -> dict[str, object]:
+    if regularizer is None:
+        return {"method": "none"}
+    fields = {name: value for name, value in vars(regularizer).items() if value is not None}
+    return {"method": regularizer.name} | fields

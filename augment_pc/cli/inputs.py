@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
@@ -11,9 +13,11 @@ from augment_pc.cli.output import check_targets, say
 from augment_pc.datasets import bundled
 from augment_pc.display.text import listing
 from augment_pc.errors import DataError
+from augment_pc.layouts.header import Header
 from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
 from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
+from augment_pc.reading import read_by_competitor
 
 Flags = dict[str, Any]
 METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom, Firth)}
@@ -47,7 +51,8 @@ def model_of(flags: Flags) -> Model:
     if (flags["file"] is None) == (flags["example"] is None):
         raise DataError("Give one FILE ('-' for standard input), or --example NAME.")
     source = flags["file"] if flags["example"] is None else bundled.path_of(flags["example"])
-    check_targets(source, flags["output"], flags.get("plot"))
+    for read in filter(None, [source, flags.get("centres")]):
+        check_targets(read, flags["output"], flags.get("plot"))
     options = pick(flags, *_MODEL_FLAGS, *GAME_COLUMNS, *RANKING_COLUMNS)
     if flags["neutral"] == "none":
         options["neutral"] = False
@@ -64,10 +69,25 @@ def regularizer_of(flags: Flags, name: str | None = None) -> Regularizer:
         if stray := [METHODS[other].parameter for other in valued if other != name]:
             raise DataError(f"--{stray[0]} cannot be used with the method '{name}'. Leave it out.")
         if name != "phantom":
-            refuse(flags, ["strengths"], f"with the method '{name}'")
+            refuse(flags, ["strengths", "centres"], f"with the method '{name}'")
     kind: Any = METHODS[name]
     options = pick(flags, *given(flags, "strengths")) if kind is Phantom else {}
+    if kind is Phantom and flags["centres"]:
+        options["centres"] = _centres(flags["centres"])
     return kind(flags.get(kind.parameter), **options) if kind.parameter else kind()
+
+
+def _centres(path: str) -> pd.Series:
+    """The abilities in a file such as a saved leaderboard."""
+    table = read_by_competitor(path)
+    numbers = list(table.select_dtypes("number").columns)
+    usual = Header(table.columns).named(["centre", "center", "ability", "rating"])
+    if len(columns := usual[:1] or numbers) != 1:
+        raise DataError(
+            f"{path}: Cannot tell which column holds the centres. Give the file a column of names "
+            "and one of numbers, headed 'ability'."
+        )
+    return table[columns[0]]
 
 
 def tuning_options(flags: Flags) -> Flags:

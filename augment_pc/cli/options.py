@@ -92,7 +92,10 @@ VALUES = together(
     _flag("delta", "The pseudo-games for each pair; tuned if absent.", "NUMBER", type=float),
     _flag("lam", "The ridge penalty; tuned if absent.", "NUMBER", type=float),
 )
-STRENGTHS = _flag("strengths", "Those of several phantoms.", "-1,0,1", type=_numbers)
+PHANTOM = together(
+    _flag("strengths", "Those of several phantoms.", "-1,0,1", type=_numbers),
+    _flag("centres", "Names and known abilities, at which their phantoms stand.", "FILE"),
+)
 GRID = _flag("grid", "The values to try.", "A,B,...", type=_numbers)
 TUNING = together(
     _choice("tune", plans.METHODS, "How to choose the value.  [default: loo]"),

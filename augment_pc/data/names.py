@@ -3,6 +3,7 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,15 @@ from augment_pc.display.text import distinct, listing, quoted, suggestion
 from augment_pc.errors import DataError, warn
 from augment_pc.links import Array
 
+Name = TypeVar("Name", bound=Hashable)
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
 
 
-def as_index(labels: Iterable[Hashable]) -> pd.Index:
+def as_index(labels: "Iterable[Hashable] | pd.Index") -> pd.Index:
     """The labels as a flat index, in which a tuple is one label."""
     if not isinstance(labels, pd.Index) or isinstance(labels, pd.MultiIndex | pd.CategoricalIndex):
-        labels = pd.Index(list(labels), tupleize_cols=False)
+        return pd.Index(list(labels), tupleize_cols=False, name="competitor")
     return labels.rename("competitor")
 
 
@@ -101,7 +104,7 @@ def fold(name: object) -> str:
     return tidy(str(name)).casefold()
 
 
-def find_twins(names: Sequence[Hashable]) -> list[list[Hashable]]:
+def find_twins(names: Sequence[Name]) -> list[list[Name]]:
     keys = list(map(fold, names))
     if len(set(keys)) == len(keys):
         return []
@@ -111,7 +114,7 @@ def find_twins(names: Sequence[Hashable]) -> list[list[Hashable]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def describe_twins(twins: list[list[Hashable]]) -> str:
+def describe_twins(twins: list[list[Name]]) -> str:
     return listing([" / ".join(map(quoted, group)) for group in twins])
 
 

@@ -129,6 +129,7 @@ class Model:
         """
         regularizer = check_tunable(regularizer)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
+        self._warn_of_doubts(regularizer)
         plan = replace(plan, grid=check_grid(grid))
         existence.check(Objective(self._likelihood, regularizer.with_value(1)))
         tuning = Tuning(choose(plan.scorer(self._likelihood), regularizer, plan))
@@ -155,6 +156,7 @@ class Model:
         if not isinstance(given, Sequence) or not given:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
+        self._warn_of_doubts(*listed)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         existence.check(Objective(self._likelihood, Phantom(1)))
         scorer, fits, scores, notes = plan.scorer(self._likelihood), {}, {}, []
@@ -291,6 +293,7 @@ class Model:
             return given.best, given
         regularizer = as_regularizer(given)
         if regularizer.value is not None:
+            self._warn_of_doubts(regularizer)
             return regularizer, None
         tuning = self.tune(regularizer, **options)
         return tuning.best, tuning
@@ -303,6 +306,11 @@ class Model:
         x, glm = fitting.fit(objective, engine)
         engine = "newton" if glm is None else "statsmodels"
         return Fitted(Estimate(objective, x), self._new_games, tuning, engine), glm
+
+    def _warn_of_doubts(self, *regularizers: Regularizer) -> None:
+        for regularizer in regularizers:
+            for doubt in regularizer.doubts(self.competitors):
+                warn(doubt)
 
     def _warn_if_unlinked(self, fits: Iterable[Fitted]) -> None:
         if not any(fitted.estimate.objective.penalty.bounded for fitted in fits):

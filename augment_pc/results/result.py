@@ -163,7 +163,7 @@ class Result(Predictor):
         if top is not None and errors_for is None:
             errors_for = self.leaderboard(errors_for=[], top=top).index
         if errors_for is not None:
-            names = [errors_for] if is_one_name(competitors, errors_for) else errors_for
+            names: Any = [errors_for] if is_one_name(competitors, errors_for) else errors_for
             if len(which := locate(competitors, names)):
                 errors[which] = np.sqrt(
                     self._estimate.covariance.ability_variances(baseline, which)
