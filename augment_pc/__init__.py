@@ -24,6 +24,7 @@ from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading import read_frame, read_table
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
+from augment_pc.results.posterior import Posterior
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning
 from augment_pc.win_table import WinTable
@@ -44,6 +45,7 @@ __all__ = [
     "PairedComparison",
     "Phantom",
     "PlackettLuce",
+    "Posterior",
     "PseudoGames",
     "Regularizer",
     "Result",

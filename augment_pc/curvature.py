@@ -154,6 +154,11 @@ class Curvature:
             self.all_pairs.subtract_weights(matrix[:count, :count])
         return matrix
 
+    def dense(self) -> Array:
+        """The whole matrix."""
+        upper = np.triu(self.upper_triangle())
+        return upper + np.triu(upper, 1).T
+
     @cached_property
     def adjacency(self) -> tuple[Sparse, Sparse]:
         """The weights of the pairs, apart from `all_pairs`, and their transpose."""

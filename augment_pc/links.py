@@ -44,6 +44,10 @@ class Link(ABC):
     def quantile(self, probability: float) -> float:
         """The gap at which F reaches the probability."""
 
+    def log_likelihood(self, gap: Array, wins: Numbers, losses: Numbers) -> Array:
+        """The value of `terms` alone."""
+        return wins * self.log_cdf(gap) + losses * self.log_cdf(-gap)
+
     @abstractmethod
     def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
         """The binomial log-likelihood of each row; `expected` asks for Fisher's weight."""
@@ -59,6 +63,9 @@ class Logit(Link):
 
     def log_cdf(self, gap: Array) -> Array:
         return np.minimum(gap, 0.0) - np.log1p(np.exp(-np.abs(gap)))
+
+    def log_likelihood(self, gap: Array, wins: Numbers, losses: Numbers) -> Array:
+        return (wins + losses) * self.log_cdf(gap) - losses * gap
 
     def quantile(self, probability: float) -> float:
         return float(scipy.special.logit(probability))

@@ -6,7 +6,17 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = ["errors", "links", "curvature", "linear", "display", "data", "files", "layouts"]
+LAYERS = [
+    "errors",
+    "links",
+    "quadrature",
+    "curvature",
+    "linear",
+    "display",
+    "data",
+    "files",
+    "layouts",
+]
 LAYERS += ["win_table", "reading", "likelihoods", "augment", "engines", "tuning", "uncertainty"]
 LAYERS += ["results", "models", "datasets", "cli"]
 

@@ -113,19 +113,23 @@ def test_evidence_is_close_to_the_integral(regularizer):
 
 @pytest.mark.parametrize("rho", [1e-3, 0.5, 40, 1e6])
 def test_the_phantom_priors_constant_is_a_beta_function(rho):
-    constant = apc.Phantom(rho).acting_on(range(1), apc.links.LINKS["logit"]).log_constant()
+    constant = (
+        apc.Phantom(rho, strengths=(0, 0))
+        .acting_on(range(1), apc.links.LINKS["logit"])
+        .log_constant()
+    )
     close(constant, special.betaln(rho, rho), 1e-7)
 
 
 def test_doubts_are_spoken():
-    with pytest.warns(apc.AugmentWarning, match="too little data"):
-        model("A-B 3-1").fit(apc.Phantom())
-    with pytest.warns(apc.AugmentWarning, match="upper edge.*no real differences"):
-        model("A-B 50-50, B-C 50-50").tune()
+    with pytest.warns(apc.AugmentWarning, match="too little data.*method='posterior'"):
+        model("A-B 3-1").tune(method="loo")
+    with pytest.warns(apc.AugmentWarning, match="upper edge.*too narrow"):
+        model("A-B 50-50, B-C 50-50").tune(method="loo")
     with pytest.warns(apc.AugmentWarning, match="lower edge"):
-        model("A-B 50-0, B-C 50-0, A-C 50-0").tune(apc.PseudoGames())
+        model("A-B 50-0, B-C 50-0, A-C 50-0").tune(apc.PseudoGames(), method="loo")
     with pytest.warns(apc.AugmentWarning, match="curve is flat"):
-        model("A-B 30-15, B-C 30-20").tune()
+        model("A-B 30-15, B-C 30-20").tune(method="loo")
     with pytest.warns(apc.AugmentWarning, match="wider grid"):
         hockey().tune(grid=[10, 100])
     assert hockey().tune().notes == []

@@ -13,7 +13,7 @@ from augment_pc.curvature import AllPairs, Curvature, PairGraph, SomePairs, Spar
 from augment_pc.data.graph import ADVICE, diagnose, label_groups
 from augment_pc.display.text import listing
 from augment_pc.errors import NoFiniteEstimateError
-from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.likelihood import Likelihood, Sites
 from augment_pc.links import Array, Link
 
 #: Maximizes a likelihood with no penalty, from a starting point if there is one.
@@ -37,6 +37,8 @@ class Penalty:
     follows_fit = False
     #: Whether a pair's extra games may go into its observed row.
     shares_rows = False
+    #: Whether the penalty is quadratic, whatever the link.
+    is_normal = False
 
     def __init__(self, competitors: pd.Index, link: Link, rows: Iterable[Rows] = ()) -> None:
         self.competitors, self.link, self.size = competitors, link, len(competitors)
@@ -89,12 +91,25 @@ class Penalty:
 
     def incidence(self) -> Sparse:
         """A line for each row: 1 for its first side, and -1 for a second that is no phantom."""
-        identity = scipy.sparse.eye_array(self.size, format="csr")
         lines = [
-            identity[rows.first] - (0 if rows.second is None else identity[rows.second])
+            _picker(rows.first, self.size)
+            if rows.second is None
+            else _picker(rows.first, self.size) - _picker(rows.second, self.size)
+            for rows in self._rows
+        ] or [_picker(np.arange(0), self.size)]
+        return lines[0] if len(lines) == 1 else scipy.sparse.vstack(lines, format="csr")
+
+    def sites(self, abilities: Array) -> Sites | None:
+        """The rows, as terms of the objective round these abilities."""
+        if not self._rows:
+            return None
+        parts = [
+            np.broadcast_arrays(rows.first, rows.strength, rows.weight * rows.games)[1:]
             for rows in self._rows
         ]
-        return scipy.sparse.vstack([identity[:0], *lines], format="csr")
+        strengths, games = np.hstack(parts)
+        lines = self.incidence()
+        return Sites.binomial(lines, self.link, lines @ abilities - strengths, games, games)
 
     @property
     def anchored(self) -> bool:
@@ -175,3 +190,9 @@ class Penalty:
     def of_information(self, curvature: Curvature) -> float:
         """The part of the penalty that depends on the real games' curvature."""
         return 0.0
+
+
+def _picker(numbers: Array, size: int) -> Sparse:
+    """The matrix whose lines pick out these competitors."""
+    entries = np.ones(len(numbers)), numbers, np.arange(len(numbers) + 1)
+    return scipy.sparse.csr_array(entries, (len(numbers), size))

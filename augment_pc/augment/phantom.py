@@ -139,6 +139,8 @@ class _PhantomPenalty(Penalty):
         self.phantom, self.rho = phantom, rho
 
     def log_constant(self) -> float:
+        if self.link.name == "logit" and len(self.phantom.strengths) == 1:
+            return self.size * float(scipy.special.betaln(self.rho, self.rho))
         lone = Phantom(self.rho, strengths=self.phantom.strengths)
         rest = lone.acting_on(pd.RangeIndex(1), self.link).resting_abilities()
         # Points that spread out exponentially cover a sharp peak and long tails alike.

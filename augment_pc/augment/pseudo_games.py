@@ -9,11 +9,13 @@ import scipy
 from numpy.polynomial import chebyshev
 
 from augment_pc.augment.penalty import Penalty, PenaltyTerms
+from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import NumberedRows, Rows
 from augment_pc.curvature import AllPairs, Sparse
 from augment_pc.errors import check_between, check_dense, check_whole
 from augment_pc.links import Array, Link
+from augment_pc.quadrature import POINTS, Tilted, tilt
 
 #: Up to this many competitors, the penalty is summed pair by pair.
 DIRECT = 100
@@ -61,6 +63,10 @@ class PseudoGames(Regularizer):
         size = check_whole("n_competitors", n_competitors, 2)
         return super().ridge_equivalent(link=link, n_competitors=size)
 
+    def stand_in(self) -> Regularizer:
+        # Matched by their ridge equivalents the two priors are close, and this one has J rows.
+        return Phantom()
+
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
         return _FastSum(self, competitors, link, value)
 
@@ -84,6 +90,23 @@ class _FastSum(Penalty):
     @cached_property
     def ridge(self) -> float:
         return self.delta * self.link.ridge * self.size
+
+    def log_constant(self) -> float:
+        """By expectation propagation, in which every pair has one and the same normal stand-in.
+
+        The integral is over centred abilities. For two competitors it is exact but for quadrature.
+        """
+
+        def tilted(log_precision: float) -> Tilted:
+            precision = np.exp(log_precision)
+            gaps = POINTS[:, None] * np.sqrt(2 / (self.size * precision))
+            own = self.link.log_likelihood(gaps, self.delta, self.delta)
+            return tilt(own + precision * gaps**2 / 2)
+
+        near = np.log(2 * self.link.ridge * self.delta)
+        best = scipy.optimize.brentq(lambda at: tilted(at).variance[0] - 1, near - 15, near + 1)
+        volume = (self.size - 1) / 2 * (np.log(2 * np.pi / self.size) - best)
+        return float(volume + self.row_count() * tilted(best).log_mass[0])
 
     def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
         delta, size, link = self.delta, self.size, self.link

@@ -86,6 +86,10 @@ class Regularizer:
         """Warnings to give when it is used on these competitors."""
         return []
 
+    def stand_in(self) -> "Regularizer":
+        """The regularizer whose prior serves when the posterior is approximated."""
+        return self
+
     def acting_on(self, competitors: pd.Index, link: Link) -> Penalty:
         """The penalty on one field, for the engines. A value of 0 is the ordinary fit."""
         if self.value is None:

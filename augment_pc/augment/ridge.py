@@ -47,7 +47,7 @@ class Ridge(Regularizer):
 
 
 class _Diagonal(Penalty):
-    anchored = bounded = True
+    anchored = bounded = is_normal = True
 
     def __init__(self, competitors: pd.Index, link: Link, lam: float) -> None:
         super().__init__(competitors, link)

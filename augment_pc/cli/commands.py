@@ -20,6 +20,7 @@ from augment_pc.cli.inputs import (
 from augment_pc.cli.output import draw, records, say, write
 from augment_pc.models.model import Model
 from augment_pc.results.bootstrap import Bootstrap
+from augment_pc.results.posterior import Posterior
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning
 
@@ -44,22 +45,11 @@ def commands() -> None:
 def fit(**flags: Any) -> None:
     """Print the leaderboard, by default under a tuned phantom."""
     view = pick(flags, "reference", "scale", "top")
-    source: Result | Bootstrap
-    if flags["bootstrap"] is None:
-        refuse(flags, ["resample", "jobs"], "without --bootstrap")
-        model, chosen = _model_and_value(flags, "groups")
-        source = result = model.fit(chosen, **pick(flags, "engine", "cluster"))
+    model, source = _estimates(flags)
+    if isinstance(source, Result):
+        result, effects = source, source.effects_table()
         view["errors_for"] = flags["errors_for"] or None
-        effects = result.effects_table()
     else:
-        refuse(flags, ["engine", "cluster", "errors_for"], "with --bootstrap")
-        model, chosen = _model_and_value(flags)
-        run = {
-            "replicates": flags["bootstrap"],
-            "method": flags["resample"],
-            "n_jobs": flags["jobs"],
-        }
-        source = model.bootstrap(chosen, **run, **pick(flags, "groups", "seed"))
         result, effects = source.result, source.effect_intervals()
     board, note = source.leaderboard(**view), source.interval_note()
     if flags["format"] == "csv":  # which has no room for them
@@ -72,7 +62,12 @@ def fit(**flags: Any) -> None:
         replace(source.summary(board=board), notes=[note]),
         lambda: (
             {"model": model.title, "regularizer": _described(result.regularizer)}
-            | {"llf": result.llf, "intervals": note, "scale": flags["scale"]}
+            | {
+                "llf": result.llf,
+                "intervals": note,
+                "tuning": result.tuning and result.tuning.why,
+                "scale": flags["scale"],
+            }
             | {"leaderboard": records(board), "effects": records(effects)}
         ),
     )
@@ -139,6 +134,30 @@ def design(**flags: Any) -> None:
     write(flags, frame, None, lambda: {"rows": records(frame)})
 
 
+def _estimates(flags: Flags) -> tuple[Model, Result | Bootstrap | Posterior]:
+    """The model, and its fit, its bootstrap or its posterior."""
+    wald_only = ["engine", "cluster", "errors", "errors_for"]
+    if flags["posterior"] is not None:
+        tuning_only = ["tune", "folds", "groups", "holdout", "grid"]
+        refuse(flags, [*wald_only, *tuning_only, "bootstrap", "resample"], "with --posterior")
+        regularizer, model = regularizer_of(flags), model_of(flags)
+        options = {"draws": flags["posterior"], "seed": flags["seed"], "n_jobs": flags["jobs"]}
+        return model, model.posterior(regularizer, **options)
+    if flags["bootstrap"] is not None:
+        refuse(flags, wald_only, "with --bootstrap")
+        model, chosen = _model_and_value(flags)
+        return model, model.bootstrap(
+            chosen,
+            replicates=flags["bootstrap"],
+            method=flags["resample"],
+            n_jobs=flags["jobs"],
+            **pick(flags, "groups", "seed"),
+        )
+    refuse(flags, ["resample", "jobs"], "without --bootstrap or --posterior")
+    model, chosen = _model_and_value(flags, "groups")
+    return model, model.fit(chosen, **pick(flags, "engine", "cluster", "errors"))
+
+
 def _model_and_value(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning]:
     """The model, and a regularizer that has a value or else its tuning."""
     regularizer = regularizer_of(flags)
@@ -147,7 +166,7 @@ def _model_and_value(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer
         return model_of(flags), regularizer
     model = model_of(flags)
     tuning = model.tune(regularizer, grid=flags["grid"], **tuning_options(flags))
-    say(f"Chose {tuning.best.label}, by {tuning.how}.")
+    say(tuning.why)
     return model, tuning
 
 

@@ -24,7 +24,7 @@ METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom
 _MODEL_FLAGS = ["formula", "link", "home_advantage", "ties", "pseudo_ties", "top_k"]
 _MODEL_FLAGS += ["weights", "neutral", "labels", "sheet", "encoding", "delimiter", "decimal"]
 _DEFAULTS = {"link": "logit", "ties": "half", "holdout": "games", "engine": "auto"}
-_DEFAULTS |= {"resample": "bayesian"}
+_DEFAULTS |= {"resample": "bayesian", "errors": "auto"}
 
 
 def pick(flags: Flags, *names: str) -> Flags:

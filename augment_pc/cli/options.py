@@ -10,6 +10,7 @@ from augment_pc.augment.design import CONSTRAINTS
 from augment_pc.datasets import NAMES
 from augment_pc.engines.fitting import ENGINES
 from augment_pc.links import LINKS
+from augment_pc.models.model import ERRORS
 from augment_pc.models.paired_comparison import TIES
 from augment_pc.results.leaderboard import SCALES
 from augment_pc.tuning import plans
@@ -98,7 +99,7 @@ PHANTOM = together(
 )
 GRID = _flag("grid", "The values to try.", "A,B,...", type=_numbers)
 TUNING = together(
-    _choice("tune", plans.METHODS, "How to choose the value.  [default: loo]"),
+    _choice("tune", plans.METHODS, "How to choose the value.  [default: loo, checked]"),
     _flag("folds", "The number of folds, or a column of them.", "N|COLUMN", type=_folds),
     _flag("groups", "Keep these groups whole in folds and resamples.", "COLUMN"),
     _choice("holdout", plans.HOLDOUTS, "What a fold is made of.", default="games"),
@@ -106,10 +107,12 @@ TUNING = together(
 )
 FIT = together(
     _choice("engine", ENGINES, "What does the fitting.", default="auto"),
+    _choice("errors", ERRORS, "'conditional' takes a tuned value as known.", default="auto"),
     _flag("cluster", "Use sandwich errors, clustered by this.", "COLUMN"),
     _flag("bootstrap", "Take intervals from this many replicates.", "N", type=int),
     _choice("resample", resampling.METHODS, "The kind of bootstrap.", default="bayesian"),
-    _flag("jobs", "Workers for the bootstrap; -1 for all.", "N", type=int),
+    _flag("posterior", "Take intervals from this many posterior draws.", "N", type=int),
+    _flag("jobs", "Workers for the bootstrap or posterior; -1 for all.", "N", type=int),
     _flag("reference", "Measure from this competitor, not the mean.", "NAME"),
     _choice("scale", SCALES, "The abilities' scale.", default="log-odds"),
     _flag("top", "Show only the best N.", "N", type=click.IntRange(1)),

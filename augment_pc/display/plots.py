@@ -51,9 +51,12 @@ def curve(table: pd.DataFrame, best: float, how: str, ax: "Axes | None") -> "Axe
     ax, score = _axes(ax), table["score"]
     band = "± 1 standard error of the distance from the best"
     low, high = score - table["se"], score + table["se"]
-    ax.fill_between(table.index, low, high, color=_COLOURS[0], alpha=0.2, linewidth=0, label=band)
+    if table["se"].notna().any():
+        ax.fill_between(
+            table.index, low, high, color=_COLOURS[0], alpha=0.2, linewidth=0, label=band
+        )
     ax.plot(table.index, score, "o-", color=_COLOURS[0], markersize=3)
-    ax.axvline(best, color=_COLOURS[1], linestyle="--", label=f"best: {best:.5g}")
+    ax.axvline(best, color=_COLOURS[1], linestyle="--", label=f"chosen: {best:.5g}")
     ax.set(
         xscale="log", xlabel=_SYMBOLS.get(table.index.name, table.index.name), ylabel="log score"
     )

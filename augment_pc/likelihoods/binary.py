@@ -4,7 +4,7 @@ import numpy as np
 
 from augment_pc.curvature import Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
-from augment_pc.likelihoods.likelihood import Demands
+from augment_pc.likelihoods.likelihood import Demands, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.links import Array
 
@@ -37,6 +37,9 @@ class Binary(Paired):
         gaps = self.gaps(x)
         win, loss = self.link.log_cdf(gaps), self.link.log_cdf(-gaps)
         return np.concatenate([win, loss, (win + loss) / 2])
+
+    def sites(self, x: Array) -> Sites:
+        return Sites.binomial(self.gap_matrix, self.link, self.gaps(x), self.wins, self.losses)
 
     def scores(self, x: Array) -> Sparse:
         share = _SHARE[:, None]

@@ -6,7 +6,7 @@ import scipy
 from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.errors import DataError
-from augment_pc.likelihoods.likelihood import Demands, step_without
+from augment_pc.likelihoods.likelihood import Demands, Sites, step_without
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.links import LINKS, Array
 
@@ -51,6 +51,19 @@ class Davidson(Paired):
 
     def probabilities(self, x: Array, gaps: Array) -> Array:
         return np.exp(_log_chances(gaps, x[-1]))
+
+    def sites(self, x: Array) -> Sites:
+        gaps, outcomes = self.gaps(x), self.outcomes()
+        _, slope, _, weight, shared, _ = _terms(gaps, x[-1], outcomes)
+        # A row's curvature in the gap and log ν is that of this one combination, plus some of
+        # log ν alone, which many rows share and so is close to quadratic.
+        lean = np.divide(shared, weight, out=np.zeros_like(shared), where=weight > 0)
+        directions = scipy.sparse.hstack([self.gap_matrix, lean[:, None]], format="csr")
+
+        def at(which: Array, moves: Array) -> Array:
+            return (_log_chances(gaps[which] + moves, x[-1]) * outcomes[:, None, which]).sum(axis=0)
+
+        return Sites(directions, slope, weight, at)
 
     def scores(self, x: Array) -> Sparse:
         _, slope, tie_slope, *_ = _terms(self.gaps(x), x[-1], np.eye(3)[:, :, None])

@@ -2,6 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -23,6 +24,32 @@ class Demands(NamedTuple):
     pair: Array
     sign: Array
     effects: Array
+
+
+class Sites(NamedTuple):
+    """Terms of an objective, each of which depends on one combination of the parameters.
+
+    They describe it round one point. `directions` has the combinations as lines, and `slope` and
+    `weight` are the derivative and the curvature along them. `at(which, moves)` gives the values
+    of some terms when their combinations move, with a column of moves for each.
+    """
+
+    directions: Sparse
+    slope: Array
+    weight: Array
+    at: Callable[[Array, Array], Array]
+
+    @classmethod
+    def binomial(
+        cls, directions: Sparse, link: Link, gaps: Array, wins: Array, losses: Array
+    ) -> "Sites":
+        """Rows of wins and losses, now at these gaps."""
+
+        def at(which: Array, moves: Array) -> Array:
+            return link.log_likelihood(gaps[which] + moves, wins[which], losses[which])
+
+        _, slope, weight = link.terms(gaps, wins, losses)
+        return cls(directions, slope, weight, at)
 
 
 class Likelihood(ABC):
@@ -58,6 +85,15 @@ class Likelihood(ABC):
         other = copy.copy(self)
         other.set_totals(totals)
         return other
+
+    def has_same_results(self, other: "Likelihood") -> bool:
+        """Whether the other is the same model of the same results."""
+        return (
+            (self.title, self.names) == (other.title, other.names)
+            and self.competitors.equals(other.competitors)
+            and np.array_equal(self.totals, other.totals)
+            and self.llf(probe := np.sin(np.arange(self.size))) == other.llf(probe)
+        )
 
     def set_totals(self, totals: Array) -> None:
         """Store the totals, and whatever is derived from them."""
@@ -97,12 +133,20 @@ class Likelihood(ABC):
         """The log-likelihood of one result in each slot."""
 
     @abstractmethod
+    def sites(self, x: Array) -> Sites:
+        """Terms that hold most of what is not quadratic in the log-likelihood round `x`."""
+
+    @abstractmethod
     def scores(self, x: Array) -> Sparse:
         """The gradients of `log_probabilities`, as a sparse slots x parameters matrix."""
 
     @abstractmethod
     def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
         """Each entry's log-probability, one Newton step after one of its results is removed."""
+
+    @abstractmethod
+    def mean_weight(self) -> float:
+        """Of the weights that the user gave the results."""
 
     @abstractmethod
     def sample(self, by_row: bool = False) -> Sample:

@@ -1,5 +1,6 @@
 """What the models of two-sided games share: a gap for each row, and a slot for each outcome."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -60,10 +61,14 @@ class Paired(Likelihood):
             variances += (shared * self.covariates).sum(axis=1)
         return variances
 
+    @cached_property
+    def gap_matrix(self) -> Sparse:
+        """The matrix that gives `gaps` from the abilities and the covariates' effects."""
+        return scipy.sparse.hstack([self.graph.incidence(), self.covariates], format="csr")
+
     def gap_scores(self, slopes: Array) -> Sparse:
         """`scores` in the abilities and the covariates' effects, from each slot's slope."""
-        rows = scipy.sparse.hstack([self.graph.incidence(), self.covariates], format="csr")
-        return scipy.sparse.diags_array(slopes.ravel()) @ scipy.sparse.vstack([rows] * 3)
+        return scipy.sparse.diags_array(slopes.ravel()) @ scipy.sparse.vstack([self.gap_matrix] * 3)
 
     def reach(self, step: Array) -> float:
         if not self.covariates.size:
@@ -75,6 +80,10 @@ class Paired(Likelihood):
         scales = super().scales()
         scales[self._effects] = np.abs(self.covariates).max(axis=0)
         return scales
+
+    def mean_weight(self) -> float:
+        games = self.pairs.games
+        return 1.0 if games.weight is None else float(np.average(games.weight, weights=games.count))
 
     def sample(self, by_row: bool = False) -> Sample:
         return self.pairs.sample(by_row).whole()

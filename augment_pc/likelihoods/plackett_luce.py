@@ -13,7 +13,7 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
-from augment_pc.likelihoods.likelihood import Likelihood, step_without
+from augment_pc.likelihoods.likelihood import Likelihood, Sites, step_without
 from augment_pc.links import LINKS, Array
 
 
@@ -110,6 +110,26 @@ class RankingLikelihood(Likelihood):
             ):
                 yield piece, self._block(slots[piece])
 
+    def sites(self, x: Array) -> Sites:
+        # Each choice is a game between the chosen and the pooled strength of those behind it. The
+        # pool's log moves, to first order, as the mean of its members at their shares.
+        parts, gaps, wins = [], [], []
+        for block in self._blocks:
+            abilities = x[block.members]
+            pools = _log_totals(abilities)
+            for place in range(abilities.shape[1] - 1):
+                own = np.flatnonzero(block.chosen[:, place])
+                pool = pools[own, place + 1]
+                shares = np.exp(abilities[own, place + 1 :] - pool[:, None])
+                values = np.column_stack([np.ones(len(own)), -shares])
+                starts = np.arange(len(own) + 1) * values.shape[1]
+                entries = values.ravel(), block.members[own, place:].ravel(), starts
+                parts.append(scipy.sparse.csr_array(entries, (len(own), len(x))))
+                gaps.append(abilities[own, place] - pool)
+                wins.append(self.totals[block.slots[own]])
+        directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
+        return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
+
     def scores(self, x: Array) -> Sparse:
         members = self.rankings.members
         values = np.empty(len(members))
@@ -127,6 +147,9 @@ class RankingLikelihood(Likelihood):
             step = step_without(variance, *block.derivatives(abilities), sample.weight[entries])
             logs[entries] = block.log_probabilities(abilities + step)
         return logs
+
+    def mean_weight(self) -> float:
+        return float(self.rankings.weight.mean())
 
     def sample(self, by_row: bool = False) -> Sample:
         weight = self.rankings.weight

@@ -23,6 +23,7 @@ from augment_pc.errors import (
     NoFiniteEstimateError,
     check_choice,
     check_dense,
+    check_whole,
     warn,
 )
 from augment_pc.layouts.layout import Reading
@@ -33,18 +34,23 @@ from augment_pc.links import Array
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.posterior import Posterior
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning, choice_of
-from augment_pc.tuning.choice import choose
+from augment_pc.tuning.choice import by_posterior, choose
 from augment_pc.tuning.plans import Plan, make_plan
+from augment_pc.tuning.posterior import ValuePosterior
 from augment_pc.tuning.scoring import Path
 from augment_pc.tuning.search import check_grid, check_tunable, default_range
-from augment_pc.uncertainty import bootstrap
+from augment_pc.uncertainty import bootstrap, sampler
 from augment_pc.uncertainty.estimate import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from statsmodels.genmod.generalized_linear_model import GLMResults
+
+
+ERRORS = ("auto", "conditional")
 
 
 class Model:
@@ -75,6 +81,7 @@ class Model:
         engine: str = "auto",
         information: str = "expected",
         cluster: RowLabels = None,
+        errors: str = "auto",
     ) -> Result:
         """Maximize the log-likelihood plus the regularizer's penalty.
 
@@ -89,13 +96,19 @@ class Model:
             For standard errors. They differ only under the probit link.
         cluster
             A column, or a label for each row of the data, for sandwich errors.
+        errors : {"auto", "conditional"}
+            Where the posterior chose the value, "auto" allows for not knowing it.
+            "conditional" takes the value as known.
         """
         check_choice("engine", engine, fitting.ENGINES)
         check_choice("information", information, ("expected", "observed"))
+        check_choice("errors", errors, ERRORS)
         clusters = None if cluster is None else self._groups(cluster, "cluster")
         fitted, glm = self._fit(*self._with_value(regularizer), engine)
         self._warn_if_unlinked([fitted])
         estimate = replace(fitted.estimate, expected=information == "expected", clusters=clusters)
+        if errors == "conditional":
+            estimate = replace(estimate, moments=None)
         return Result(replace(fitted, estimate=estimate), glm)
 
     def tune(
@@ -113,9 +126,10 @@ class Model:
 
         Parameters
         ----------
-        method : {"loo", "kfold", "evidence"}
-            By default "loo", or "kfold" if any option about folds is given or there are over
-            2,000 competitors. "evidence" needs Phantom or Ridge.
+        method : {"loo", "kfold", "evidence", "posterior"}
+            By default "loo" where that is sound, and else "posterior"; or "kfold" if any option
+            about folds is given or there are over 2,000 competitors. "evidence" needs Phantom or
+            Ridge.
         folds
             For "kfold": their number (10), or a column or sequence that labels them.
         grid
@@ -130,7 +144,7 @@ class Model:
         regularizer = check_tunable(regularizer)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         self._warn_of_doubts(regularizer)
-        plan = replace(plan, grid=check_grid(grid))
+        plan = plan.on_grid(check_grid(grid))
         existence.check(Objective(self._likelihood, regularizer.with_value(1)))
         tuning = Tuning(choose(plan.scorer(self._likelihood), regularizer, plan))
         if tuning.notes:
@@ -165,6 +179,8 @@ class Model:
                 tuning = Tuning(choose(scorer, one, plan)) if one.value is None else None
                 fits[name], _ = self._fit(tuning.best if tuning else one, tuning, "newton")
                 scores[name] = np.nan
+                if tuning and tuning.method == "posterior":
+                    notes.append(tuning.why)
                 notes += [f"{name}: {note}" for note in (tuning.notes if tuning else [])]
                 scores[name] = scorer(fits[name].estimate.objective.regularizer).total
             except (DataError, NoFiniteEstimateError) as error:
@@ -215,6 +231,42 @@ class Model:
             n_jobs=n_jobs,
         )
         return Bootstrap(fitted, draws, method)
+
+    def posterior(
+        self,
+        regularizer: Regularizer | Tuning | None = None,
+        *,
+        draws: int = 4000,
+        seed: int | None = 0,
+        n_jobs: int | None = None,
+    ) -> Posterior:
+        """Draw from the posterior whose prior is the regularizer, exactly but for simulation error.
+
+        A regularizer with no value has it integrated out, and so has a `Tuning`. Effects have a
+        flat prior, and so have abilities with no regularizer. The limit is 1,000 parameters.
+
+        Parameters
+        ----------
+        n_jobs
+            joblib's number of workers for the four chains. The numbers do not depend on it.
+        """
+        count = check_whole("draws", draws, 4 * sampler.CHAINS)
+        one = regularizer.best if isinstance(regularizer, Tuning) else as_regularizer(regularizer)
+        is_unknown = isinstance(regularizer, Tuning) or one.value is None
+        self._warn_of_doubts(one)
+        sampler.check(Objective(self._likelihood, one.with_value(1) if is_unknown else one), count)
+        if is_unknown:
+            values = ValuePosterior(self._likelihood, one, drop=12, points=10, as_repeats=True)
+            tuning = Tuning(by_posterior(values))
+            fitted, _ = self._fit(tuning.best, tuning, "newton")
+            levels = sampler.Levels.integrated(values)
+        else:
+            fitted, _ = self._fit(one, None, "newton")
+            levels = sampler.Levels.fixed(fitted.estimate)
+        self._warn_if_unlinked([fitted])
+        posterior = Posterior(fitted, sampler.sample(levels, count, seed, n_jobs), count)
+        posterior.warn_if_unmixed()
+        return posterior
 
     def design(
         self, regularizer: Regularizer | Tuning | None = None, *, constraint: str = "sum"
@@ -305,7 +357,10 @@ class Model:
         existence.check(objective)
         x, glm = fitting.fit(objective, engine)
         engine = "newton" if glm is None else "statsmodels"
-        return Fitted(Estimate(objective, x), self._new_games, tuning, engine), glm
+        choice = choice_of(tuning) if tuning else None
+        is_ours = choice and choice.moments and choice.likelihood.has_same_results(self._likelihood)
+        estimate = Estimate(objective, x, moments=choice.moments if choice and is_ours else None)
+        return Fitted(estimate, self._new_games, tuning, engine), glm
 
     def _warn_of_doubts(self, *regularizers: Regularizer) -> None:
         for regularizer in regularizers:

@@ -24,12 +24,9 @@ class Bootstrap(Draws):
     method : {"bayesian", "nonparametric", "parametric"}
     """
 
-    failures: pd.Series
-    method: str
-
     def __init__(self, fitted: Fitted, replicates: Replicates, method: str) -> None:
         index = pd.Index(replicates.numbers, name="replicate")
-        super().__init__(fitted, replicates.x, replicates.values, index)
+        super().__init__(fitted, replicates.x, replicates.values, index, fitted.estimate.x)
         failures = pd.Series(replicates.failures, dtype=object, name="reason")
         self.failures, self.method = failures.rename_axis("replicate"), method
 

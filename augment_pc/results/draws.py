@@ -36,10 +36,16 @@ class Draws(Summarized):
     abilities: pd.DataFrame
     effects: pd.DataFrame
     values: pd.Series
+    failures: pd.Series
+    method: str
 
-    def __init__(self, fitted: Fitted, x: Array, values: Array, index: pd.Index) -> None:
+    def __init__(
+        self, fitted: Fitted, x: Array, values: Array, index: pd.Index, centre: Array
+    ) -> None:
+        """`x` has a row for each draw, and `centre` is what is reported as the estimate."""
         self._fitted, self.result = fitted, Result(fitted)
         estimate = fitted.estimate
+        self._abilities, self._effects = np.split(centre, [len(estimate.competitors)])
         abilities, effects = np.hsplit(x, [len(estimate.competitors)])
         centred = abilities - abilities.mean(axis=1, keepdims=True)
         self.abilities = pd.DataFrame(centred, index, estimate.competitors)
@@ -65,12 +71,12 @@ class Draws(Summarized):
     def effect_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
         """For each effect: "estimate", "se", "lower" and "upper"."""
         columns = _describe(self.effects.to_numpy(), alpha)
-        return pd.DataFrame({"estimate": self.result.effects} | columns)
+        return pd.DataFrame({"estimate": self._effects} | columns, self.effects.columns)
 
     def contrast(self, first: Hashable, second: Hashable, *, alpha: float = 0.05) -> pd.Series:
         """The first's ability less the second's: "estimate", "se", "lower" and "upper"."""
         one, other = locate(self.abilities.columns, [first, second])
-        raw, draws = self._fitted.estimate.abilities, self.abilities.to_numpy()
+        raw, draws = self._abilities, self.abilities.to_numpy()
         row = {"estimate": raw[one] - raw[other]} | _describe(
             draws[:, one] - draws[:, other], alpha
         )
@@ -85,7 +91,7 @@ class Draws(Summarized):
         top: int | None = None,
     ) -> pd.DataFrame:
         """`Result.leaderboard` with these errors and intervals, and "rank_lower", "rank_upper"."""
-        raw, draws = self._fitted.estimate.abilities, self.abilities.to_numpy()
+        raw, draws = self._abilities, self.abilities.to_numpy()
         baseline = self._fitted.estimate.baseline(reference)
         spread = _describe(draws - (draws @ baseline)[:, None], alpha)
         table = leaderboard(

@@ -65,11 +65,15 @@ class Predictor:
 
     def probability_matrix(self) -> pd.DataFrame:
         """The probability that row beats column, at a neutral venue with all covariates 0."""
-        estimate = self._fitted.estimate
-        names, raw = estimate.competitors, estimate.abilities
-        check_dense(len(raw), len(raw), "The probability matrix", "Use predict() for some pairs.")
-        rows = [estimate.likelihood.probabilities(estimate.x, ability - raw)[0] for ability in raw]
+        names = self._fitted.estimate.competitors
+        check_dense(len(names), len(names), "The probability matrix", "Use predict() for some.")
+        rows = [self._chances_against_all(number) for number in range(len(names))]
         return pd.DataFrame(np.array(rows), names, names, copy=False)
+
+    def _chances_against_all(self, number: int) -> Array:
+        estimate = self._fitted.estimate
+        gaps = estimate.abilities[number] - estimate.abilities
+        return estimate.likelihood.probabilities(estimate.x, gaps)[0]
 
     def _chances(self, first: Side, second: Side, neutral: Neutral, allow_unseen: bool) -> Array:
         """The chances of a win, a loss and a tie, as a 3 x games array."""

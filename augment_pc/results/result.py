@@ -217,7 +217,9 @@ class Result(Predictor):
         note = f"Intervals are {100 * (1 - alpha):g}% Wald intervals"
         if self._estimate.clusters is not None:
             note += " from clustered errors"
-        if self._estimate.objective.regularizer.value:
+        if self._estimate.moments is not None:
+            note += ", which allow for not knowing the tuning value"
+        elif self._estimate.objective.regularizer.value:
             note += ", conditional on the tuning value"
         return f"{note}."
 
@@ -230,7 +232,9 @@ class Result(Predictor):
         if board is None:
             shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
             board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
-        notes += [self.interval_note(alpha), *(self.tuning.notes if self.tuning else [])]
+        notes.append(self.interval_note(alpha))
+        if self.tuning:
+            notes += [self.tuning.why, *self.tuning.notes]
         return self._fitted.summary([board, self.effects_table(alpha=alpha)], notes)
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":

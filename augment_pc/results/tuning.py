@@ -32,12 +32,18 @@ class Tuning(Summarized):
     @property
     def method(self) -> str:
         """The `method` of `tune` that chose it."""
-        return self._choice.plan.method
+        return self._choice.method
 
     @property
     def how(self) -> str:
         """That method, in words."""
         return self._choice.how
+
+    @property
+    def why(self) -> str:
+        """A sentence that says what was chosen, by which method, and why the default took that."""
+        reason = f", since {self._choice.why}" if self._choice.why else ""
+        return f"Chose {self.best.label}, by {self.how}{reason}."
 
     @property
     def notes(self) -> list[str]:
@@ -47,7 +53,8 @@ class Tuning(Summarized):
     def summary(self) -> Summary:
         """The choice, the curve and the notes."""
         facts = {"Best": self.best.label, "Chosen by": self.how}
-        return Summary("Tuning", facts, [self.curve], self.notes)
+        notes = [self.why, *self.notes] if self._choice.why else self.notes
+        return Summary("Tuning", facts, [self.curve.dropna(axis=1, how="all")], notes)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the curve, with a band of one standard error of each distance from the best."""

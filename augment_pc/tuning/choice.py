@@ -1,75 +1,137 @@
-"""A search's choice, with its curve and whatever should make the user doubt it."""
+"""The rules that choose a value: the method that was asked for, or else the checked default."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.display.text import counted
+from augment_pc.engines import fitting
+from augment_pc.engines.objective import Objective
+from augment_pc.errors import ConvergenceError
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.linear import Cholesky
+from augment_pc.links import Array
+from augment_pc.tuning.doubts import doubts
 from augment_pc.tuning.plans import Plan
+from augment_pc.tuning.posterior import Moments, ValuePosterior, log_constant
 from augment_pc.tuning.scoring import Scorer
 from augment_pc.tuning.search import Search
 
-#: Fewer results than this, or than there are competitors, are too few to choose from.
-_FEW = 20
-#: A curve is flat if values this many times apart are all within one standard error of the best.
-_FLAT = 100
+#: Where its curve raises no doubt and the average competitor has this many results, leave-one-out
+#: is taken unchecked.
+PLENTY = 30
+#: Unless the evidence prefers more shrinkage by this much for each competitor. Where pairings
+#: follow earlier results, they give a held-out game away however many games there are.
+_AT_ODDS = 0.25
+#: Otherwise it stands if its abilities are within this many errors of the posterior's fit, and its
+#: errors within this share of the posterior's, both as root mean squares.
+_NEAR_ABILITIES, _NEAR_ERRORS = 0.25, 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A chosen value. `how` is the method in words, and `plan` can repeat it on other results."""
+    """A value chosen for a `likelihood`. `how` is the method in words, and `why` the default's.
 
+    `plan` repeats the choice on resampled results. `moments` are there if the posterior chose.
+    """
+
+    likelihood: Likelihood
     best: Regularizer
     curve: pd.DataFrame
-    notes: list[str]
+    method: str
     how: str
     plan: Plan
+    notes: list[str]
+    why: str = ""
+    moments: Moments | None = None
 
 
 def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
-    """Search, and report the curve with whatever should make the user doubt it."""
+    """Choose by the plan. The default's leave-one-out is checked against the posterior."""
+    likelihood = scorer.likelihood
+    if plan.method == "posterior":
+        return by_posterior(ValuePosterior(likelihood, regularizer))
     search = Search(scorer, regularizer, plan.grid)
-    best, values = search.best, sorted(search.scores)
-    top, scores = search.scores[best], [search.scores[value] for value in values]
+    curve, best = search.curve(), regularizer.with_value(search.best)
+    found = doubts(search, curve, own_range=plan.grid is None)
+    choice = Choice(likelihood, best, curve, plan.method, scorer.how, plan, scorer.notes + found)
+    if not plan.is_checked or not Objective(likelihood, best).penalty.bounded:
+        return choice
+    weight = likelihood.totals.sum() / scorer.sample.count.sum()
+    played = likelihood.played().mean() / weight
+    # The evidence takes a weight for repeats, and held-out scores do not.
+    is_comparable = 0.5 < weight < 2
+    results = f"{likelihood.unit}s"
+    if played < PLENTY:
+        fault = f"is unreliable on so few {results} each"
+    elif found:
+        fault = "finds no clear peak"
+    elif is_comparable and _evidence_for_more(search) > _AT_ODDS * len(likelihood.competitors):
+        fault = "is at odds with the evidence, as when pairings follow earlier results"
+    else:
+        return replace(choice, why=f"{results} are plentiful and its curve raises no doubt")
+    try:
+        posterior = by_posterior(ValuePosterior(likelihood, regularizer))
+    except ConvergenceError:
+        return choice
+    if _agree(choice, posterior):
+        why = "the value's posterior gives nearly the same abilities and errors"
+        return replace(choice, why=why, notes=[], plan=posterior.plan)
+    return replace(posterior, why=f"leave-one-out {fault}")
+
+
+def _evidence_for_more(search: Search) -> float:
+    """How much higher the log evidence is at some larger value than at the best."""
+
+    def evidence(value: float) -> float:
+        objective = Objective(search.scorer.likelihood, search.regularizer.with_value(value))
+        return search.scores[value].log_mass - log_constant(objective)
+
+    best = search.best
+    larger = [evidence(value) for value in search.scores if 2 * best < value < 40 * best]
+    return max(larger, default=-np.inf) - evidence(best)
+
+
+def by_posterior(posterior: ValuePosterior) -> Choice:
+    """The median. The curve's score is the log of the evidence times the prior density of log s."""
+    regularizer, scores = posterior.regularizer, [node.log_density for node in posterior.nodes]
     curve = pd.DataFrame(
-        {
-            "score": [score.total for score in scores],
-            "distance": [max(top.total - score.total, 0.0) for score in scores],
-            "se": [scorer.distance_error(top, score) for score in scores],
-        },
-        pd.Index(values, name=regularizer.parameter),
+        {"score": scores, "distance": 0.0 - posterior.log_densities(), "se": np.nan},
+        pd.Index(posterior.values(), name=regularizer.parameter),
     )
-    notes = [*scorer.notes, *_doubts(search, curve, plan.grid is None)]
-    return Choice(regularizer.with_value(best), curve, notes, scorer.how, plan)
+    return Choice(
+        posterior.likelihood,
+        best=regularizer.with_value(posterior.quantile(0.5)),
+        curve=curve.sort_index(),
+        method="posterior",
+        how="the median of its posterior",
+        plan=Plan("posterior"),
+        notes=[],
+        moments=posterior.moments(),
+    )
 
 
-def _doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
-    likelihood, name, best = search.scorer.likelihood, search.regularizer.parameter, search.best
-    notes, games = [], search.scorer.sample.count.sum()
-    if games < _FEW or (likelihood.unit == "game" and games < len(likelihood.competitors)):
-        notes.append(
-            f"There is too little data to choose {name} well: {counted(games, likelihood.unit)} "
-            f"for {len(likelihood.competitors):,} competitors. Consider fixing it, as in "
-            "Phantom(rho=0.5) or with from_probability."
-        )
-    if len(search.values) > 1 and best in (curve.index[0], curve.index[-1]):
-        low = best == curve.index[0]
-        meaning = "the results show no real differences, and intervals at it are too narrow"
-        if low:
-            meaning = "the results ask for next to no shrinkage, and the widest gaps depend on it"
-        notes.append(
-            f"The best {name}, {best:.4g}, is at the {'lower' if low else 'upper'} edge of the "
-            f"range: {meaning if own_range else 'try a wider grid'}."
-        )
-    _, distance, se = curve.to_numpy().T
-    close = curve.index.to_numpy()[distance <= np.fmax(se, 0) + 1e-9]
-    if close[-1] >= _FLAT * close[0] or len(close) == len(curve) > 1:
-        notes.append(
-            f"The curve is flat: values of {name} from {close[0]:.3g} to {close[-1]:.3g} score "
-            "within one standard error of the best, so the data say little about which to use."
-        )
-    if search.failed:
-        notes.append(f"No fit was found at {name} = {max(search.failed):.3g}, so it has no score.")
-    return notes
+def _agree(held_out: Choice, posterior: Choice) -> bool:
+    likelihood, moments = held_out.likelihood, posterior.moments
+    assert moments is not None
+    count = len(likelihood.competitors)
+    objective = Objective(likelihood, held_out.best)
+    own, other = fitting.refit(objective), fitting.refit(Objective(likelihood, posterior.best))
+    inverse = Cholesky(objective(own, expected=True).curvature).relative_inverse()
+    own_errors = np.sqrt(_centred_variances(inverse[:count, :count]))
+    errors = np.sqrt(_centred_variances(moments.squared_error(other)[:count, :count]))
+    apart = (own - other)[:count] / math.sqrt(moments.weight)
+    return (
+        _root_mean_square((apart - apart.mean()) / errors) <= _NEAR_ABILITIES
+        and _root_mean_square(own_errors / errors - 1) <= _NEAR_ERRORS
+    )
+
+
+def _centred_variances(covariance: Array) -> Array:
+    return covariance.diagonal() - 2 * covariance.mean(axis=1) + covariance.mean()
+
+
+def _root_mean_square(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -1,7 +1,7 @@
 """A way of holding results out, checked once and then applied to the data or to a resample."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.tuning.scoring import Evidence, Folds, LeaveOneOut, Scorer
 
-METHODS = ("loo", "kfold", "evidence")
+METHODS = ("loo", "kfold", "evidence", "posterior")
 HOLDOUTS = ("games", "competitors")
 #: Above this many parameters the default is no longer leave-one-out, which inverts the curvature.
 MAX_LOO = 2000
@@ -31,12 +31,22 @@ class Plan:
     reason: str = ""
     #: The values to try, in place of a search.
     grid: Array | None = None
+    #: Whether this is the default, whose answer is checked against the posterior.
+    is_checked: bool = False
+
+    def on_grid(self, grid: Array | None) -> "Plan":
+        """The same plan, held to the user's own values if there are any."""
+        if grid is None:
+            return self
+        if self.method == "posterior":
+            raise DataError("method='posterior' finds its own values. Leave grid= out.")
+        return replace(self, grid=grid, is_checked=False)
 
     def scorer(self, likelihood: Likelihood, sample: Sample | None = None) -> Scorer:
         """The scorer for the observed results, or for a resample of them."""
         sample = sample or likelihood.sample(by_row=self.labels is not None)
         if self.method != "kfold":
-            return (LeaveOneOut if self.method == "loo" else Evidence)(likelihood, sample)
+            return (Evidence if self.method == "evidence" else LeaveOneOut)(likelihood, sample)
         rng, of = np.random.default_rng(self.seed), f"{likelihood.unit}s"
         held: Iterator[Array]
         if self.by_competitor:
@@ -88,7 +98,7 @@ def make_plan(
         raise DataError("Give only one of fold labels, groups= and holdout='competitors'.")
     if method is None and not any(splits) and folds is None:
         if likelihood.size <= MAX_LOO:
-            return Plan("loo")
+            return Plan("loo", is_checked=True)
         why = f" (seed {seed}), as leave-one-out is slow above {MAX_LOO:,} competitors"
         return Plan("kfold", 5, seed=seed, reason=why)
     method = "kfold" if method is None else method

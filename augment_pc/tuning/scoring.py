@@ -28,6 +28,8 @@ class Score(NamedTuple):
 
     total: float
     parts: Array
+    #: The log of the integral of exp(objective) by Laplace's method, where that comes free.
+    log_mass: float = math.nan
 
 
 class Path:
@@ -103,10 +105,8 @@ class LeaveOneOut(Scorer):
         factor = Cholesky(curvature)
         logs = self.likelihood.left_out(x, factor.relative_inverse(), self.sample)
         parts = self.sample.weight * logs
-        return Score(self._total(objective, value, factor, parts), parts)
-
-    def _total(self, objective: Objective, value: float, factor: Cholesky, parts: Array) -> float:
-        return float(self.counts @ parts)
+        volume = self.likelihood.size * math.log(2 * math.pi) - factor.log_determinant()
+        return Score(float(self.counts @ parts), parts, value + volume / 2)
 
 
 class Evidence(LeaveOneOut):
@@ -118,16 +118,17 @@ class Evidence(LeaveOneOut):
 
     how = "evidence"
 
-    def _total(self, objective: Objective, value: float, factor: Cholesky, parts: Array) -> float:
-        constant = objective.penalty.log_constant()
-        if constant is None or not objective.penalty.anchored:
+    def __call__(self, regularizer: Regularizer) -> Score:
+        score, penalty = (
+            super().__call__(regularizer),
+            Objective(self.likelihood, regularizer).penalty,
+        )
+        if not penalty.anchored or (constant := penalty.log_constant()) is None:
             raise DataError(
                 f"The evidence needs a proper prior with a known constant, as Phantom and Ridge "
-                f"are and '{objective.regularizer.name}' is not. Use method='loo' or 'kfold'."
+                f"are and '{regularizer.name}' is not. Use method='posterior', 'loo' or 'kfold'."
             )
-        likelihood = self.likelihood
-        volume = likelihood.size * math.log(2 * math.pi) - factor.log_determinant()
-        return value - constant + volume / 2
+        return score._replace(total=score.log_mass - constant)
 
 
 class Folds(Scorer):

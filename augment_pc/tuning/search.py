@@ -92,6 +92,19 @@ class Search:
         top = max(score.total for score in self.scores.values())
         return next(v for v, s in self.scores.items() if s.total >= top - 1e-12 * abs(top))
 
+    def curve(self) -> pd.DataFrame:
+        """By value: the score, its distance below the best, and that distance's standard error."""
+        values, top = sorted(self.scores), self.scores[self.best]
+        scores = [self.scores[value] for value in values]
+        return pd.DataFrame(
+            {
+                "score": [score.total for score in scores],
+                "distance": [max(top.total - score.total, 0.0) for score in scores],
+                "se": [self.scorer.distance_error(top, score) for score in scores],
+            },
+            pd.Index(values, name=self.regularizer.parameter),
+        )
+
     def _score(self, value: float) -> float:
         value = float(value)
         try:

@@ -10,6 +10,7 @@ from augment_pc.engines.objective import Objective
 from augment_pc.errors import ConvergenceError, check_dense
 from augment_pc.linear import Cholesky, Solver
 from augment_pc.links import Array
+from augment_pc.tuning.posterior import Moments
 
 #: Up to this many parameters, every standard error comes from one dense factor.
 MAX_EXACT = 10_500
@@ -40,7 +41,7 @@ class Covariance:
     def ability_variances(self, baseline: Array, which: Array | None = None) -> Array:
         """The variance of each ability less `baseline @ abilities`, for some or for all."""
         base = np.append(baseline, np.zeros(self.size - self.count))
-        if which is None and self.scores is None:
+        if which is None and self._is_inverse:
             # Measured from the pivot, so that a loosely held level costs no digits.
             pivot = self._factor.pivot
             base[pivot] -= 1
@@ -64,6 +65,10 @@ class Covariance:
         matrix = self._times(combinations)
         matrix[: self.count] -= baseline @ matrix[: self.count]
         return (matrix + matrix.T) / 2
+
+    @property
+    def _is_inverse(self) -> bool:
+        return self.scores is None
 
     @cached_property
     def _factor(self) -> Cholesky:
@@ -107,6 +112,39 @@ class Covariance:
             (sample.count * sample.weight, (cluster, sample.slot)), shape
         )
         return members @ likelihood.scores(self.x)
+
+
+class MeanSquare(Covariance):
+    """The estimate's squared error under the posterior, in which the tuning value is unknown.
+
+    That is the posterior's covariance plus the square of its mean's distance from the estimate.
+    With `clusters`, what it has beyond H⁻¹ is added to the sandwich.
+    """
+
+    _is_inverse = False
+
+    def __init__(
+        self,
+        objective: Objective,
+        x: Array,
+        expected: bool,
+        clusters: Array | None,
+        moments: Moments,
+    ) -> None:
+        super().__init__(objective, x, expected, None)
+        self._square = moments.squared_error(x)
+        if clusters is not None:
+            anchored = objective.penalty.anchored
+            baseline = np.full(self.count, 0.0 if anchored else 1 / self.count)
+            plain, sandwich = (
+                Covariance(objective, x, expected, one).matrix(baseline) for one in (None, clusters)
+            )
+            scale = np.outer(np.sqrt(plain.diagonal()), np.sqrt(plain.diagonal()))
+            sizes, axes = np.linalg.eigh((self.matrix(baseline) - plain) / scale)
+            self._square = sandwich + scale * (axes * np.maximum(sizes, 0) @ axes.T)
+
+    def _times(self, right: Array) -> Array:
+        return self._square @ right
 
 
 def quasi_variances(covariance: Array) -> Array:

@@ -13,7 +13,8 @@ from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.uncertainty.covariance import Covariance
+from augment_pc.tuning.posterior import Moments
+from augment_pc.uncertainty.covariance import Covariance, MeanSquare
 
 
 @dataclass(eq=False)
@@ -25,6 +26,8 @@ class Estimate:
     #: Whether errors use the expected information, and not the observed.
     expected: bool = True
     clusters: Array | None = None
+    #: The posterior, if errors are to allow for not knowing the tuning value.
+    moments: Moments | None = None
 
     @property
     def likelihood(self) -> Likelihood:
@@ -49,6 +52,8 @@ class Estimate:
     @cached_property
     def covariance(self) -> Covariance:
         """Of `x`."""
+        if self.moments is not None:
+            return MeanSquare(self.objective, self.x, self.expected, self.clusters, self.moments)
         return Covariance(self.objective, self.x, self.expected, self.clusters)
 
     def baseline(self, reference: Hashable | None = None) -> Array:

@@ -11,6 +11,7 @@ from augment_pc.errors import AugmentError
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.tuning.plans import Plan
+from augment_pc.tuning.posterior import ValuePosterior
 from augment_pc.tuning.search import Search
 
 METHODS = ("bayesian", "nonparametric", "parametric")
@@ -67,6 +68,10 @@ class Resampler:
             # interval is too high. With none, the truly best one's is too low. Half balances them.
             sample = sample._replace(count=(sample.count + self.sample.count) / 2)
             likelihood = likelihood.with_sample(sample)
+        if plan.method == "posterior":
+            return ValuePosterior(
+                likelihood, self.objective.regularizer, drop=4, points=3
+            ).quantile(0.5)
         scorer = plan.scorer(likelihood, sample.take(sample.count > 0).whole())
         return Search(scorer, self.objective.regularizer, plan.grid, rough=True).best
 

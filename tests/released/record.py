@@ -42,7 +42,9 @@ def names():
             found |= {f"{owner}.{name}": member for name, member in members(kind).items()}
     built = {"PairedComparison", "Phantom", "PseudoGames", "Ridge", "Firth"}
     return {
-        name: arguments(one) if inspect.isroutine(one) or name in built else []
+        name: arguments(one)
+        if (callable(one) and not inspect.isclass(one)) or name in built
+        else []
         for name, one in found.items()
     }
 
