@@ -2,6 +2,7 @@ import io
 import sys
 
 import joblib
+import leagues
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,3 +132,16 @@ def test_folds_that_label_other_data_are_refused():
         tuning = simulated(games[:100]).tune(folds="block")
     with pytest.raises(apc.DataError, match="rows of other data"):
         simulated(games).bootstrap(tuning, replicates=2)
+
+
+@pytest.mark.parametrize("case", ["perfect record", "sparse covariate", "swiss"])
+def test_where_it_misleads_it_names_the_posterior(case):
+    if case == "perfect record":
+        one, regularizer = model("new-B 1-0, B-C 10-10"), apc.PseudoGames(1 / 98)
+    elif case == "sparse covariate":
+        one, regularizer = simulated(season(30, 100), home_advantage=True), apc.Phantom(1)
+    else:
+        games, _ = leagues.season(leagues.LEAGUES["swiss"], np.random.default_rng(0))
+        one, regularizer = apc.PairedComparison(apc.WinTable.from_games(games)), apc.Phantom()
+    with pytest.warns(apc.AugmentWarning, match=r"Use posterior\(\)"):
+        one.bootstrap(regularizer, replicates=4)

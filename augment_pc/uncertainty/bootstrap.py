@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from augment_pc.data.graph import label_groups
 from augment_pc.display.progress import progress
 from augment_pc.errors import (
     ConvergenceError,
@@ -19,6 +20,11 @@ from augment_pc.links import Array
 from augment_pc.tuning.plans import Plan
 from augment_pc.uncertainty.estimate import Estimate
 from augment_pc.uncertainty.resampling import METHODS, Resampler
+
+#: A regularizer is light below a phantom of this weight.
+_LIGHT = 0.5
+#: Data are thin while the average competitor has fewer results than this.
+_THIN = 15
 
 
 class Replicates(NamedTuple):
@@ -56,6 +62,8 @@ def bootstrap(
     n_jobs: int | None,
 ) -> Replicates:
     """Resample an estimate's data, tuning by the `plan`. `labels` numbers the rows' groups."""
+    if note := doubt(estimate, is_tuned=plan is not None):
+        warn(note)
     has_folds = plan is not None and plan.labels is not None
     sample = estimate.likelihood.sample(by_row=labels is not None or has_folds)
     group = None if labels is None else np.unique(labels[sample.row], return_inverse=True)[1]
@@ -86,3 +94,22 @@ def _run(resampler: Resampler, replicates: int, n_jobs: int | None) -> list[Arra
             outcomes += done
             bar.update(len(done))
     return outcomes
+
+
+def doubt(estimate: Estimate, is_tuned: bool) -> str:
+    """Why replicates of this fit are known to cover badly, or nothing."""
+    likelihood, penalty = estimate.likelihood, estimate.objective.penalty
+    if not penalty.bounded:
+        return ""
+    is_light = penalty.ridge / likelihood.link.ridge < _LIGHT * likelihood.mean_weight()
+    is_thin = likelihood.played().mean() < _THIN * likelihood.mean_weight()
+    if is_light and label_groups(likelihood.beat(), "strong")[0] > 1:
+        cause = "Reweighting a win never makes it a loss, so a perfect record looks certain"
+    elif is_thin and (is_tuned or likelihood.names):
+        cause = f"With so few {likelihood.unit}s each, replicates lean away from the truth"
+    else:
+        return ""
+    return (
+        f"{cause}, and the bootstrap's intervals may miss too often. "
+        "Use posterior() (--posterior N)."
+    )
