@@ -2,6 +2,7 @@
 
 from augment_pc import datasets
 from augment_pc.augment.design import Design, ordinary_design, phantom_design, pseudo_game_design
+from augment_pc.augment.drift import Drift
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.penalty_plot import plot_penalties
 from augment_pc.augment.phantom import Phantom
@@ -19,11 +20,14 @@ from augment_pc.errors import (
     TooLargeError,
 )
 from augment_pc.models.from_file import read_model
+from augment_pc.models.history import History
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading import read_frame, read_table
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
+from augment_pc.results.drift import DriftResult
+from augment_pc.results.drift_tuning import DriftTuning
 from augment_pc.results.posterior import Posterior
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning
@@ -40,7 +44,11 @@ __all__ = [
     "DataError",
     "Design",
     "Diagnosis",
+    "Drift",
+    "DriftResult",
+    "DriftTuning",
     "Firth",
+    "History",
     "NoFiniteEstimateError",
     "PairedComparison",
     "Phantom",

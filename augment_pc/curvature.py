@@ -13,6 +13,11 @@ from augment_pc.links import Array
 Sparse: TypeAlias = Any
 
 
+def by_row(factors: Array, values: Array) -> Array:
+    """A vector or a matrix, with each row multiplied by its factor."""
+    return (factors * values.T).T
+
+
 @dataclass(eq=False)
 class PairGraph:
     """Pairs of competitor numbers below `size`, sorted by `first`. A pair may repeat."""
@@ -62,10 +67,15 @@ class PairGraph:
 
 
 class SomePairs(NamedTuple):
-    """A Laplacian over the pairs of a graph."""
+    """A Laplacian over the pairs of a graph.
+
+    If each ability has a `period`, then each pair joins one to the one before it, and real games
+    stay within a period.
+    """
 
     graph: PairGraph
     weights: Array
+    period: Array | None = None
 
 
 class AllPairs(NamedTuple):
@@ -79,10 +89,10 @@ class AllPairs(NamedTuple):
     degree: Array
 
     def dot(self, vector: Array) -> Array:
-        """The Laplacian times a vector."""
+        """The Laplacian times a vector, or a matrix."""
         if self.basis is None:
-            return self.degree * vector - self.kernel @ vector
-        return self.degree * vector - self.basis @ (self.kernel @ (self.basis.T @ vector))
+            return by_row(self.degree, vector) - self.kernel @ vector
+        return by_row(self.degree, vector) - self.basis @ (self.kernel @ (self.basis.T @ vector))
 
     def subtract_weights(self, matrix: Array) -> None:
         """Take the weights from a dense matrix in place, with no second copy of its size."""
@@ -130,15 +140,17 @@ class Curvature:
         return np.concatenate([self.degree + extra, self.corner.diagonal()])
 
     def dot(self, vector: Array) -> Array:
-        """The matrix times a vector."""
+        """The matrix times a vector, or another matrix."""
         abilities, effects = vector[: self.graph.size], vector[self.graph.size :]
         forward, backward = self.adjacency
-        top = self.degree * abilities - forward @ abilities - backward @ abilities
+        top = by_row(self.degree, abilities)
+        top -= forward @ abilities
+        top -= backward @ abilities
         if self.all_pairs is not None:
             top += self.all_pairs.dot(abilities)
         if not len(effects):
             return top
-        bottom = abilities @ self.cross + self.corner @ effects
+        bottom = self.cross.T @ abilities + self.corner @ effects
         return np.concatenate([top + self.cross @ effects, bottom])
 
     def upper_triangle(self) -> Array:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from augment_pc.chains import Chains
 from augment_pc.curvature import Curvature
 from augment_pc.errors import ConvergenceError
 from augment_pc.links import Array
@@ -119,6 +120,40 @@ class ConjugateGradients:
         return solution
 
 
+def solve_many(
+    product: Callable[[Array], Array],
+    precondition: Callable[[Array], Array],
+    right: Array,
+    tolerance: float,
+) -> Array:
+    """Conjugate gradients for a vector, or for all the columns of a matrix at once.
+
+    SciPy's take one at a time, and a sparse product with many costs far less for each.
+    """
+
+    def inner(one: Array, other: Array) -> Array:
+        return np.einsum("i...,i...->...", one, other) + 1e-300
+
+    solution, residual = np.zeros(right.shape), right.copy()
+    direction = precondition(residual)
+    size = inner(residual, direction)
+    enough = tolerance**2 * size + 1e-290
+    for _ in range(5000):
+        if (size <= enough).all():
+            return solution
+        pushed = product(direction)
+        step = size / inner(direction, pushed)
+        solution += step * direction
+        residual -= step * pushed
+        fresh = precondition(residual)
+        previous, size = size, inner(residual, fresh)
+        if not np.isfinite(size).all():
+            break
+        direction *= size / previous
+        direction += fresh
+    raise _singular()
+
+
 def _operator(function: Callable[[Array], Array], size: int) -> Any:
     return scipy.sparse.linalg.LinearOperator((size, size), function, dtype=float)
 
@@ -167,6 +202,9 @@ class Solver:
         """Solve for one vector. None asks only that the error be smaller than the answer."""
         if curvature.size <= DENSE:
             return Cholesky(curvature).solve(right)
+        if curvature.some_pairs is not None and curvature.some_pairs.period is not None:
+            precondition = Chains(curvature).precondition
+            return solve_many(curvature.dot, precondition, right, tolerance or 1e-3)
         return self._sparse.solve(curvature, right, tolerance or _slackest(curvature))
 
 

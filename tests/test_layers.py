@@ -6,19 +6,9 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = [
-    "errors",
-    "links",
-    "quadrature",
-    "curvature",
-    "linear",
-    "display",
-    "data",
-    "files",
-    "layouts",
-]
-LAYERS += ["win_table", "reading", "likelihoods", "augment", "engines", "tuning", "uncertainty"]
-LAYERS += ["results", "models", "datasets", "cli"]
+LAYERS = ["errors", "links", "quadrature", "curvature", "chains", "linear", "display", "data"]
+LAYERS += ["files", "layouts", "win_table", "reading", "likelihoods", "augment", "engines"]
+LAYERS += ["tuning", "uncertainty", "drift", "results", "models", "datasets", "cli"]
 
 
 def imported(path):
@@ -56,4 +46,4 @@ def test_no_module_uses_the_underscore_names_of_another():
         used = {node.attr for node in attributes if ast.unparse(node.value) != "self"}
         used |= {node.name for node in nodes if isinstance(node, ast.alias)}
         private = {name for name in used if name.startswith("_") and not name.endswith("__")}
-        assert private - own - {"_replace", "_asdict"} == set(), path
+        assert private - own - {"_replace", "_asdict", "_fields"} == set(), path

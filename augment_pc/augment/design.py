@@ -62,11 +62,14 @@ class Design:
     competitors: pd.Index
     constraint: str | None
     _rows: pd.DataFrame
+    is_centred: bool = True
 
     def abilities(self, params: ArrayLike) -> pd.Series:
-        """All the competitors' abilities, centred, from a GLM's coefficients."""
+        """All the competitors' abilities from a GLM's coefficients: centred, unless they drift."""
         values = self.expand(params)[: len(self.competitors)]
-        return pd.Series(values - values.mean(), self.competitors, name="ability")
+        return pd.Series(
+            values - (values.mean() if self.is_centred else 0), self.competitors, name="ability"
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Every row with its labels, its response, its weight and its line of `exog`.

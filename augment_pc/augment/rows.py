@@ -81,6 +81,10 @@ def _numbers(names: Iterable[Hashable], competitors: pd.Index) -> Array:
     size = len(competitors)
     if names is competitors:
         return np.arange(size)
+    if isinstance(competitors, pd.RangeIndex) and isinstance(names, pd.Index):
+        found = competitors.get_indexer(names)  # without a look at each name, as there may be many
+        if (found >= 0).all():
+            return found
     return locate(competitors, names, unseen=" A regularizer's rows can name no one else.")
 
 

@@ -7,7 +7,7 @@ import click
 import pandas as pd
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.cli import options
+from augment_pc.cli import drift, options
 from augment_pc.cli.inputs import (
     METHODS,
     Flags,
@@ -17,7 +17,7 @@ from augment_pc.cli.inputs import (
     regularizer_of,
     tuning_options,
 )
-from augment_pc.cli.output import draw, records, say, write
+from augment_pc.cli.output import draw, records, say, say_effects, write
 from augment_pc.models.model import Model
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.posterior import Posterior
@@ -41,20 +41,23 @@ def commands() -> None:
 
 
 @commands.command()
-@options.together(options.DATA, _REGULARIZER, options.FIT, options.PLOT, options.OUTPUT)
+@options.together(options.DATA, _REGULARIZER, options.FIT, options.DRIFT, options.DRIFT_VIEW)
+@options.together(options.PLOT, options.OUTPUT)
 def fit(**flags: Any) -> None:
     """Print the leaderboard, by default under a tuned phantom."""
+    if drift.is_asked(flags):
+        return drift.fit(flags)
     view = pick(flags, "reference", "scale", "top")
     model, source = _estimates(flags)
+    drift.hint(model)
     if isinstance(source, Result):
         result, effects = source, source.effects_table()
         view["errors_for"] = flags["errors_for"] or None
     else:
         result, effects = source.result, source.effect_intervals()
     board, note = source.leaderboard(**view), source.interval_note()
-    if flags["format"] == "csv":  # which has no room for them
-        for name, row in effects.iterrows():
-            say(f"{name}: {row['estimate']:.4g} (standard error {row['se']:.4g})")
+    if flags["format"] == "csv":
+        say_effects(effects)
     draw(flags["plot"], lambda: source.plot(**view))
     write(
         flags,
@@ -75,9 +78,11 @@ def fit(**flags: Any) -> None:
 
 @commands.command()
 @options.together(options.DATA, options.method(_TUNABLE), options.PHANTOM, options.TUNING)
-@options.together(options.GRID, options.PLOT, options.OUTPUT)
+@options.together(options.GRID, options.DRIFT, options.BACKTEST, options.PLOT, options.OUTPUT)
 def tune(**flags: Any) -> None:
     """Print the score of each amount of regularization."""
+    if drift.is_asked(flags):
+        return drift.tune(flags)
     tuning = _model_and_value(flags)[1]
     assert isinstance(tuning, Tuning)
     draw(flags["plot"], tuning.plot)
@@ -126,11 +131,16 @@ def check(**flags: Any) -> None:
 
 
 @commands.command()
-@options.together(options.DATA, _REGULARIZER, options.CONSTRAINT, options.OUTPUT)
+@options.together(options.DATA, _REGULARIZER, options.CONSTRAINT, options.DRIFT, options.OUTPUT)
 def design(**flags: Any) -> None:
     """Print every row of the augmented design."""
-    model, chosen = _model_and_value(flags, "groups")
-    frame = model.design(chosen, constraint=flags["constraint"]).to_frame().set_index("kind")
+    if drift.is_asked(flags):
+        history = drift.history_of(flags, model_of(flags))
+        rows = history.design(drift.values(flags, history))
+    else:
+        model, chosen = _model_and_value(flags, "groups")
+        rows = model.design(chosen, constraint=flags["constraint"])
+    frame = rows.to_frame().set_index("kind")
     write(flags, frame, None, lambda: {"rows": records(frame)})
 
 

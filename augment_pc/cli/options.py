@@ -118,6 +118,22 @@ FIT = together(
     _flag("top", "Show only the best N.", "N", type=click.IntRange(1)),
     _flag("errors-for", "Work out errors only for these; repeat it.", "NAME", multiple=True),
 )
+DRIFT = together(
+    _flag("drift", "Let abilities change over time.", is_flag=True),
+    _flag("time", "The dates, seasons or rounds; found if absent.", "COLUMN"),
+    _flag("dayfirst/--monthfirst", "How to read dates such as 03/04/2021.", default=None),
+    _flag("period", "Within which an ability is constant: year, month, 14D, 1.", "LENGTH"),
+    _flag("half-life", "Of an ability's memory, as 1500D or '4 years'; tuned if absent.", "LENGTH"),
+    _flag("horizon", "How far ahead tuning forecasts.", "LENGTH"),
+)
+AT = _flag("at", "With --drift: the date to speak of.  [default: the last game's]", "DATE")
+DRIFT_VIEW = together(
+    AT,
+    _flag("include-idle", "With --drift: list the long idle too.", is_flag=True),
+    _flag("trajectories", "With --drift: print every period, not the leaderboard.", is_flag=True),
+    _flag("follow", "With --drift: whose trajectory to give; repeat it.", "NAME", multiple=True),
+)
+BACKTEST = _flag("backtest", "With --drift: score forecasts from this many cuts.", "N", type=int)
 CONSTRAINT = _choice("constraint", CONSTRAINTS, "What pins the last ability.", default="sum")
 PLOT = _flag("plot", "Draw a picture too: png, svg or pdf.", "FILE", type=_PATH)
 OUTPUT = together(

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import os
 import re
 import sys
@@ -32,6 +33,12 @@ def say(message: str) -> None:
     click.echo(plain(message), err=True)
 
 
+def say_effects(effects: pd.DataFrame) -> None:
+    """For CSV output, which has no room for them."""
+    for name, row in effects.iterrows():
+        say(f"{name}: {row['estimate']:.4g} (standard error {row['se']:.4g})")
+
+
 def check_targets(source: str | Path, output: Path | None, plot: Path | None) -> None:
     """Refuse, before any work, files that cannot be written or must not be."""
     if plot and plot.suffix.lower() not in _PICTURES:
@@ -52,9 +59,13 @@ def check_targets(source: str | Path, output: Path | None, plot: Path | None) ->
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """A frame's rows for JSON, with null for NaN."""
+    """A frame's rows for JSON, with dates as text and null for what is not finite."""
     frame = frame.reset_index(allow_duplicates=True)
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+    is_known = frame.notna() & ~frame.isin([math.inf, -math.inf])
+    for at, (_, values) in enumerate(frame.items()):
+        if values.dtype.kind == "M":
+            frame.isetitem(at, values.astype(str))
+    return frame.astype(object).where(is_known, None).to_dict("records")
 
 
 def write(

@@ -47,6 +47,10 @@ class Games:
         """Every array of competitor numbers."""
         return [self.first, self.second]
 
+    def owners(self) -> Array:
+        """The entry that each number in one of the `sides` belongs to."""
+        return np.arange(len(self))
+
     def with_sides(self, sides: list[Array]) -> "Games":
         """The same games, with `sides` numbered in another way."""
         return replace(self, first=sides[0], second=sides[1])

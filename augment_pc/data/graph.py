@@ -53,6 +53,16 @@ def unlinked(competitors: pd.Index, graph: PairGraph, *, ignore_idle: bool = Fal
     return describe_groups(groups) if len(groups) > 1 else ""
 
 
+def unlinked_note(competitors: pd.Index, graph: PairGraph, unit: str) -> str:
+    """The warning for a regularized fit of groups that never met, or nothing."""
+    if groups := unlinked(competitors, graph, ignore_idle=True):
+        return (
+            f"No {unit} links the groups {groups}, so only the regularizer compares them: it "
+            "takes each group to be about average. See diagnose()."
+        )
+    return ""
+
+
 def order_by_group(beat: Sparse) -> tuple[Array, Array]:
     """An order that keeps groups together, best records first, and each place's strong group."""
     weak, strong = label_groups(beat, "weak")[1], label_groups(beat, "strong")[1]

@@ -1,6 +1,6 @@
 """Games added up into one row for each pair and set of covariates."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -122,6 +122,12 @@ class Pairs:
         keys *= _OUTCOME_SPAN
         keys += outcome
         return keys
+
+    def remade(self, competitors: pd.Index, games: Games, which: Array) -> "Pairs":
+        """The pairs of `games`, which are those of our own that a mask picks, numbered anew."""
+        code = self._covariates.code
+        picked = replace(self._covariates, code=code if isinstance(code, int) else code[which])
+        return Pairs(competitors, games, picked)
 
     def slots(self) -> Array:
         """Each game's place among the flattened `totals`."""

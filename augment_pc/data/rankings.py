@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from augment_pc.links import Array
 
 
@@ -19,6 +21,9 @@ class Rankings:
     weight: Array
     row: Array
 
+    def __len__(self) -> int:
+        return len(self.lengths)
+
     def rows(self) -> Array:
         """Each ranking's position in the user's frame."""
         return self.row
@@ -26,6 +31,16 @@ class Rankings:
     def sides(self) -> list[Array]:
         """Every array of competitor numbers."""
         return [self.members]
+
+    def owners(self) -> Array:
+        """The ranking that each of the `members` belongs to."""
+        return np.repeat(np.arange(len(self)), self.lengths)
+
+    def take(self, which: Array) -> "Rankings":
+        """The rankings that a mask picks."""
+        members = self.members[which[self.owners()]]
+        parts = (self.lengths, self.placed, self.weight, self.row)
+        return Rankings(members, *(part[which] for part in parts))
 
     def with_sides(self, sides: list[Array]) -> "Rankings":
         """The same rankings, with `sides` numbered in another way."""

@@ -93,12 +93,52 @@ def leaderboard(
     ax.hlines(rows, table["lower"], table["upper"], color=_COLOURS[5], linewidth=0.35 * size + 0.1)
     ax.plot(table["ability"], rows, "o", color=_COLOURS[0], markersize=size)
     _name_ticks(ax.yaxis, table.index, room)
-    unit = "Elo" if elo else "log-odds" if link.name == "logit" else link.name
-    level = f", with {100 * (1 - options.get('alpha', 0.05)):g}% intervals"
-    ax.set_xlabel(f"ability ({unit}){level if table['se'].notna().any() else ''}")
+    ax.set_xlabel(_ability_label(link, options, table["se"].notna().any()))
     margin = 0.6 + len(table) / 200
     ax.set_ylim(len(table) - 1 + margin, -margin)
     return ax
+
+
+def _ability_label(link: Link, options: dict[str, Any], has_intervals: bool) -> str:
+    unit = "log-odds" if link.name == "logit" else link.name
+    level = f", with {100 * (1 - options.get('alpha', 0.05)):g}% intervals" if has_intervals else ""
+    return f"ability ({'Elo' if options.get('scale') == 'elo' else unit}){level}"
+
+
+def trajectories(
+    table: pd.DataFrame, names: pd.Index, link: Link, options: dict[str, Any], ax: "Axes | None"
+) -> "Axes":
+    """A line with a band for each competitor, through the periods in which it played."""
+    from matplotlib import dates
+
+    ax, lines = _axes(ax, 7.6), []
+    for at, name in enumerate(names):
+        own, colour = table[[one == name for one in table["competitor"]]], _COLOURS[at % 6]
+        ax.fill_between(own["time"], own["lower"], own["upper"], color=colour, alpha=0.1, lw=0)
+        if len(own) == 1:
+            ax.vlines(own["time"], own["lower"], own["upper"], color=colour, alpha=0.3)
+        marker = _MARKERS[at % 5] if len(own) <= 40 else ""
+        style = _DASHES[at % 4] + marker
+        lines += ax.plot(own["time"], own["ability"], style, color=colour, markersize=3)
+    _name_lines(ax, lines, names)
+    if table["time"].dtype.kind == "M":
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+    ax.set(xlabel="each estimate uses later games too", ylabel=_ability_label(link, options, True))
+    return ax
+
+
+def _name_lines(ax: "Axes", lines: list[Any], names: Iterable[object]) -> None:
+    legend = ax.legend(
+        lines,
+        [" "] * len(lines),
+        frameon=False,
+        fontsize=_FONT,
+        loc="center left",
+        bbox_to_anchor=(1.01, 0.5),
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        # Set late, as a legend skips a leading underscore.
+        text.set(text=shorten(name, 24), parse_math=False)
 
 
 def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
@@ -115,10 +155,7 @@ def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
         ax.plot(table.iloc[:, column], _DASHES[at % 3], color=_COLOURS[at])[0]
         for at, column in enumerate(named)
     ]
-    labels = [shorten(name, 24) for name in table.columns[named]]
-    legend = ax.legend(lines, [" "] * len(lines), frameon=False, fontsize=_FONT, loc=(1.01, 0.35))
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)  # set late, as a legend skips a leading underscore
+    _name_lines(ax, lines, table.columns[named])
     ax.set(xscale="log", xlabel=_SYMBOLS.get(table.index.name, table.index.name), ylabel="ability")
     return ax
 

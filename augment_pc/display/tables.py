@@ -19,6 +19,8 @@ def _column(name: object, values: pd.Series | pd.Index, digits: int | None) -> l
         form = "z.10g" if digits is None or name in _COUNTS else f"z.{digits}f"
         values = values if form[-1] == "f" else values.map(lambda value: float(f"{value:.6g}"))
         cells = ["" if np.isnan(value) else format(value, form) for value in values.tolist()]
+    elif values.dtype.kind == "M":
+        cells = values.astype(str).tolist()
     else:
         cells = [plain(value) for value in values.tolist()]
     return [plain("" if name is None else name), *cells]

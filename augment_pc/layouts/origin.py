@@ -7,8 +7,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from augment_pc.display.text import option
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
+from augment_pc.layouts.dates import Times, find_time, read_times
 from augment_pc.links import Array
 
 #: A column's name, or a label for each row of the data.
@@ -53,6 +55,25 @@ class Origin:
             raise DataError(f"{argument}= gives every row the same label. At least two are needed.")
         self.check_whole_rankings(frame, codes, argument)
         return codes.astype(np.intp)
+
+    def times(
+        self, labels: RowLabels, used: Array, dayfirst: bool | None
+    ) -> tuple[Hashable, Times]:
+        """The column of times, found if it is not given, and the times of the rows in `used`."""
+        if dayfirst not in (None, True, False):
+            raise DataError(f"dayfirst must be True or False; got {dayfirst!r}.")
+        if labels is None and self.frame is not None and (labels := find_time(self.frame)) is None:
+            raise cells.fault(
+                self.frame,
+                f"Cannot tell which column holds the time among {cells.column_list(self.frame)}. "
+                f"Name it with {option('time')}.",
+            )
+        frame, column = self.column(labels, "time")
+        if self.event is not None:
+            used = np.flatnonzero(np.isin(self.event, self.event[used]))
+        times = read_times(frame, column, used, dayfirst)
+        self.check_whole_rankings(frame, times.values, "time")
+        return column, times
 
     def check_whole_rankings(self, frame: pd.DataFrame, codes: Array, argument: str) -> None:
         """Refuse labels that differ between the rows of one ranking."""

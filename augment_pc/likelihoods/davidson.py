@@ -1,5 +1,7 @@
 """Davidson's model: a win, a loss and a tie in proportion to exp(gap/2), exp(-gap/2) and ν."""
 
+from typing import Self
+
 import numpy as np
 import scipy
 
@@ -23,6 +25,7 @@ class Davidson(Paired):
     """
 
     title = "Davidson"
+    has_ties = True
 
     def __init__(self, pairs: Pairs, pseudo_ties: float) -> None:
         super().__init__(pairs, LINKS["logit"])
@@ -30,6 +33,9 @@ class Davidson(Paired):
             raise DataError(f"'{LOG_TIE}' names Davidson's tie parameter. Rename that covariate.")
         self.names.append(LOG_TIE)
         self.pseudo_ties = pseudo_ties
+
+    def with_pairs(self, pairs: Pairs) -> Self:
+        return type(self)(pairs, self.pseudo_ties)
 
     def evaluate(self, x: Array, expected: bool = False) -> Expansion:
         value, slope, tie_slope, weight, shared, tie_weight = _terms(

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.curvature import Expansion, PairGraph, Sparse
+from augment_pc.data.games import Games
 from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
 from augment_pc.links import Array, Link
 
@@ -52,6 +54,13 @@ class Sites(NamedTuple):
         return cls(directions, slope, weight, at)
 
 
+class Duels(NamedTuple):
+    """The results as games between the `graph`'s pairs: covariates, and wins, losses and ties."""
+
+    covariates: Array
+    outcomes: Array
+
+
 class Likelihood(ABC):
     """A log-likelihood in x = (abilities, effects). It knows nothing of regularizers.
 
@@ -69,6 +78,8 @@ class Likelihood(ABC):
     totals: Array
     #: The model's name, for people.
     title: str
+    #: Whether a tie has a probability of its own.
+    has_ties = False
 
     @property
     def size(self) -> int:
@@ -143,6 +154,19 @@ class Likelihood(ABC):
     @abstractmethod
     def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
         """Each entry's log-probability, one Newton step after one of its results is removed."""
+
+    @property
+    @abstractmethod
+    def results(self) -> Games | Rankings:
+        """The results as they were read."""
+
+    @abstractmethod
+    def remade(self, competitors: pd.Index, which: Array, sides: list[Array]) -> Self:
+        """The same model of the `results` that a mask picks, with `sides` in another field."""
+
+    @abstractmethod
+    def duels(self) -> Duels:
+        """What a forecast is scored on."""
 
     @abstractmethod
     def mean_weight(self) -> float:

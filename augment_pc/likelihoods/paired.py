@@ -4,12 +4,14 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from augment_pc.curvature import Curvature, Expansion, Sparse
+from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
-from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.likelihood import Duels, Likelihood
 from augment_pc.links import Array, Link
 
 
@@ -80,6 +82,21 @@ class Paired(Likelihood):
         scales = super().scales()
         scales[self._effects] = np.abs(self.covariates).max(axis=0)
         return scales
+
+    @property
+    def results(self) -> Games:
+        return self.pairs.games
+
+    def remade(self, competitors: pd.Index, which: Array, sides: list[Array]) -> Self:
+        games = self.results.take(which).with_sides(sides)
+        return self.with_pairs(self.pairs.remade(competitors, games, which))
+
+    def with_pairs(self, pairs: Pairs) -> Self:
+        """The same model of other games."""
+        return type(self)(pairs, self.link)
+
+    def duels(self) -> Duels:
+        return Duels(self.covariates, self.outcomes())
 
     def mean_weight(self) -> float:
         games = self.pairs.games

@@ -13,7 +13,7 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
-from augment_pc.likelihoods.likelihood import Likelihood, Sites, step_without
+from augment_pc.likelihoods.likelihood import Duels, Likelihood, Sites, step_without
 from augment_pc.links import LINKS, Array
 
 
@@ -147,6 +147,18 @@ class RankingLikelihood(Likelihood):
             step = step_without(variance, *block.derivatives(abilities), sample.weight[entries])
             logs[entries] = block.log_probabilities(abilities + step)
         return logs
+
+    @property
+    def results(self) -> Rankings:
+        return self.rankings
+
+    def remade(self, competitors: pd.Index, which: Array, sides: list[Array]) -> Self:
+        return type(self)(competitors, self.rankings.take(which).with_sides(sides))
+
+    def duels(self) -> Duels:
+        # A ranking of n holds n - 1 choices, so its n(n - 1)/2 duels count for 2/n each.
+        wins = self._by_pair(b.chosen[:, b.ahead] * 2 / b.members.shape[1] for b in self._blocks)
+        return Duels(np.empty((len(wins), 0)), np.outer([1, 0, 0], wins))
 
     def mean_weight(self) -> float:
         return float(self.rankings.weight.mean())

@@ -13,8 +13,10 @@ from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
+from augment_pc.data.clock import Length, Periods
 from augment_pc.display import plots
 from augment_pc.display.text import distinct
+from augment_pc.drift.record import Record
 from augment_pc.engines import existence, fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import (
@@ -31,6 +33,7 @@ from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.origin import RowLabels
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
+from augment_pc.models.history import History
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.fitted import Fitted
@@ -276,6 +279,32 @@ class Model:
             Objective(self._likelihood, self._with_value(regularizer)[0]), constraint
         )
 
+    def over_time(
+        self,
+        time: RowLabels = None,
+        period: Length | None = None,
+        *,
+        dayfirst: bool | None = None,
+    ) -> History:
+        """The same model, with an ability for each competitor in each period. Fit it with `Drift`.
+
+        Parameters
+        ----------
+        time
+            A column of dates, seasons or numbers, or one for each row. By default it is found.
+        period
+            Such as "year", "month", "14D", or a number in the column's own units. By default it
+            is the longest calendar unit, up to a year, that gives 20 periods.
+        dayfirst
+            For dates such as 03/04/2021, where the column allows both readings.
+        """
+        rows = self._likelihood.results.rows()
+        column, (times, clock) = self._reading.origin.times(time, rows, dayfirst)
+        periods = Periods.of(clock, times[rows], period)
+        return History(
+            Record(self._likelihood, times[rows], clock, periods), self._new_games, column
+        )
+
     def diagnose(self) -> graph.Diagnosis:
         """Whether the ordinary estimate exists, and who stands in its way. Print the result."""
         likelihood = self._likelihood
@@ -370,11 +399,9 @@ class Model:
     def _warn_if_unlinked(self, fits: Iterable[Fitted]) -> None:
         if not any(fitted.estimate.objective.penalty.bounded for fitted in fits):
             return
-        if groups := graph.unlinked(self.competitors, self._likelihood.graph, ignore_idle=True):
-            warn(
-                f"No {self._likelihood.unit} links the groups {groups}, so only the regularizer "
-                "compares them: it takes each group to be about average. See diagnose()."
-            )
+        likelihood = self._likelihood
+        if note := graph.unlinked_note(self.competitors, likelihood.graph, likelihood.unit):
+            warn(note)
 
     def __repr__(self) -> str:
         return f"<{self._likelihood.title} model of {self._likelihood.describe()}>"

@@ -6,7 +6,7 @@ import scipy
 
 from augment_pc.errors import check_between, check_choice, check_whole
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.links import Array
+from augment_pc.links import Array, Link
 
 SCALES = ("log-odds", "elo")
 #: The Elo rating of the average competitor, or of the reference.
@@ -29,17 +29,30 @@ def wald(estimate: Array, se: Array, alpha: float) -> dict[str, Array]:
     return {"lower": estimate - reach, "upper": estimate + reach}
 
 
+def on_scale(columns: dict[str, Array], link: Link, scale: str) -> dict[str, Array]:
+    """The columns "ability", "se", "lower" and "upper" as they are, or in Elo points."""
+    check_choice("scale", scale, SCALES)
+    if scale != "elo":
+        return columns
+    shifts = {name: 0 if name == "se" else ELO_BASE for name in columns}
+    return {name: shifts[name] + link.elo * values for name, values in columns.items()}
+
+
+def ranked(
+    columns: dict[str, Array], names: pd.Index, records: Array, top: int | None
+) -> pd.DataFrame:
+    """Add ranks and records to the columns, and put the best first."""
+    rank = ranks(columns["ability"])
+    record = dict(zip(("wins", "losses", "ties"), records, strict=True))
+    table = pd.DataFrame(columns | {"rank": rank} | record, names)
+    most = None if top is None else check_whole("top", top, 1)
+    return table.iloc[np.argsort(rank, kind="stable")[:most]]
+
+
 def leaderboard(
     likelihood: Likelihood, columns: dict[str, Array], scale: str, top: int | None
 ) -> pd.DataFrame:
-    """Add ranks and records to "ability", "se", "lower" and "upper", and put the best first."""
-    check_choice("scale", scale, SCALES)
-    rank = ranks(columns["ability"])
-    if scale == "elo":
-        points = likelihood.link.elo
-        shifts = {name: 0 if name == "se" else ELO_BASE for name in columns}
-        columns = {name: shifts[name] + points * values for name, values in columns.items()}
-    record = dict(zip(("wins", "losses", "ties"), likelihood.records(), strict=True))
-    table = pd.DataFrame(columns | {"rank": rank} | record, likelihood.competitors)
-    most = None if top is None else check_whole("top", top, 1)
-    return table.iloc[np.argsort(rank, kind="stable")[:most]]
+    """The ranked table of all a likelihood's competitors."""
+    table = ranked(columns, likelihood.competitors, likelihood.records(), top)
+    shown = {name: table[name].to_numpy() for name in columns}
+    return table.assign(**on_scale(shown, likelihood.link, scale))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from augment_pc.errors import DataError, check_dense
 from augment_pc.layouts.new_games import Neutral, Side, is_one_name
-from augment_pc.likelihoods.davidson import Davidson
+from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.results.fitted import Fitted
 
@@ -34,13 +34,8 @@ class Predictor:
         allow_unseen
             Give an unknown competitor the phantom's strength, or 0 under ridge.
         """
-        chances = self._chances(first, second, neutral, allow_unseen)[0]
-        if isinstance(first, pd.DataFrame):
-            return pd.Series(chances, first.index, name="probability")
-        single = all(
-            is_one_name(self._fitted.estimate.competitors, side) for side in (first, second)
-        )
-        return float(chances[0]) if single else chances
+        chances = self._chances(first, second, neutral, allow_unseen)
+        return as_probability(chances, self._fitted.estimate.competitors, first, second)
 
     def predict_outcomes(
         self,
@@ -54,14 +49,8 @@ class Predictor:
 
         This needs ``ties="davidson"``. The arguments are those of `predict`.
         """
-        if not isinstance(self._fitted.estimate.likelihood, Davidson):
-            raise DataError(
-                "This model gives no probability to a tie. Fit games with ties='davidson', or use "
-                "predict()."
-            )
-        win, loss, tie = self._chances(first, second, neutral, allow_unseen)
-        index = first.index if isinstance(first, pd.DataFrame) else None
-        return pd.DataFrame({"win": win, "tie": tie, "loss": loss}, index)
+        chances = self._chances(first, second, neutral, allow_unseen)
+        return as_outcomes(chances, self._fitted.estimate.likelihood, first)
 
     def probability_matrix(self) -> pd.DataFrame:
         """The probability that row beats column, at a neutral venue with all covariates 0."""
@@ -84,3 +73,25 @@ class Predictor:
         one, other = (estimate.abilities_of(names, allow_unseen) for names in sides)
         gaps = one - other + covariates @ estimate.effects[: covariates.shape[1]]
         return estimate.likelihood.probabilities(estimate.x, gaps)
+
+
+def as_probability(
+    chances: Array, competitors: pd.Index, first: Side, second: Side
+) -> "float | Array | pd.Series":
+    """The chances of a win, in the shape in which the games were given."""
+    if isinstance(first, pd.DataFrame):
+        return pd.Series(chances[0], first.index, name="probability")
+    is_single = all(is_one_name(competitors, side) for side in (first, second))
+    return float(chances[0, 0]) if is_single and chances.shape[1] == 1 else chances[0]
+
+
+def as_outcomes(chances: Array, likelihood: Likelihood, first: Side) -> pd.DataFrame:
+    """All three chances as a table."""
+    if not likelihood.has_ties:
+        raise DataError(
+            "This model gives no probability to a tie. Fit games with ties='davidson', or use "
+            "predict()."
+        )
+    win, loss, tie = chances
+    index = first.index if isinstance(first, pd.DataFrame) else None
+    return pd.DataFrame({"win": win, "tie": tie, "loss": loss}, index)

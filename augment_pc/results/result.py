@@ -16,6 +16,7 @@ from augment_pc.engines.glm import wrap_glm
 from augment_pc.errors import TooLargeError, check_dense, warn
 from augment_pc.layouts.new_games import is_one_name
 from augment_pc.links import Array
+from augment_pc.results.effects import Effects
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import leaderboard, wald
 from augment_pc.results.predictions import Predictor
@@ -32,7 +33,7 @@ _TOO_MANY = (
 )
 
 
-class Result(Predictor):
+class Result(Predictor, Effects):
     """What `fit` returns.
 
     Examples
@@ -73,19 +74,6 @@ class Result(Predictor):
     def ability_se(self) -> pd.Series:
         """The standard errors of `abilities`."""
         return self._by_competitor(self._all_errors(self._estimate.baseline()), "se")
-
-    @property
-    def effects(self) -> pd.Series:
-        """The home advantage, a formula's terms and Davidson's log ν, where present."""
-        return self._by_effect(self._estimate.effects, "effect")
-
-    @property
-    def effects_se(self) -> pd.Series:
-        """The standard errors of `effects`."""
-        units = self._estimate.covariance.units(
-            np.arange(len(self._estimate.abilities), len(self._estimate.x))
-        )
-        return self._by_effect(np.sqrt(self._estimate.covariance.variances(units)), "se")
 
     @property
     def params(self) -> pd.Series:
@@ -206,12 +194,6 @@ class Result(Predictor):
             )
         return self._by_competitor(np.sqrt(np.where(negative, np.nan, variances)), "quasi_se")
 
-    def effects_table(self, *, alpha: float = 0.05) -> pd.DataFrame:
-        """For each effect: "estimate", "se", "lower" and "upper"."""
-        estimate, se = self.effects.to_numpy(), self.effects_se.to_numpy()
-        columns = {"estimate": estimate, "se": se} | wald(estimate, se, alpha)
-        return pd.DataFrame(columns, self.effects.index)
-
     def interval_note(self, alpha: float = 0.05) -> str:
         """A sentence that says what the intervals are."""
         note = f"Intervals are {100 * (1 - alpha):g}% Wald intervals"
@@ -264,11 +246,6 @@ class Result(Predictor):
 
     def _by_competitor(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, self._estimate.competitors, name=name)
-
-    def _by_effect(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(
-            values, pd.Index(self._estimate.likelihood.names, name="effect"), float, name, True
-        )
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_glm": None}

@@ -80,6 +80,14 @@ class Plan:
             yield held
 
 
+def default_plan(likelihood: Likelihood, seed: int | None) -> Plan:
+    """The plan for a user who gives no options."""
+    if likelihood.size <= MAX_LOO:
+        return Plan("loo", is_checked=True)
+    why = f" (seed {seed}), as leave-one-out is slow above {MAX_LOO:,} competitors"
+    return Plan("kfold", 5, seed=seed, reason=why)
+
+
 def make_plan(
     likelihood: Likelihood,
     number_groups: Callable[[RowLabels, str], Array],
@@ -97,10 +105,7 @@ def make_plan(
     if sum(splits) > 1:
         raise DataError("Give only one of fold labels, groups= and holdout='competitors'.")
     if method is None and not any(splits) and folds is None:
-        if likelihood.size <= MAX_LOO:
-            return Plan("loo", is_checked=True)
-        why = f" (seed {seed}), as leave-one-out is slow above {MAX_LOO:,} competitors"
-        return Plan("kfold", 5, seed=seed, reason=why)
+        return default_plan(likelihood, seed)
     method = "kfold" if method is None else method
     check_choice("method", method, METHODS)
     if method != "kfold":

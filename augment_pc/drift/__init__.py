@@ -1,0 +1,1 @@
+"""Abilities that change: games by period, their fit, and forecasts from earlier cuts."""

@@ -1,0 +1,323 @@
+"""A fit over time: trajectories, a leaderboard at any date, and forecasts."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.augment.drift import Drift
+from augment_pc.data.names import locate
+from augment_pc.data.timeline import Timeline
+from augment_pc.display import plots
+from augment_pc.display.summary import Summarized, Summary, ends
+from augment_pc.display.text import counted, option
+from augment_pc.drift.course import Course, averaged_chances
+from augment_pc.drift.record import Record
+from augment_pc.errors import DataError
+from augment_pc.layouts.dates import read_moments, read_times
+from augment_pc.layouts.new_games import Neutral, NewGames, Side, is_one_name
+from augment_pc.links import Array
+from augment_pc.results.drift_tuning import DriftTuning, drift_in_words
+from augment_pc.results.effects import Effects
+from augment_pc.results.leaderboard import on_scale, ranked, wald
+from augment_pc.results.predictions import as_outcomes, as_probability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: A date in any form that the time column could have, or a number if that holds numbers.
+Moment = Any
+
+
+@dataclass(frozen=True, eq=False)
+class FittedHistory:
+    """A course with all that is known of how it was made. `column` holds a new game's time."""
+
+    record: Record
+    course: Course
+    drift: Drift
+    half_life: float
+    tuning: DriftTuning | None
+    engine: str
+    new_games: NewGames
+    column: Hashable
+
+
+class DriftResult(Effects, Summarized):
+    """What `History.fit` returns.
+
+    Abilities are measured from the phantom and are not centred, as the field changes. An ability
+    at a past date uses later games too, so it is no forecast: `History.backtest` makes those.
+
+    Attributes
+    ----------
+    regularizer : Drift
+        With the values that were used.
+    tuning : DriftTuning or None
+    engine : {"statsmodels", "newton"}
+    """
+
+    def __init__(self, fitted: FittedHistory) -> None:
+        self._fitted, self._record, self._course = fitted, fitted.record, fitted.course
+        self._estimate, self._names = fitted.course.estimate, fitted.record.likelihood.competitors
+        self.regularizer, self.tuning, self.engine = fitted.drift, fitted.tuning, fitted.engine
+
+    @property
+    def llf(self) -> float:
+        """The log-likelihood of the real games alone."""
+        return self._estimate.likelihood.llf(self._estimate.x)
+
+    @property
+    def abilities(self) -> pd.Series:
+        """Everyone's ability at the time of the last game."""
+        starts = self._starts(None, len(self._names))
+        blend = self._course.blend(np.arange(len(self._names)), starts)
+        return pd.Series(blend.of(self._estimate.abilities), self._names, name="ability")
+
+    def trajectories(
+        self,
+        names: Iterable[Hashable] | None = None,
+        *,
+        scale: str = "log-odds",
+        alpha: float = 0.05,
+    ) -> pd.DataFrame:
+        """Competitor, time, ability, se, lower and upper, for each period in which one played.
+
+        The time is the period's start. `names` picks some competitors.
+        """
+        (competitors, times), periods = self._record.appearances, self._record.periods
+        if names is not None:
+            keep = np.isin(competitors, self._locate(names))
+            competitors, times = competitors[keep], times[keep]
+        starts = self._record.by_period[0]
+        played, _ = Timeline.of(competitors, np.searchsorted(starts, periods.start(times)), starts)
+        labels = {
+            "competitor": self._names[played.competitor],
+            "time": self._record.clock.labels(played.times),
+        }
+        columns = self._columns(played.competitor, played.times, None, alpha)
+        return pd.DataFrame(labels | on_scale(columns, self._estimate.likelihood.link, scale))
+
+    def leaderboard(
+        self,
+        at: Moment = None,
+        *,
+        include_idle: bool = False,
+        reference: Hashable | None = None,
+        scale: str = "log-odds",
+        alpha: float = 0.05,
+        top: int | None = None,
+    ) -> pd.DataFrame:
+        """Ability, se, lower, upper, rank, the record so far and "last_played", best first.
+
+        Parameters
+        ----------
+        at
+            A date or a time. By default it is that of the last game.
+        include_idle
+            Keep those who had long been idle. ``attrs["note"]`` says how many were left out.
+        """
+        record, moment = self._record, self._moment(at)
+        last = record.last_played(moment)
+        if np.isnan(last).all():
+            (first,) = record.clock.texts(np.array([record.first]))
+            raise DataError(f"No one had played by {at!r}. Give a time from {first} on.")
+        is_idle = np.nanmax(last) - last > record.long_idle
+        shown = np.flatnonzero(~np.isnan(last) & (include_idle | ~is_idle))
+        columns = self._columns(shown, self._starts(at, len(shown)), reference, alpha)
+        table = ranked(
+            on_scale(columns, self._estimate.likelihood.link, scale),
+            self._names[shown],
+            record.only(record.times <= moment).likelihood.records()[:, shown],
+            top,
+        )
+        labels = record.clock.labels(last[self._names.get_indexer(table.index)])
+        table["last_played"] = labels.normalize() if self._hides_hours else labels
+        table.attrs["note"] = self._board_note(moment, 0 if include_idle else int(is_idle.sum()))
+        return table
+
+    def change(
+        self, name: Hashable, start: Moment, end: Moment = None, *, alpha: float = 0.05
+    ) -> pd.Series:
+        """How far an ability rose from one time to another: estimate, se, lower and upper."""
+        starts = np.concatenate([self._starts(end, 1), self._starts(start, 1)])
+        return self._difference([name, name], starts, alpha).rename(name)
+
+    def contrast(
+        self, first: Hashable, second: Hashable, *, at: Moment = None, alpha: float = 0.05
+    ) -> pd.Series:
+        """The first's ability less the second's, at one time."""
+        row = self._difference([first, second], self._starts(at, 2), alpha)
+        return row.rename(f"{first} - {second}")
+
+    def predict(
+        self,
+        first: Side,
+        second: Side = None,
+        at: Moment = None,
+        *,
+        neutral: Neutral = None,
+        allow_unseen: bool = False,
+    ) -> "float | Array | pd.Series":
+        """`Result.predict`, averaged over the abilities' uncertainty.
+
+        `at` is one time, or one for each game. Without it, a frame's games are at their own times
+        if it has that column, and all others at the time of the last game.
+        """
+        chances = self._chances(first, second, at, neutral, allow_unseen)
+        return as_probability(chances, self._names, first, second)
+
+    def predict_outcomes(
+        self,
+        first: Side,
+        second: Side = None,
+        at: Moment = None,
+        *,
+        neutral: Neutral = None,
+        allow_unseen: bool = False,
+    ) -> pd.DataFrame:
+        """The chances of a "win", a "tie" and a "loss", under Davidson's model."""
+        chances = self._chances(first, second, at, neutral, allow_unseen)
+        return as_outcomes(chances, self._estimate.likelihood, first)
+
+    def interval_note(self, alpha: float = 0.05) -> str:
+        """A sentence that says what the intervals are."""
+        note = f"Intervals are {100 * (1 - alpha):g}% Wald intervals"
+        if self._estimate.moments is None:
+            note += ", conditional on rho and the half-life"
+        if not self._course.is_exact:
+            note += ", from errors that are simulated to within a few percent"
+        return f"{note}. Abilities are measured from the phantom."
+
+    def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
+        """The latest leaderboard, or a `board` of your own, and the effects."""
+        notes: list[str] = []
+        if board is None:
+            board, notes = ends(self.leaderboard(alpha=alpha), 100, "leaderboard()")
+        notes += [board.attrs.get("note", ""), self.interval_note(alpha)]
+        if self.tuning:
+            notes += [self.tuning.why, *self.tuning.notes]
+        record, likelihood = self._record, self._record.likelihood
+        first, last = record.clock.texts(self._shown(np.array([record.first, record.last])))
+        facts = {
+            "Data": f"{likelihood.describe()}, from {first} to {last}",
+            "Link": likelihood.link.name,
+            "Period": record.periods.name,
+            "Regularizer": drift_in_words(record.clock, self._course.rho, self._fitted.half_life),
+            "Log-likelihood": f"{self.llf:.3f}",
+            "Engine": self.engine,
+        }
+        tables = [board, self.effects_table(alpha=alpha)]
+        return Summary(f"{likelihood.title} model over time", facts, tables, [*filter(None, notes)])
+
+    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
+        link = self._estimate.likelihood.link
+        return plots.leaderboard(self.leaderboard(**options), link, options, ax)
+
+    def plot_trajectories(
+        self,
+        names: Iterable[Hashable] | None = None,
+        *,
+        scale: str = "log-odds",
+        alpha: float = 0.05,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw some trajectories with their intervals: by default, those of the best five now."""
+        picked = (
+            self.leaderboard(top=5).index if names is None else self._names[self._locate(names)]
+        )
+        table = self.trajectories(picked, scale=scale, alpha=alpha)
+        options = {"scale": scale, "alpha": alpha}
+        return plots.trajectories(table, picked, self._estimate.likelihood.link, options, ax)
+
+    def _locate(self, names: Any) -> Array:
+        found = locate(self._names, [names] if is_one_name(self._names, names) else names)
+        if not np.isin(found, self._course.timeline.competitor).any():
+            raise DataError("Name at least one competitor who has played.")
+        return found
+
+    def _moment(self, at: Moment) -> float:
+        if at is None:
+            return self._record.last
+        (moment,) = read_moments([at], "at", self._record.clock)
+        is_whole_day = self._hides_hours and moment % 1 == 0
+        return float(moment) + (1 - 1e-6 if is_whole_day else 0)
+
+    def _starts(self, at: Moment, count: int) -> Array:
+        """The start of the period of one time, or of each of `count`."""
+        record = self._record
+        times = np.array([record.last]) if at is None else read_moments(at, "at", record.clock)
+        if len(times) not in (1, count):
+            raise DataError(
+                f"at= has {len(times):,} times. Give one, or one for each of {count:,}."
+            )
+        return np.broadcast_to(record.periods.start(times), count)
+
+    @property
+    def _hides_hours(self) -> bool:
+        return self._record.clock.is_dates and self._record.periods.length >= 1
+
+    def _shown(self, times: Array) -> Array:
+        return np.floor(times) if self._hides_hours else times
+
+    def _columns(
+        self, competitors: Array, starts: Array, reference: Hashable | None, alpha: float
+    ) -> dict[str, Array]:
+        course, size = self._course, len(self._course.timeline)
+        blend, baseline = course.blend(competitors, starts), np.zeros(size)
+        fresh, is_reference = blend.fresh, np.zeros(len(competitors), bool)
+        if reference is not None:
+            own = course.blend(number := locate(self._names, [reference]), starts[:1])
+            baseline, fresh = own.lines(size).toarray()[0], fresh + own.fresh
+            is_reference = competitors == number
+        abilities = self._estimate.abilities
+        ability = blend.of(abilities) - baseline @ abilities
+        variances = course.variances(blend.lines(size), baseline) + fresh * course.prior_variance
+        se = np.where(is_reference, 0, np.sqrt(variances))
+        return {"ability": ability, "se": se} | wald(ability, se, alpha)
+
+    def _difference(self, names: list[Hashable], starts: Array, alpha: float) -> pd.Series:
+        estimate, variance = self._course.difference(locate(self._names, names), starts)
+        point, se = np.array([estimate]), np.sqrt([variance])
+        return pd.DataFrame({"estimate": point, "se": se} | wald(point, se, alpha)).iloc[0]
+
+    def _board_note(self, moment: float, idle: int) -> str:
+        record = self._record
+        note = f"Abilities are at {record.clock.texts(self._shown(np.array([moment])))[0]}"
+        note += ", in hindsight: they use later games too." if moment < record.last else "."
+        if idle:
+            note += (
+                f" Left out {counted(idle, 'competitor')} idle for over "
+                f"{record.clock.in_words(record.long_idle)}; {option('include_idle')} shows them."
+            )
+        return note
+
+    def _gaps(
+        self, first: Side, second: Side, at: Moment, neutral: Neutral, allow_unseen: bool
+    ) -> tuple[Array, Array]:
+        """Each game's gap, and its variance."""
+        *sides, covariates = self._fitted.new_games.read(self._names, first, second, neutral)
+        column, record = self._fitted.column, self._record
+        if at is None and isinstance(first, pd.DataFrame) and column in first and len(first):
+            starts = record.periods.start(read_times(first, column, known=record.clock).values)
+        else:
+            if len(covariates) == 1 and pd.api.types.is_list_like(at):  # one game at many times
+                at = list(at)
+                sides, covariates = [side * len(at) for side in sides], covariates[[0] * len(at)]
+            starts = self._starts(at, len(covariates))
+        advice = None if allow_unseen else " For a newcomer, pass allow_unseen=True."
+        (one, one_variance), (other, other_variance) = (
+            self._course.forecast(locate(self._names, side, unseen=advice), starts)
+            for side in sides
+        )
+        effects = self._estimate.effects[: covariates.shape[1]]
+        return one - other + covariates @ effects, one_variance + other_variance
+
+    def _chances(
+        self, first: Side, second: Side, at: Moment, neutral: Neutral, allow_unseen: bool
+    ) -> Array:
+        gaps = self._gaps(first, second, at, neutral, allow_unseen)
+        return averaged_chances(self._estimate.likelihood, self._estimate.x, *gaps)
