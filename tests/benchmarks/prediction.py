@@ -33,7 +33,11 @@ def games_in(path):
     else:
         sides = [name for name in frame if name in ("home", "away", "home_team", "away_team")]
         outcome = (np.sign(frame["home_score"] - frame["away_score"]) + 1) / 2
-    games = frame[sides].set_axis(["first", "second"], axis=1).assign(outcome=outcome)
+    games = (
+        frame[sides]
+        .set_axis(["first", "second"], axis=1)
+        .assign(outcome=outcome, date=frame["date"])
+    )
     return games.assign(year=frame["date"].astype(str).str[:4].astype(int)).query("first != second")
 
 
