@@ -10,7 +10,7 @@ from augment_pc.augment.design import CONSTRAINTS
 from augment_pc.datasets import NAMES
 from augment_pc.engines.fitting import ENGINES
 from augment_pc.links import LINKS
-from augment_pc.models.model import ERRORS
+from augment_pc.models.core import ERRORS
 from augment_pc.models.paired_comparison import TIES
 from augment_pc.results.leaderboard import SCALES
 from augment_pc.tuning import plans

@@ -1,9 +1,7 @@
-"""A formula, split into its response, its `versus` term and its covariates. Only here is patsy."""
+"""Games and their covariates, read by a formula."""
 
-import ast
 import pickle
-from collections.abc import Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,52 +13,16 @@ import patsy
 
 from augment_pc.data.games import Games
 from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
-from augment_pc.display.text import distinct, plain, quoted, suggestion
-from augment_pc.errors import AugmentError, DataError, warn
+from augment_pc.display.text import distinct, quoted
+from augment_pc.errors import DataError, warn
 from augment_pc.layouts import cells, choice
+from augment_pc.layouts.formula_parts import Parsed, column_name, explained, syntax_tree, variables
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header
 from augment_pc.layouts.layout import Reading
 from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.request import Request
 from augment_pc.links import Array
-
-_EXAMPLE = "as in 'home_win ~ versus(home, away) + rest_gap'"
-_QUOTE = 'Write a column name that has spaces or signs as Q("its name").'
-
-
-class Parsed:
-    """The parts of a formula. `sides` are the two columns in its `versus` term."""
-
-    def __init__(self, text: str) -> None:
-        if not isinstance(text, str):
-            raise DataError(f"The formula must be text, {_EXAMPLE}; got {type(text).__name__}.")
-        with _explained(text, []):
-            parts = patsy.ModelDesc.from_formula(text)
-            self.response = [factor.code for term in parts.lhs_termlist for factor in term.factors]
-            calls = {
-                term: [call for factor in term.factors for call in _calls(factor.code, "versus")]
-                for term in parts.rhs_termlist
-            }
-            self.variables = _variables(self.response)
-        self.terms = [term for term, found in calls.items() if not found]
-        codes = [factor.code for term in self.terms for factor in term.factors]
-        self.used = _variables(codes)
-        self.levels = _variables([ast.unparse(c) for code in codes for c in _calls(code, "C")])
-        versus = [(term, call) for term, found in calls.items() for call in found]
-        if len(versus) != 1 or len(self.response) != len(parts.lhs_termlist) or self.response[3:]:
-            raise DataError(
-                "A formula needs exactly one versus(first, second) term, and before the ~ an "
-                f"outcome or 'wins + losses + ties', {_EXAMPLE}; got {quoted(text)}."
-            )
-        term, call = versus[0]
-        self.sides: list[Any] = [_column_name(argument) for argument in call.args]
-        alone = len(term.factors) == 1 and ast.dump(_tree(term.factors[0].code)) == ast.dump(call)
-        if not alone or call.keywords or len(self.sides) != 2 or None in self.sides:
-            raise DataError(
-                "versus takes two column names and stands alone, outside any interaction or "
-                f"function, {_EXAMPLE}; got {quoted(term.name())}. {_QUOTE}"
-            )
 
 
 class Formula(NewGames):
@@ -131,13 +93,13 @@ class Formula(NewGames):
 
     def _response(self, frame: pd.DataFrame, code: str) -> Hashable:
         """The column that a term before the ~ names, computed first if it is an expression."""
-        name = _column_name(_tree(code))
+        name = column_name(syntax_tree(code))
         if name is not None and name not in self._namespace:
             return name
-        used = [column for column in frame.columns if column in _variables([code])]
+        used = [column for column in frame.columns if column in variables([code])]
         known = frame[used].notna().all(axis=1).to_numpy()
         data = frame.loc[known, used]
-        with _explained(self.text, frame.columns):
+        with explained(self.text, frame.columns):
             environment = self._environment.with_outer_namespace(vars(patsy.builtins))
             values = environment.eval(code, inner_namespace=dict(data.items()))
             # A row that lacks an input has no result yet, though NaN > NaN would say False.
@@ -156,7 +118,7 @@ class Formula(NewGames):
         if not terms:
             return None
         data = _for_patsy(self._data, training=True)
-        with _explained(self.text, self._header):
+        with explained(self.text, self._header):
             makers = patsy.design_matrix_builders(
                 [terms], lambda: [data], self._environment, _STRICT
             )
@@ -166,7 +128,7 @@ class Formula(NewGames):
         data = _for_patsy(frame, training=False)
         if not self._design:
             return np.empty((len(frame), 0))
-        with _explained(self.text, frame.columns):
+        with explained(self.text, frame.columns):
             values = np.array(patsy.build_design_matrices([self._design], data, _STRICT)[0])
         if len(values) != len(frame):
             raise DataError(
@@ -191,55 +153,6 @@ class Formula(NewGames):
 
 #: Drops no row, and takes no text for a missing value, not even "Nan".
 _STRICT = patsy.NAAction("raise", NA_types=[])
-
-
-@contextmanager
-def _explained(text: str, columns: Any) -> Iterator[None]:
-    """Turn whatever patsy or the formula's own code raises into a `DataError`."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except AugmentError:
-        raise
-    except Exception as error:
-        cause = error.__cause__ or error
-        advice = _QUOTE
-        if isinstance(cause, NameError) and cause.name:
-            advice = (
-                f"It is not a column, nor a variable of yours.{suggestion(cause.name, columns)}"
-            )
-            advice += f" {_QUOTE}"
-        reason = plain(getattr(error, "message", None) or error).rstrip(".")
-        raise DataError(f"Cannot use the formula {quoted(text)}: {reason}. {advice}") from error
-
-
-def _tree(code: str) -> ast.expr:
-    return ast.parse(code.strip(), mode="eval").body
-
-
-def _calls(code: str, function: str) -> list[ast.Call]:
-    """The calls of a function, whether bare or through a module."""
-    nodes = (node for node in ast.walk(_tree(code)) if isinstance(node, ast.Call))
-    return [node for node in nodes if ast.unparse(node.func).split(".")[-1] == function]
-
-
-def _column_name(node: ast.expr) -> str | None:
-    """The column in `name`, `"name"` or `Q("name")`."""
-    match node:
-        case ast.Name(name) | ast.Constant(str(name)):
-            return name
-        case ast.Call(ast.Name("Q"), [ast.Constant(str(name))]):
-            return name
-    return None
-
-
-def _variables(codes: list[str]) -> set[str]:
-    nodes = [node for code in codes for node in ast.walk(_tree(code))]
-    # A column called C or I must not be taken for patsy's function of that name.
-    functions = {node.func for node in nodes if isinstance(node, ast.Call)}
-    patsy_own = {node for node in functions if getattr(node, "id", "") in patsy.builtins.__all__}
-    named = (node for node in nodes if not isinstance(node, ast.Constant) and node not in patsy_own)
-    return {name for node in named if isinstance(node, ast.expr) and (name := _column_name(node))}
 
 
 def _in_order(values: Any, index: pd.Index) -> Array:

@@ -41,7 +41,7 @@ def read_model(
     <Plackett-Luce model of 1 ranking among 3 competitors>
     """
     if formula is not None:
-        from augment_pc.layouts.formula import Parsed
+        from augment_pc.layouts.formula_parts import Parsed
 
         request, sides = Request(**columns), Parsed(formula).sides
         idle = request.given(*GAME_COLUMNS, *RANKING_COLUMNS, "top_k")

@@ -1,0 +1,101 @@
+"""A formula's text, split into its response, its `versus` term and its covariates."""
+
+import ast
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import patsy
+
+from augment_pc.display.text import plain, quoted, suggestion
+from augment_pc.errors import AugmentError, DataError
+
+_EXAMPLE = "as in 'home_win ~ versus(home, away) + rest_gap'"
+
+_QUOTE = 'Write a column name that has spaces or signs as Q("its name").'
+
+
+class Parsed:
+    """The parts of a formula. `sides` are the two columns in its `versus` term."""
+
+    def __init__(self, text: str) -> None:
+        if not isinstance(text, str):
+            raise DataError(f"The formula must be text, {_EXAMPLE}; got {type(text).__name__}.")
+        with explained(text, []):
+            parts = patsy.ModelDesc.from_formula(text)
+            self.response = [factor.code for term in parts.lhs_termlist for factor in term.factors]
+            calls = {
+                term: [call for factor in term.factors for call in _calls(factor.code, "versus")]
+                for term in parts.rhs_termlist
+            }
+            self.variables = variables(self.response)
+        self.terms = [term for term, found in calls.items() if not found]
+        codes = [factor.code for term in self.terms for factor in term.factors]
+        self.used = variables(codes)
+        self.levels = variables([ast.unparse(c) for code in codes for c in _calls(code, "C")])
+        versus = [(term, call) for term, found in calls.items() for call in found]
+        if len(versus) != 1 or len(self.response) != len(parts.lhs_termlist) or self.response[3:]:
+            raise DataError(
+                "A formula needs exactly one versus(first, second) term, and before the ~ an "
+                f"outcome or 'wins + losses + ties', {_EXAMPLE}; got {quoted(text)}."
+            )
+        term, call = versus[0]
+        self.sides: list[Any] = [column_name(argument) for argument in call.args]
+        alone = len(term.factors) == 1 and ast.dump(syntax_tree(term.factors[0].code)) == ast.dump(
+            call
+        )
+        if not alone or call.keywords or len(self.sides) != 2 or None in self.sides:
+            raise DataError(
+                "versus takes two column names and stands alone, outside any interaction or "
+                f"function, {_EXAMPLE}; got {quoted(term.name())}. {_QUOTE}"
+            )
+
+
+@contextmanager
+def explained(text: str, columns: Any) -> Iterator[None]:
+    """Turn whatever patsy or the formula's own code raises into a `DataError`."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except AugmentError:
+        raise
+    except Exception as error:
+        cause = error.__cause__ or error
+        advice = _QUOTE
+        if isinstance(cause, NameError) and cause.name:
+            advice = (
+                f"It is not a column, nor a variable of yours.{suggestion(cause.name, columns)}"
+            )
+            advice += f" {_QUOTE}"
+        reason = plain(getattr(error, "message", None) or error).rstrip(".")
+        raise DataError(f"Cannot use the formula {quoted(text)}: {reason}. {advice}") from error
+
+
+def syntax_tree(code: str) -> ast.expr:
+    return ast.parse(code.strip(), mode="eval").body
+
+
+def _calls(code: str, function: str) -> list[ast.Call]:
+    """The calls of a function, whether bare or through a module."""
+    nodes = (node for node in ast.walk(syntax_tree(code)) if isinstance(node, ast.Call))
+    return [node for node in nodes if ast.unparse(node.func).split(".")[-1] == function]
+
+
+def column_name(node: ast.expr) -> str | None:
+    """The column in `name`, `"name"` or `Q("name")`."""
+    match node:
+        case ast.Name(name) | ast.Constant(str(name)):
+            return name
+        case ast.Call(ast.Name("Q"), [ast.Constant(str(name))]):
+            return name
+    return None
+
+
+def variables(codes: list[str]) -> set[str]:
+    nodes = [node for code in codes for node in ast.walk(syntax_tree(code))]
+    # A column called C or I must not be taken for patsy's function of that name.
+    functions = {node.func for node in nodes if isinstance(node, ast.Call)}
+    patsy_own = {node for node in functions if getattr(node, "id", "") in patsy.builtins.__all__}
+    named = (node for node in nodes if not isinstance(node, ast.Constant) and node not in patsy_own)
+    return {name for node in named if isinstance(node, ast.expr) and (name := column_name(node))}
