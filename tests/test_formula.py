@@ -6,6 +6,8 @@ import patsy
 import pytest
 import statsmodels.api as sm
 from helpers import close, counts, model, season
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import special
 
 import augment_pc as apc
@@ -198,3 +200,128 @@ def test_neutral_venues_switch_the_intercept_off(games):
     close(result.predict(frame), special.expit(gaps + result.effects.item() * ~frame["neutral"]))
     own = build(f"{BASE} + neutral", frame).fit()
     close((own.predict(frame) - frame["home_win"]).groupby(frame["neutral"]).sum(), 0)
+
+
+def test_a_callers_series_is_matched_by_its_index(games):
+    edge = games["rest"].copy()  # noqa: F841
+    frame = games.drop(columns="rest").sort_values("away").query("round > 1")
+    expected = build(f"{BASE} + rest", games.loc[frame.index]).fit()
+    for term in ("edge", "I(edge + 0 * round)", "center(edge)"):
+        result = build(f"{BASE} + {term}", frame).fit()
+        close(result.effects.iloc[1], expected.effects["rest"])
+        close(result.predict(frame[:5]), expected.predict(games.loc[frame.index[:5]]))
+        new = games[10:12].reset_index(drop=True)
+        close(result.predict(new.rename(columns={"rest": "edge"})), expected.predict(new))
+        with pytest.raises(apc.DataError, match="for the fitted games only"):
+            result.predict(new)
+    with pytest.raises(apc.DataError, match="cannot be matched"):
+        build(f"{BASE} + edge", frame.set_axis(frame.index + 1000))
+
+
+STAGES = pd.CategoricalDtype(["group", "quarter", "semi", "final"], ordered=True)
+#: Terms, and the same by hand from plain columns.
+BY_HAND = {
+    'I(stage >= "semi")': lambda plain: plain["stage"] == "final",
+    "I(a - b)": lambda plain: plain["a"] - plain["b"],
+    "I(a ** 3 / 1000)": lambda plain: plain["a"] ** 3 / 1000,
+    "date.dt.month": lambda plain: plain["date"].str[5:7].astype(int),
+    "stage.cat.codes": lambda plain: plain["stage"].map({"group": 0, "quarter": 1, "final": 3}),
+    'I(surface == "clay")': lambda plain: plain["surface"] == "clay",
+}
+
+
+@given(
+    term=st.sampled_from(list(BY_HAND)),
+    whole=st.sampled_from(["uint8", "UInt16", "int8", "float16", "int32[pyarrow]"]),
+    text=st.sampled_from(["object", "string", "category"]),
+    index=st.sampled_from([np.arange(120), np.zeros(120), [f"g{at}" for at in range(120)]]),
+    seed=st.integers(0, 5),
+)
+@settings(max_examples=30)
+def test_a_term_equals_its_precomputed_column(term, whole, text, index, seed):
+    rng, plain = np.random.default_rng(seed), season(4, 120)
+    plain = plain.assign(
+        a=rng.integers(20, size=120),
+        b=rng.integers(20, size=120),
+        stage=rng.choice(["group", "quarter", "final"], 120),
+        surface=rng.choice(["clay", "grass"], 120),
+        date=[f"2020-{month:02}-01 00:30" for month in rng.integers(1, 13, 120)],
+    )
+    plain["column"] = BY_HAND[term](plain)
+    typed = plain.astype({"a": whole, "b": whole, "stage": STAGES, "surface": text})
+    typed["date"] = pd.to_datetime(plain["date"]).dt.tz_localize("Asia/Tokyo")
+    result = build(
+        f"{BASE} + {term}", typed.sample(frac=1, random_state=seed).set_axis(index)
+    ).fit()
+    expected = build(f"{BASE} + column", plain).fit()
+    close(result.params, expected.params, 1e-7)
+    new = typed[:3].astype({"stage": object}).assign(date=typed["date"].dt.tz_convert("UTC"))
+    close(result.predict(new), expected.predict(plain[:3]), 1e-7)
+
+
+def test_unsigned_scores_in_the_response(games):
+    frame = games.assign(hs=(2 * games["home_win"]).astype("uint8"), aws=np.uint8(1))
+    close(
+        build("I(hs - aws > 0) ~ versus(home, away)", frame).fit().params,
+        build(BASE, games).fit().params,
+    )
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("rest", "standardize(rest)"),
+        ("rest + I(rest**2) + I(rest**3)", "bs(rest, df=3)"),
+        ("rest * I(round - 4)", "center(rest) * center(round - 4)"),
+        ("at_home(surface)", "at_home(C(surface, Sum))"),
+        ("rest:surface", "rest + rest:C(surface, Helmert)"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:At a neutral venue")
+def test_no_prediction_at_a_neutral_venue_depends_on_the_coding(games, one, other):
+    for frame in (games, games.assign(neutral=games.index % 4 == 0)):
+        fits = [build(f"{BASE} + {terms}", frame).fit() for terms in (one, other)]
+        for neutral in (None, True):
+            close(*(fit.predict(frame, neutral=neutral) for fit in fits), 1e-7)
+
+
+def test_a_term_with_no_zero_is_refused_at_a_neutral_venue(games):
+    for term in ("C(surface)", "bs(round + 1, df=3)"):
+        with pytest.raises(apc.DataError, match=r"cannot be told apart.*at_home"):
+            build(f"{BASE} + {term}", games).fit().predict(games, neutral=True)
+
+
+def test_both_orders_sum_to_one_at_a_neutral_venue(games):
+    games["late"] = games["round"] > 4
+    both = pd.DataFrame({"home": ["T000", "T001"], "away": ["T001", "T000"], "late": True})
+    close(build(f"{BASE} + at_home(late)", games).fit().predict(both, neutral=True).sum(), 1)
+    with pytest.warns(apc.AugmentWarning, match="do not sum to 1"):
+        build(f"{BASE} + late", games).fit().predict(both, neutral=True)
+
+
+def test_a_term_that_looks_at_other_rows_warns(games):
+    result = build(f"{BASE} + I(rest - rest.mean())", games).fit()
+    result.predict(games)
+    with pytest.warns(apc.AugmentWarning, match=r"center\(x\)"):
+        result.predict(games[:1])
+
+
+def test_later_changes_alter_no_prediction(games):
+    pace = {"clay": 1.0, "Nan": 2.0, "grass": 4.0}
+    result = build(f"{BASE} + surface.map(pace)", games).fit()
+    before, pace["clay"] = result.predict(games), 9.0
+    close(result.predict(games), before)
+
+
+def test_too_many_levels_are_refused_before_coding():
+    frame = season(games=40_000).assign(judge=lambda f: f.index % 4000)
+    with pytest.raises(apc.TooLargeError, match=r"C\(judge\)"):
+        build(f"{BASE} + C(judge)", frame)
+
+
+def test_a_bad_new_cell_is_named_for_what_it_is(games):
+    result = build(f"{BASE} + surface + rest", games).fit()
+    with pytest.raises(apc.DataError, match=r"row 0, column 'surface'.*'ice' is a level that"):
+        result.predict(games.assign(surface="ice"))
+    with pytest.raises(apc.DataError, match=r"row 0, column 'rest'.*'two' is not a number"):
+        result.predict(games.assign(rest="two"))

@@ -11,6 +11,8 @@ import patsy
 from augment_pc.display.text import plain, quoted, suggestion
 from augment_pc.errors import AugmentError, DataError
 
+#: The function that marks a term as part of the home advantage.
+AT_HOME = "at_home"
 _EXAMPLE = "as in 'home_win ~ versus(home, away) + rest_gap'"
 
 _QUOTE = 'Write a column name that has spaces or signs as Q("its name").'
@@ -30,10 +32,8 @@ class Parsed:
                 for term in parts.rhs_termlist
             }
             self.variables = variables(self.response)
-        self.terms = [term for term, found in calls.items() if not found]
-        codes = [factor.code for term in self.terms for factor in term.factors]
-        self.used = variables(codes)
-        self.levels = variables([ast.unparse(c) for code in codes for c in _calls(code, "C")])
+        self.terms = [codes_of(term) for term, found in calls.items() if not found]
+        self.used = variables([code for term in self.terms for code in term])
         versus = [(term, call) for term, found in calls.items() for call in found]
         if len(versus) != 1 or len(self.response) != len(parts.lhs_termlist) or self.response[3:]:
             raise DataError(
@@ -62,12 +62,16 @@ def explained(text: str, columns: Any) -> Iterator[None]:
         raise
     except Exception as error:
         cause = error.__cause__ or error
-        advice = _QUOTE
+        advice = "Check that term against the types of its columns."
         if isinstance(cause, NameError) and cause.name:
+            advice = "It is not a column, nor a variable of yours."
+            advice += f"{suggestion(cause.name, columns)} {_QUOTE}"
+        elif isinstance(cause, SyntaxError) or not len(columns):
+            advice = _QUOTE
+        elif "outermost knots" in str(cause):
             advice = (
-                f"It is not a column, nor a variable of yours.{suggestion(cause.name, columns)}"
+                "A spline holds only within its range: give bs() lower_bound= and upper_bound=."
             )
-            advice += f" {_QUOTE}"
         reason = plain(getattr(error, "message", None) or error).rstrip(".")
         raise DataError(f"Cannot use the formula {quoted(text)}: {reason}. {advice}") from error
 
@@ -99,3 +103,18 @@ def variables(codes: list[str]) -> set[str]:
     patsy_own = {node for node in functions if getattr(node, "id", "") in patsy.builtins.__all__}
     named = (node for node in nodes if not isinstance(node, ast.Constant) and node not in patsy_own)
     return {name for node in named if isinstance(node, ast.expr) and (name := column_name(node))}
+
+
+def level_variables(codes: list[str]) -> set[str]:
+    """The variables within C(), which are levels whatever they look like."""
+    return variables([ast.unparse(call) for code in codes for call in _calls(code, "C")])
+
+
+def is_at_home(code: str) -> bool:
+    """Whether a factor is marked as part of the home advantage."""
+    return bool(_calls(code, AT_HOME))
+
+
+def codes_of(term: patsy.Term) -> list[str]:
+    """The code of each of a term's factors."""
+    return [factor.code for factor in term.factors]
