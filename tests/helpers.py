@@ -74,6 +74,14 @@ def orderings(count=40, top_k=False):
     return lists
 
 
+def tied_orderings():
+    """`orderings`, with ties of two at the top of some and of three at the foot of others."""
+    lists = orderings(60)
+    lists[::3] = [[set(names[:2]), *names[2:]] for names in lists[::3]]
+    lists[1::3] = [[*names[:-3], set(names[-3:])] for names in lists[1::3]]
+    return lists
+
+
 def close(actual, expected, tolerance=1e-8):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance, equal_nan=False)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from helpers import close, counts, model, orderings, quiet, season, simulated
+from helpers import close, counts, model, orderings, quiet, season, simulated, tied_orderings
 from statsmodels.tools.numdiff import approx_fprime
 
 import augment_pc as apc
@@ -19,6 +19,8 @@ MODELS = {
     "davidson": lambda: apc.PairedComparison.from_formula(FORMULA, season(), ties="davidson"),
     "pseudo-ties": lambda: simulated(season(), ties="davidson", pseudo_ties=2),
     "rankings": lambda: apc.PlackettLuce.from_orderings(orderings(), weights=np.arange(1, 41) / 20),
+    "tied places": lambda: apc.PlackettLuce.from_orderings(tied_orderings()),
+    "tied top-k": lambda: apc.PlackettLuce.from_orderings(tied_orderings(), top_k=True),
     "top-k": lambda: apc.PlackettLuce.from_orderings(orderings(top_k=True), top_k=True),
 }
 REGULARIZERS = [apc.Phantom(2, strengths=(-1, 2)), apc.PseudoGames(0.3), apc.Ridge(0.7)]
@@ -150,8 +152,7 @@ def test_groups_of_whole_rankings():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: apc.PlackettLuce.from_frame(long_frame().assign(position=1)), "tied position"),
-        (lambda: apc.PlackettLuce.from_orderings([["a", ["b", "c"]]]), "no tied positions"),
+        (lambda: apc.PlackettLuce.from_orderings([["a", set(range(21))]]), "limit for a tie"),
         (lambda: apc.PlackettLuce.from_orderings([["a", "b", "a"]]), "ordering 0.*appears twice"),
         (lambda: apc.PlackettLuce.from_orderings(["abc"]), "Give a list"),
         (lambda: apc.PlackettLuce.from_orderings([["a"]]), "at least two"),

@@ -6,18 +6,24 @@ import numpy as np
 
 from augment_pc.links import Array
 
+#: The most competitors who may share a place.
+MAX_TIE = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Rankings:
     """Competitor numbers, best first, one ranking after another in `members`.
 
-    Ranking r has `lengths[r]` members. Its first `placed[r]` are in order, and the rest only
-    finished behind those. `row[r]` is the position of one of its rows in the user's frame.
+    Ranking r has `lengths[r]` members and occurred `count[r]` times. Its first `placed[r]` are in
+    order, and the rest only finished behind those. `row[r]` is the position of one of its rows in
+    the user's frame. `is_tied` marks each member that shares the place of the one before it.
     """
 
     members: Array
+    is_tied: Array
     lengths: Array
     placed: Array
+    count: Array
     weight: Array
     row: Array
 
@@ -36,11 +42,22 @@ class Rankings:
         """The ranking that each of the `members` belongs to."""
         return np.repeat(np.arange(len(self)), self.lengths)
 
+    def group_sizes(self) -> Array:
+        """For the first member at each place, how many share it. It is 0 for the others."""
+        firsts, sizes = np.flatnonzero(~self.is_tied), np.zeros(len(self.members), int)
+        sizes[firsts] = np.diff(firsts, append=len(sizes))
+        return sizes
+
     def take(self, which: Array) -> "Rankings":
-        """The rankings that a mask picks."""
-        members = self.members[which[self.owners()]]
-        parts = (self.lengths, self.placed, self.weight, self.row)
-        return Rankings(members, *(part[which] for part in parts))
+        """The rankings that a mask or a list of positions picks."""
+        lengths, starts = self.lengths[which], (np.cumsum(self.lengths) - self.lengths)[which]
+        places = np.arange(lengths.sum()) + np.repeat(
+            starts - np.cumsum(lengths) + lengths, lengths
+        )
+        parts = (self.placed, self.count, self.weight, self.row)
+        return Rankings(
+            self.members[places], self.is_tied[places], lengths, *(part[which] for part in parts)
+        )
 
     def with_sides(self, sides: list[Array]) -> "Rankings":
         """The same rankings, with `sides` numbered in another way."""

@@ -10,7 +10,7 @@ from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError
-from augment_pc.likelihoods.davidson import LOG_TIE
+from augment_pc.likelihoods.likelihood import LOG_TIE
 from augment_pc.linear import Solver
 from augment_pc.links import Array
 
@@ -38,6 +38,11 @@ def check_after(objective: Objective, x: Array | None) -> None:
     likelihood = objective.likelihood
     if not likelihood.names or objective.penalty.bounded:
         return
+    if likelihood.runs_away(x):
+        raise NoFiniteEstimateError(
+            "No finite estimate exists: the abilities and the chance of a tie grow together "
+            f"without end. {ADVICE}."
+        )
     if x is None or likelihood.log_probabilities(x).min() < -12:
         _check_separation(objective, with_abilities=True)
 
@@ -81,6 +86,13 @@ def _check_separation(objective: Objective, with_abilities: bool) -> None:
                 [[lines, gaps], [None, held], [None, -held]], format="csr"
             )
         direction = _runaway(lines)
+    if direction is not None and likelihood.unit == "ranking":
+        sizes = zip(likelihood.names, direction, strict=False)
+        names = listing([quoted(name) for name, size in sizes if abs(size) > 1e-9])
+        raise NoFiniteEstimateError(
+            f"{names} has no finite estimate: ties of that size occur wherever they could, or "
+            "nowhere. Use more rankings, or break the ties."
+        )
     if direction is not None:
         raise NoFiniteEstimateError(_explain(likelihood.names, direction, with_abilities))
 

@@ -21,7 +21,7 @@ from augment_pc.layouts.layout import Layout, Reading
 from augment_pc.layouts.long_rankings import LongRankings
 from augment_pc.layouts.matrix import Matrix, NearMatrix
 from augment_pc.layouts.outcomes import Outcome
-from augment_pc.layouts.request import GAME_COLUMNS, Request
+from augment_pc.layouts.request import Request
 from augment_pc.layouts.scores import Scores
 from augment_pc.layouts.winner_loser import WinnerLoser
 from augment_pc.links import Array
@@ -55,7 +55,7 @@ def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
 def find_layouts(frame: pd.DataFrame, request: Request) -> list[Layout]:
     """The layouts that fit the frame and the request: games, a matrix or rankings."""
     header = Header(frame.columns)
-    ruled_out = "rankings" if request.given(*GAME_COLUMNS) else None
+    ruled_out = "rankings" if request.asks_for_games else None
     if request.asks_for_rankings:
         ruled_out = "games"
     for kind, group in LAYOUTS:

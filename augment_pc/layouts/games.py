@@ -144,7 +144,7 @@ class GameLayout(Layout):
                 "A result between at least two competitors is needed.",
             )
         notes = left_out_note(left_out) + (self._doubts(frame, games) if self.guessed else [])
-        return Reading(names, games, self, Origin(frame.copy(deep=False)), notes)
+        return Reading(names, games, self, Origin.of(frame), notes)
 
     def at_home(self, frame: pd.DataFrame) -> Array:
         """Whether each row's first side had the advantage of the venue."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.names import warn_of_twins
-from augment_pc.data.rankings import Rankings
+from augment_pc.data.rankings import MAX_TIE, Rankings
 from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
@@ -17,6 +17,7 @@ from augment_pc.layouts.header import Header
 from augment_pc.layouts.layout import Layout, Reading, left_out_note
 from augment_pc.layouts.origin import Origin
 from augment_pc.layouts.request import RANKING_COLUMNS, Request
+from augment_pc.links import Array
 
 _USUAL = {
     "event": "event race ranking ballot voter heat round game match judge respondent",
@@ -55,62 +56,66 @@ class LongRankings(Layout):
         events, (event,) = cells.encode(frame, [self.event])
         warn_of_twins(events, "events")
         names, (member,) = cells.encode(frame, [self.competitor])
-        position = cells.read_numbers(frame, self.position)
-        cells.require(
-            frame, self.event, event < 0, "is not an event. Fill it in, or remove the row."
-        )
-        cells.require(
-            frame, self.competitor, member < 0, "is not a name. Fill it in, or remove the row."
-        )
-        unplaced = np.isnan(position)
-        cells.require(
-            frame,
-            self.position,
-            np.isinf(position) | (unplaced & (not request.top_k)),
-            f"is not a position. If it means 'behind all who were placed', pass {option('top_k')}.",
-        )
-        keys = pd.DataFrame({"event": event, "member": member, "position": position})
-        cells.require(
-            frame,
-            self.competitor,
-            keys.duplicated(["event", "member"]).to_numpy(),
-            "appears twice in one ranking. Keep one of the two.",
-        )
-        cells.require(
-            frame,
-            self.position,
-            keys.duplicated(["event", "position"]).to_numpy() & ~unplaced,
-            "is a tied position, which Plackett-Luce cannot fit. Break the tie, or drop the event.",
-        )
+        for column, codes, noun in (
+            (self.event, event, "an event"),
+            (self.competitor, member, "a name"),
+        ):
+            cells.require(
+                frame, column, codes < 0, f"is not {noun}. Fill it in, or remove the row."
+            )
+        is_repeat = pd.DataFrame({"event": event, "member": member}).duplicated().to_numpy()
+        problem = "appears twice in one ranking. Keep one of the two."
+        cells.require(frame, self.competitor, is_repeat, problem)
+        position = self._positions(frame, request)
         order = np.lexsort((member, position, event))
         _, starts, lengths = np.unique(event[order], return_index=True, return_counts=True)
         ranking = np.empty(len(frame), np.intp)
         ranking[order] = np.repeat(np.arange(len(starts)), lengths)
-        row, weight = order[starts], np.ones(len(frame))
-        if (column := request.column(frame, "weights")) is not None:
-            weight = cells.read_amounts(frame, column, "a weight")
-            cells.require(
-                frame,
-                column,
-                weight != weight[row][ranking],
-                "is not its ranking's one weight. Mend it.",
-            )
-        placed = np.bincount(ranking[~unplaced], minlength=len(starts))
-        keep = (lengths > 1) & (placed > 0) & (weight[row] > 0)
+        row, (counts,) = order[starts], request.columns(frame, "counts", 1) or (None,)
+        every = Rankings(
+            members=member[order],
+            is_tied=np.append(
+                False, (np.diff(position[order]) == 0) & (np.diff(event[order]) == 0)
+            )[: len(order)],
+            lengths=lengths,
+            placed=np.bincount(ranking[~np.isnan(position)], minlength=len(starts)),
+            count=_for_each_ranking(frame, counts, "count", row, ranking),
+            weight=_for_each_ranking(
+                frame, request.column(frame, "weights"), "weight", row, ranking
+            ),
+            row=row,
+        )
+        cells.require(
+            frame,
+            self.position,
+            np.isin(np.arange(len(frame)), order[every.group_sizes() > MAX_TIE]),
+            f"is shared by over {MAX_TIE}, which is the limit for a tie. If they only finished "
+            f"behind the rest, leave their positions empty and pass {option('top_k')}.",
+        )
+        keep = (lengths > 1) & (every.placed > 0) & (every.count * every.weight > 0)
         if not keep.any():
             raise cells.fault(
                 frame, "There are no rankings of at least two competitors. One is needed."
             )
         unused = f"{counted((~keep).sum(), 'ranking')} with no comparison or no weight"
-        rankings = Rankings(
-            members=member[order[keep[ranking[order]]]],
-            lengths=lengths[keep],
-            placed=placed[keep],
-            weight=weight[row[keep]],
-            row=row[keep],
-        )
         notes = left_out_note([] if keep.all() else [unused])
-        return Reading(names, rankings, self, Origin(frame.copy(deep=False), ranking), notes)
+        if request.top_k and (every.placed == lengths).all() and lengths.min() < len(names):
+            notes.append(
+                f"{option('top_k')} has no effect, since no position is empty. To put the absent "
+                "behind those who were placed, give each a row with an empty position."
+            )
+        return Reading(names, every.take(keep), self, Origin.of(frame, ranking), notes)
+
+    def _positions(self, frame: pd.DataFrame, request: Request) -> Array:
+        """NaN is behind all who were placed."""
+        position = cells.read_numbers(frame, self.position)
+        cells.require(
+            frame,
+            self.position,
+            np.isinf(position) | (np.isnan(position) & (not request.top_k)),
+            f"is not a position. If it means 'behind all who were placed', pass {option('top_k')}.",
+        )
+        return position
 
     def __str__(self) -> str:
         return "; ".join(f"{role} {quoted(getattr(self, role))}" for role in RANKING_COLUMNS)
@@ -130,3 +135,15 @@ def _column(frame: pd.DataFrame, header: Header, request: Request, role: str) ->
             frame, f"Cannot tell which of {among} is the {role}. Name it with {option(role)}."
         )
     return cells.find_column(frame, names[0])
+
+
+def _for_each_ranking(
+    frame: pd.DataFrame, column: Hashable, noun: str, row: Array, ranking: Array
+) -> Array:
+    """Each ranking's count or weight, which all its rows must share."""
+    if column is None:
+        return np.ones(len(row))
+    amounts = cells.read_amounts(frame, column, f"a {noun}")
+    problem = f"is not its ranking's one {noun}. Mend it."
+    cells.require(frame, column, amounts != amounts[row][ranking], problem)
+    return amounts[row]

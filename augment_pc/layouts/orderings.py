@@ -21,53 +21,49 @@ from augment_pc.layouts.request import Request
 def from_orderings(
     orderings: Iterable[Sequence[Hashable]],
     top_k: bool,
-    weights: Sequence[float] | None,
+    amounts: dict[str, Sequence[float] | None],
     competitors: Iterable[Hashable] | None,
 ) -> Reading[Rankings]:
-    """Read lists of names, best first, by way of a long frame with one row a name."""
+    """Read lists of names by way of a long frame. `amounts` has the "weights" and the "counts"."""
     if isinstance(orderings, pd.DataFrame) or not pd.api.types.is_list_like(orderings):
         raise DataError("Give a list of orderings, best first; from_frame reads a DataFrame.")
-    lists: list[list[Hashable]] = []
-    for number, names in enumerate(orderings):
-        if not pd.api.types.is_list_like(names, allow_sets=False):
-            raise DataError(f"Ordering {number} is {quoted(names)}. Give a list, best first.")
-        lists.append(list(names))
-        for name in lists[-1]:
-            if isinstance(name, list | set):
-                raise DataError(
-                    f"Ordering {number} ties {quoted(name)}. Plackett-Luce has no tied positions: "
-                    "break the tie, or leave the ordering out."
-                )
-    placed = np.array([len(names) for names in lists], np.intp)
+    lists = [_places(number, names) for number, names in enumerate(orderings)]
     if top_k:
-        everyone = [*chain(*lists), *(() if competitors is None else competitors)]
+        everyone = [name for places in lists for name, _ in places]
+        everyone += [] if competitors is None else competitors
         field = union([checked(everyone, "The orderings")])[0].tolist()
         check_dense(len(lists), len(field), "The top-k lists", "Use from_frame to name each field.")
-        for names in filter(None, lists):
-            listed = set(names)
-            names += [name for name in field if name not in listed]
-    lengths = np.array([len(names) for names in lists], np.intp)
-    event = np.repeat(np.arange(len(lists)), lengths)
-    position = np.arange(len(event)) - (np.cumsum(lengths) - lengths)[event]
-    frame = pd.DataFrame(
-        {
-            "event": event,
-            "competitor": pd.Index(list(chain(*lists)), tupleize_cols=False).to_numpy(),
-            "position": np.where(position < placed[event], position + 1, np.nan),
-        },
-        index=event,
-    )
+        for places in filter(None, lists):
+            listed = {name for name, _ in places}
+            places += [(name, np.nan) for name in field if name not in listed]
+    event = np.repeat(np.arange(len(lists)), np.array([len(places) for places in lists], np.intp))
+    names = pd.Index([name for name, _ in chain(*lists)], tupleize_cols=False).to_numpy()
+    positions = np.array([position for _, position in chain(*lists)], float)
+    frame = pd.DataFrame({"event": event, "competitor": names, "position": positions}, event)
     frame.attrs["source"] = Source("orderings", "ordering")
-    if weights is not None:
-        if not pd.api.types.is_list_like(weights) or len(weights) != len(lists):
-            raise DataError(f"weights= needs one number for each of the {len(lists)} orderings.")
-        frame["weight"] = np.asarray(weights)[event]
+    for role, values in amounts.items():
+        if values is not None:
+            if not pd.api.types.is_list_like(values) or len(values) != len(lists):
+                raise DataError(f"{role}= needs one number for each of the {len(lists)} orderings.")
+            frame[role] = np.asarray(values)[event]
     request = Request(
-        weights=None if weights is None else "weight",
-        top_k=top_k,
+        weights="weights" if "weights" in frame else None,
+        counts="counts" if "counts" in frame else None,
+        top_k=bool(np.isnan(positions).any()),
         competitors=competitors,
     )
     reading = read_rankings(frame, request)
     # Labels for folds and groups come one an ordering.
     rankings = replace(reading.results, row=event[reading.results.row])
     return replace(reading, results=rankings, origin=Origin(pd.DataFrame(index=range(len(lists)))))
+
+
+def _places(number: int, names: Sequence[Hashable]) -> list[tuple[Hashable, float]]:
+    """Each name with its position. The members of a set, or of an inner list, share one."""
+    if not pd.api.types.is_list_like(names, allow_sets=False):
+        raise DataError(f"Ordering {number} is {quoted(names)}. Give a list, best first.")
+    return [
+        (name, position)
+        for position, entry in enumerate(names, 1)
+        for name in (entry if isinstance(entry, set | list) else [entry])
+    ]

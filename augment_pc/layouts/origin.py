@@ -9,6 +9,7 @@ import pandas as pd
 
 from augment_pc.display.text import option
 from augment_pc.errors import DataError
+from augment_pc.files.source import source_of
 from augment_pc.layouts import cells
 from augment_pc.layouts.dates import Times, find_time, read_times
 from augment_pc.links import Array
@@ -23,6 +24,12 @@ class Origin:
 
     frame: pd.DataFrame | None = None
     event: Array | None = None
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, event: Array | None = None) -> "Origin":
+        """With the frame as it is now. Before pandas 3, a shallow copy would follow later edits."""
+        is_shared = pd.__version__.startswith("2.") and source_of(frame) is None
+        return cls(frame.copy(deep=is_shared), event)
 
     def column(self, labels: RowLabels, argument: str) -> tuple[pd.DataFrame, Hashable]:
         """A frame with the data's rows, and its column that holds these labels."""

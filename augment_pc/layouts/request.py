@@ -52,6 +52,12 @@ class Request:
         """Whether the data must be rankings."""
         return self.kind == "rankings" or bool(self.given(*RANKING_COLUMNS, "top_k"))
 
+    @property
+    def asks_for_games(self) -> list[str]:
+        """The keywords that only games can have. One column of counts suits rankings too."""
+        given = self.given(*GAME_COLUMNS)
+        return [role for role in given if role != "counts" or len(self._listed(role)) > 1]
+
     def named_columns(self) -> list[str]:
         """The columns that were named, which help to find a file's header."""
         roles = self.given(*GAME_COLUMNS, *RANKING_COLUMNS, "weights", "neutral")

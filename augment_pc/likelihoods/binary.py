@@ -4,7 +4,7 @@ import numpy as np
 
 from augment_pc.curvature import Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
-from augment_pc.likelihoods.likelihood import Demands, Sites
+from augment_pc.likelihoods.likelihood import Demands, Local, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.links import Array
 
@@ -45,12 +45,20 @@ class Binary(Paired):
         share = _SHARE[:, None]
         return self.gap_scores(self.link.terms(self.gaps(x), share, 1 - share).slope)
 
+    def local(
+        self, x: Array, covariance: Array, row: Array, outcomes: Array, expected: bool = False
+    ) -> Local:
+        wins, losses = _SHARE @ outcomes, (1 - _SHARE) @ outcomes
+        _, slope, weight = self.link.terms(self.gaps(x)[row], wins, losses, expected)
+        variance = self.gap_variances(covariance)[row]
+        return Local(variance[:, None, None], slope[:, None], weight[:, None, None])
+
     def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
         outcome, row = np.divmod(sample.slot, len(self.wins))
         gaps, won = self.gaps(x)[row], _SHARE[outcome]
         lost = 1 - won
         _, slope, weight = self.link.terms(gaps, won, lost)
-        # `step_without` for a single predictor.
+        # `Local.step_without` for a single predictor.
         variance = self.gap_variances(covariance)[row] * sample.weight
         gaps -= variance * slope / np.maximum(1 - variance * weight, 1e-12)
         return won * self.link.log_cdf(gaps) + lost * self.link.log_cdf(-gaps)

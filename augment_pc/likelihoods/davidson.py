@@ -8,11 +8,10 @@ import scipy
 from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.errors import DataError
-from augment_pc.likelihoods.likelihood import Demands, Sites, step_without
+from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Local, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.links import LINKS, Array
 
-LOG_TIE = "log_tie"
 #: Each outcome's log-odds as a multiple of the gap and of log ν.
 _LOADINGS = np.array([[0.5, 0.0], [-0.5, 0.0], [0.0, 1.0]])
 
@@ -53,10 +52,10 @@ class Davidson(Paired):
         return Expansion(total, np.append(gradient, own[1]), curvature)
 
     def log_probabilities(self, x: Array) -> Array:
-        return _log_chances(self.gaps(x), x[-1]).ravel()
+        return log_chances(self.gaps(x), x[-1]).ravel()
 
     def probabilities(self, x: Array, gaps: Array) -> Array:
-        return np.exp(_log_chances(gaps, x[-1]))
+        return np.exp(log_chances(gaps, x[-1]))
 
     def sites(self, x: Array) -> Sites:
         gaps, outcomes = self.gaps(x), self.outcomes()
@@ -67,7 +66,7 @@ class Davidson(Paired):
         directions = scipy.sparse.hstack([self.gap_matrix, lean[:, None]], format="csr")
 
         def at(which: Array, moves: Array) -> Array:
-            return (_log_chances(gaps[which] + moves, x[-1]) * outcomes[:, None, which]).sum(axis=0)
+            return (log_chances(gaps[which] + moves, x[-1]) * outcomes[:, None, which]).sum(axis=0)
 
         return Sites(directions, slope, weight, at)
 
@@ -75,18 +74,22 @@ class Davidson(Paired):
         _, slope, tie_slope, *_ = _terms(self.gaps(x), x[-1], np.eye(3)[:, :, None])
         return scipy.sparse.hstack([self.gap_scores(slope), tie_slope.reshape(-1, 1)], format="csr")
 
-    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
-        outcome, row = np.divmod(sample.slot, len(self.graph.first))
-        gaps = self.gaps(x)[row]
-        _, slope, tie_slope, *curvature = _terms(gaps, x[-1], np.eye(3)[:, outcome])
+    def local(
+        self, x: Array, covariance: Array, row: Array, outcomes: Array, expected: bool = False
+    ) -> Local:
+        _, slope, tie_slope, *curvature = _terms(self.gaps(x)[row], x[-1], outcomes)
         variance = _symmetric(
             self.gap_variances(covariance)[row],
             self.gap_covariances(covariance)[row, -1],
             np.full(len(row), covariance[-1, -1]),
         )
-        score = np.column_stack([slope, tie_slope])
-        step = step_without(variance, score, _symmetric(*curvature), sample.weight)
-        return _log_chances(gaps + step[:, 0], x[-1] + step[:, 1])[outcome, np.arange(len(row))]
+        return Local(variance, np.column_stack([slope, tie_slope]), _symmetric(*curvature))
+
+    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+        outcome, row = np.divmod(sample.slot, len(self.graph.first))
+        step = self.local(x, covariance, row, np.eye(3)[:, outcome]).step_without(sample.weight)
+        logs = log_chances(self.gaps(x)[row] + step[:, 0], x[-1] + step[:, 1])
+        return logs[outcome, np.arange(len(row))]
 
     def demands(self) -> Demands:
         # What happened must not lose ground to either of the other two outcomes.
@@ -105,7 +108,8 @@ class Davidson(Paired):
         )
 
 
-def _log_chances(gaps: Array, log_tie: Array | float) -> Array:
+def log_chances(gaps: Array, log_tie: Array | float) -> Array:
+    """The logs of the chances of a win, a loss and a tie."""
     odds = np.array([gaps / 2, -gaps / 2, log_tie + np.zeros_like(gaps)])
     odds -= odds.max(axis=0)
     return odds - np.log(np.exp(odds).sum(axis=0))
@@ -113,7 +117,7 @@ def _log_chances(gaps: Array, log_tie: Array | float) -> Array:
 
 def _terms(gaps: Array, log_tie: float, outcomes: Array) -> tuple[Array, ...]:
     """The value, the slopes in the gap and in log ν, and the curvature's three entries."""
-    logs = _log_chances(gaps, log_tie)
+    logs = log_chances(gaps, log_tie)
     (win, loss, tie), (wins, losses, ties) = np.exp(logs), outcomes
     games, decisive, lead = wins + losses + ties, win + loss, win - loss
     return (

@@ -13,7 +13,10 @@ from augment_pc.data.games import Games
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
+from augment_pc.errors import DataError
 from augment_pc.links import Array, Link
+
+LOG_TIE = "log_tie"
 
 
 class Demands(NamedTuple):
@@ -59,6 +62,29 @@ class Duels(NamedTuple):
 
     covariates: Array
     outcomes: Array
+
+
+class Local(NamedTuple):
+    """Some results, each seen through the k linear predictors that it depends on.
+
+    Each has their k x k `variance` under the full curvature H, and its own `score` g and
+    `curvature` h.
+    """
+
+    variance: Array
+    score: Array
+    curvature: Array
+
+    def pull(self, amount: Array) -> Array:
+        """(1 - hV)⁻¹g for `amount` of each result: its score, allowing for its own leverage."""
+        # The shortfall keeps the system regular when a result holds all that is known of a gap.
+        own = (1 - 1e-12) * amount[:, None, None] * self.curvature @ self.variance
+        system = np.eye(self.score.shape[1]) - own
+        return np.linalg.solve(system, (amount[:, None] * self.score)[..., None])[..., 0]
+
+    def step_without(self, amount: Array) -> Array:
+        """How the predictors move when that much is removed: -(H - h)⁻¹g, in small."""
+        return -np.einsum("eij,ej->ei", self.variance, self.pull(amount))
 
 
 class Likelihood(ABC):
@@ -122,6 +148,20 @@ class Likelihood(ABC):
     def probabilities(self, x: Array, gaps: Array) -> Array:
         """The chances of a win, a loss and a tie at each gap, as a 3 x gaps array."""
         return np.array([self.link.cdf(gaps), self.link.cdf(-gaps), np.zeros_like(gaps)])
+
+    def tie_parameter(self) -> int | None:
+        """The number of the parameter log ν for a tie of two, if there is one."""
+        return self.graph.size + self.names.index(LOG_TIE) if self.has_ties else None
+
+    def winning_shares(self, x: Array, abilities: Array) -> Array:
+        """Each one's chance of winning a field. `x` and `abilities` have a row for each draw."""
+        raise DataError(
+            "Only a model of rankings has a winner of a field. Use predict() for a pair."
+        )
+
+    def runs_away(self, x: Array | None) -> bool:
+        """Whether an unpenalized search, which ended here or failed, ran off beyond `demands`."""
+        return False
 
     def reach(self, step: Array) -> float:
         """How far a step moves the abilities or the effects' part of any gap."""
@@ -199,15 +239,3 @@ class Likelihood(ABC):
     @abstractmethod
     def binomial(self, need: str) -> Pairs:
         """The data as rows of a binomial GLM, or a refusal that begins with `need`."""
-
-
-def step_without(variance: Array, score: Array, curvature: Array, amount: Array) -> Array:
-    """How k linear predictors move when `amount` of a result is removed: -(H - h)⁻¹g in small.
-
-    Each entry has a k x k `variance` under the full curvature H, and the result's own `score` g
-    and `curvature` h.
-    """
-    variance = variance * amount[:, None, None]
-    # The shortfall keeps the system regular when a result holds all that is known of a gap.
-    system = np.eye(score.shape[1]) - (1 - 1e-12) * variance @ curvature
-    return -np.linalg.solve(system, variance @ score[..., None])[..., 0]

@@ -1,5 +1,6 @@
 """What the models of two-sided games share: a gap for each row, and a slot for each outcome."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Self
 
@@ -11,7 +12,7 @@ from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
-from augment_pc.likelihoods.likelihood import Duels, Likelihood
+from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local
 from augment_pc.links import Array, Link
 
 
@@ -47,6 +48,12 @@ class Paired(Likelihood):
         cross = np.column_stack([graph.net(column) for column in weighted])
         curvature = Curvature(graph, weight, cross, weighted @ covariates)
         return Expansion(value, np.concatenate([gradient, slope @ covariates]), curvature)
+
+    @abstractmethod
+    def local(
+        self, x: Array, covariance: Array, row: Array, outcomes: Array, expected: bool = False
+    ) -> Local:
+        """These wins, losses and ties in these rows. The first predictor is the gap."""
 
     def gap_covariances(self, covariance: Array) -> Array:
         """The covariance of each row's gap with each effect."""

@@ -1,6 +1,7 @@
 """Plackett-Luce: each place goes to one of those left, in proportion to exp(ability)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,16 +14,16 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
-from augment_pc.likelihoods.likelihood import Duels, Likelihood, Sites, step_without
+from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local, Sites
 from augment_pc.links import LINKS, Array
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
     """The rankings of one length, as rows. A duel is two of a row's places, `ahead` < `behind`."""
 
     slots: Array
     members: Array
-    #: Whether each place was really chosen from among those left.
+    #: How many were chosen at each place from those left: 0 for the unplaced, and within a tie.
     chosen: Array
     ahead: Array
     behind: Array
@@ -62,45 +63,46 @@ class RankingLikelihood(Likelihood):
     title = "Plackett-Luce"
 
     def __init__(self, competitors: pd.Index, rankings: Rankings) -> None:
-        self.competitors, self.rankings, self.totals = competitors, rankings, rankings.weight
+        self.competitors, self.rankings = competitors, rankings
+        self.totals = rankings.count * rankings.weight
         self.names, self.link = [], LINKS["logit"]
         lengths, size = rankings.lengths, len(self.competitors)
-        remedy = "Use fewer or shorter rankings, with weights for those that repeat."
+        remedy = "Use fewer or shorter rankings, with counts= for those that repeat."
         check_dense(lengths @ (lengths - 1) // 2, 4, "The pairs within the rankings", remedy)
-        self._starts = np.cumsum(lengths) - lengths
-        self._blocks = [self._block(np.flatnonzero(lengths == n)) for n in np.unique(lengths)]
+        self._starts, self._sizes = np.cumsum(lengths) - lengths, rankings.group_sizes()
+        self.blocks = [self._block(np.flatnonzero(lengths == n)) for n in np.unique(lengths)]
         keys = [
             (block.members[:, block.ahead] * size + block.members[:, block.behind]).ravel()
-            for block in self._blocks
+            for block in self.blocks
         ]
         pairs, self._pair = np.unique(np.concatenate(keys), return_inverse=True)
         self.graph = PairGraph(size, *np.divmod(pairs, size))
 
-    def _block(self, slots: Array) -> _Block:
+    def _block(self, slots: Array) -> Block:
         places = np.arange(self.rankings.lengths[slots[0]])
-        members = self.rankings.members[self._starts[slots, None] + places]
-        chosen = places < self.rankings.placed[slots, None]
-        return _Block(slots, members, chosen, *np.triu_indices(len(places), 1))
+        at = self._starts[slots, None] + places
+        chosen = self._sizes[at] * (places < self.rankings.placed[slots, None])
+        return Block(slots, self.rankings.members[at], chosen, *np.triu_indices(len(places), 1))
 
-    def _by_pair(self, values: Iterable[Array]) -> Array:
+    def by_pair(self, values: Iterable[Array]) -> Array:
         """Add up each block's values for its duels, at the rankings' weights."""
-        parts = zip(self._blocks, values, strict=True)
+        parts = zip(self.blocks, values, strict=True)
         weighted = [(self.totals[block.slots, None] * value).ravel() for block, value in parts]
         return np.bincount(self._pair, np.concatenate(weighted))
 
     def evaluate(self, x: Array, expected: bool = False) -> Expansion:
-        slopes, weights = zip(*(b.duels(x[b.members]) for b in self._blocks), strict=True)
+        slopes, weights = zip(*(b.duels(x[b.members]) for b in self.blocks), strict=True)
         blocks = np.empty((len(x), 0)), np.empty((0, 0))
-        curvature = Curvature(self.graph, self._by_pair(weights), *blocks)
-        return Expansion(self.llf(x), self.graph.net(self._by_pair(slopes)), curvature)
+        curvature = Curvature(self.graph, self.by_pair(weights), *blocks)
+        return Expansion(self.llf(x), self.graph.net(self.by_pair(slopes)), curvature)
 
     def log_probabilities(self, x: Array) -> Array:
         logs = np.empty(len(self.totals))
-        for block in self._blocks:
-            logs[block.slots] = block.log_probabilities(x[block.members])
+        for block in self.blocks:
+            logs[block.slots] = self.row_logs(block, x[self.parameters(block)])
         return logs
 
-    def _pieces(self, slots: Array) -> Iterator[tuple[Array, _Block]]:
+    def pieces(self, slots: Array) -> Iterator[tuple[Array, Block]]:
         """Positions among `slots` with their block, few enough at a time for square arrays."""
         lengths = self.rankings.lengths[slots]
         for length in np.unique(lengths):
@@ -114,7 +116,7 @@ class RankingLikelihood(Likelihood):
         # Each choice is a game between the chosen and the pooled strength of those behind it. The
         # pool's log moves, to first order, as the mean of its members at their shares.
         parts, gaps, wins = [], [], []
-        for block in self._blocks:
+        for block in self.blocks:
             abilities = x[block.members]
             pools = _log_totals(abilities)
             for place in range(abilities.shape[1] - 1):
@@ -130,71 +132,116 @@ class RankingLikelihood(Likelihood):
         directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
         return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
 
+    def parameters(self, block: Block) -> Array:
+        """The numbers of the parameters that each row depends on: its members, then effects."""
+        effects = np.arange(self.graph.size, self.size)
+        return np.hstack([block.members, np.tile(effects, (len(block.members), 1))])
+
+    def derivatives(self, block: Block, own: Array) -> tuple[Array, Array]:
+        """Each row's gradient and curvature in its `own` values of the `parameters`."""
+        return block.derivatives(own)
+
+    def row_logs(self, block: Block, own: Array) -> Array:
+        """Each row's log-likelihood at its `own` values of the `parameters`."""
+        return block.log_probabilities(own)
+
     def scores(self, x: Array) -> Sparse:
-        members = self.rankings.members
-        values = np.empty(len(members))
-        for slots, block in self._pieces(np.arange(len(self.totals))):
-            places = self._starts[slots, None] + np.arange(block.members.shape[1])
-            values[places] = block.derivatives(x[block.members])[0]
-        starts = np.append(self._starts, len(members))
-        return scipy.sparse.csr_array((values, members.copy(), starts), (len(self.totals), len(x)))
+        parts = []
+        for slots, block in self.pieces(np.arange(len(self.totals))):
+            numbers = self.parameters(block)
+            values = self.derivatives(block, x[numbers])[0]
+            parts.append((values.ravel(), np.repeat(slots, numbers.shape[1]), numbers.ravel()))
+        values, *places = map(np.concatenate, zip(*parts, strict=True))
+        return scipy.sparse.csr_array((values, tuple(places)), (len(self.totals), len(x)))
+
+    def locals(
+        self, x: Array, covariance: Array, slots: Array
+    ) -> Iterator[tuple[Array, Block, Local]]:
+        """For some of the slots at a time, one ranking's view of its own `parameters`."""
+        for entries, block in self.pieces(slots):
+            numbers = self.parameters(block)
+            variance = covariance[numbers[:, :, None], numbers[:, None, :]]
+            yield entries, block, Local(variance, *self.derivatives(block, x[numbers]))
 
     def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
         logs = np.empty(len(sample.slot))
-        for entries, block in self._pieces(sample.slot):
-            abilities = x[block.members]
-            variance = covariance[block.members[:, :, None], block.members[:, None, :]]
-            step = step_without(variance, *block.derivatives(abilities), sample.weight[entries])
-            logs[entries] = block.log_probabilities(abilities + step)
+        for entries, block, local in self.locals(x, covariance, sample.slot):
+            step = local.step_without(sample.weight[entries])
+            logs[entries] = self.row_logs(block, x[self.parameters(block)] + step)
         return logs
+
+    def winning_shares(self, x: Array, abilities: Array) -> Array:
+        return scipy.special.softmax(abilities, axis=1)
 
     @property
     def results(self) -> Rankings:
         return self.rankings
 
     def remade(self, competitors: pd.Index, which: Array, sides: list[Array]) -> Self:
-        return type(self)(competitors, self.rankings.take(which).with_sides(sides))
+        return self.with_rankings(competitors, self.rankings.take(which).with_sides(sides))
+
+    def with_rankings(self, competitors: pd.Index, rankings: Rankings) -> Self:
+        """The same model of other rankings."""
+        return type(self)(competitors, rankings)
+
+    def verdicts(self, block: Block) -> tuple[Array, Array]:
+        """Whether each duel was won, and whether it was tied."""
+        won = block.chosen[:, block.ahead] > 0
+        return won, np.zeros_like(won)
+
+    def _outcomes(self, share: Callable[[int], float]) -> Array:
+        """Wins, losses and ties by pair, each at a `share` that depends on its ranking's length."""
+        parts = [np.multiply(self.verdicts(b), share(b.members.shape[1])) for b in self.blocks]
+        wins, ties = (self.by_pair(part[kind] for part in parts) for kind in (0, 1))
+        return np.array([wins, np.zeros_like(wins), ties])
 
     def duels(self) -> Duels:
         # A ranking of n holds n - 1 choices, so its n(n - 1)/2 duels count for 2/n each.
-        wins = self._by_pair(b.chosen[:, b.ahead] * 2 / b.members.shape[1] for b in self._blocks)
-        return Duels(np.empty((len(wins), 0)), np.outer([1, 0, 0], wins))
+        return Duels(np.empty((len(self.graph.first), 0)), self._outcomes(lambda n: 2 / n))
 
     def mean_weight(self) -> float:
-        return float(self.rankings.weight.mean())
+        return float(np.average(self.rankings.weight, weights=self.rankings.count))
 
     def sample(self, by_row: bool = False) -> Sample:
-        weight = self.rankings.weight
-        return Sample(np.arange(len(weight)), np.ones(len(weight)), weight, self.rankings.row)
+        rankings = self.rankings
+        return Sample(
+            np.arange(len(rankings)), rankings.count, rankings.weight, rankings.row
+        ).whole()
 
     def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
-        members = self.rankings.members
-        ranking = np.repeat(np.arange(len(self.totals)), self.rankings.lengths)
-        order = np.lexsort((-x[members] - rng.gumbel(size=len(members)), ranking))
-        return type(self)(self.competitors, self.rankings.with_sides([members[order]])), sample
+        members = int(sample.count @ self.rankings.lengths[sample.slot])
+        check_dense(members, 4, "The replayed rankings", "Use the bayesian bootstrap.")
+        entry = np.repeat(np.arange(len(sample.slot)), sample.count.astype(int))
+        each = self.rankings.take(sample.slot[entry])
+        each = replace(each, count=np.ones(len(each)), weight=sample.weight[entry])
+        played = self.with_rankings(self.competitors, self.replayed(x, each, rng))
+        return played, played.sample()
+
+    def replayed(self, x: Array, rankings: Rankings, rng: np.random.Generator) -> Rankings:
+        """The same fields, in an order that is drawn from the model."""
+        members = rankings.members
+        order = np.lexsort((-x[members] - rng.gumbel(size=len(members)), rankings.owners()))
+        return rankings.with_sides([members[order]])
 
     def involves(self, marked: Array) -> Array:
         return np.logical_or.reduceat(marked[self.rankings.members], self._starts)
 
-    def _wins(self) -> Array:
-        return self._by_pair(block.chosen[:, block.ahead] for block in self._blocks)
-
     def beat(self) -> Sparse:
-        wins = self._wins()
-        return win_graph(self.graph, wins, np.zeros_like(wins))
+        wins, _, ties = self._outcomes(lambda n: 1)
+        return win_graph(self.graph, wins + ties / 2, ties / 2)
 
     def records(self) -> Array:
-        return records(self.graph, np.outer([1, 0, 0], self._wins()))
+        return records(self.graph, self._outcomes(lambda n: 1))
 
     def played(self) -> Array:
         weights = np.repeat(self.totals, self.rankings.lengths)
         return np.bincount(self.rankings.members, weights, self.graph.size)
 
     def binomial(self, need: str) -> Pairs:
-        if self.rankings.lengths.max() > 2:
+        if self.rankings.lengths.max() > 2 or self.names:
             raise DataError(
-                f"{need} needs games between two sides, and a longer ranking is not a binomial "
-                "row. Fit rankings with Phantom, PseudoGames or Ridge on the Newton engine."
+                f"{need} needs games between two sides, and a longer or a tied ranking is "
+                "not a binomial row. Use Phantom, PseudoGames or Ridge on the Newton engine."
             )
         winner, loser = self.rankings.members.reshape(-1, 2).T
         no = np.zeros(len(winner), bool)

@@ -69,7 +69,7 @@ def read_model(
         "ties": ties != "half",
         "pseudo_ties": pseudo_ties,
     }
-    idle = request.given(*GAME_COLUMNS, "labels", "neutral")
+    idle = request.asks_for_games + request.given("labels", "neutral")
     _refuse(idle + [name for name, given in for_games.items() if given], "rankings")
     return PlackettLuce(reading)
 

@@ -13,6 +13,7 @@ from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.orderings import from_orderings
 from augment_pc.layouts.request import Request
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
+from augment_pc.likelihoods.tied_rankings import TiedRankings
 from augment_pc.models.model import Model
 
 
@@ -35,7 +36,8 @@ class PlackettLuce(Model):
         if not isinstance(data, Reading):
             raise DataError("Use PlackettLuce.from_orderings or PlackettLuce.from_frame.")
         self._reading, self._new_games = data, NewGames()
-        self._likelihood = RankingLikelihood(data.competitors, data.results)
+        kind = TiedRankings if data.results.is_tied.any() else RankingLikelihood
+        self._likelihood = kind(data.competitors, data.results)
 
     @classmethod
     def from_orderings(
@@ -44,15 +46,19 @@ class PlackettLuce(Model):
         *,
         top_k: bool = False,
         weights: Sequence[float] | None = None,
+        counts: Sequence[float] | None = None,
         competitors: Iterable[Hashable] | None = None,
     ) -> "PlackettLuce":
-        """Read lists of names, best first.
+        """Read lists of names, best first. A set of names within a list is a tie.
 
         A list says nothing of those that it leaves out. With `top_k`, it says that they all
-        finished behind it. `competitors` declares further ones.
+        finished behind it. `counts` says how often each list occurred, where `weights` only makes
+        one count for more. `competitors` declares further ones.
         """
         declared = list(competitors) if isinstance(competitors, Iterator) else competitors
-        return cls(from_orderings(orderings, top_k, weights, declared))
+        return cls(
+            from_orderings(orderings, top_k, {"weights": weights, "counts": counts}, declared)
+        )
 
     @classmethod
     def from_frame(
@@ -64,12 +70,14 @@ class PlackettLuce(Model):
         position: Hashable | None = None,
         top_k: bool = False,
         weights: Hashable | None = None,
+        counts: Hashable | None = None,
         competitors: Iterable[Hashable] | None = None,
     ) -> "PlackettLuce":
         """Read a frame with a row for each competitor in each event. A low position is good.
 
         Columns that are not named are found by their usual names. With `top_k`, an empty position
-        means behind all who were placed.
+        means behind all who were placed. Equal positions are a tie. `counts` is a column of how
+        often each ranking occurred.
         """
         check_frame(frame)
         request = Request(
@@ -78,6 +86,7 @@ class PlackettLuce(Model):
             position=position,
             top_k=bool(top_k),
             weights=weights,
+            counts=None if counts is None else [counts],
             competitors=competitors,
         )
         return cls(read_rankings(frame, request))

@@ -51,7 +51,7 @@ class SimulatedCovariance:
         assert own.anchor is not None
         noise = np.sqrt(own.anchor)[:, None] * rng.standard_normal((own.size, _BATCH))
         for graph, weights, *_ in filter(None, [(own.graph, own.weights), own.some_pairs]):
-            roots = np.sqrt(weights)
+            roots = np.sqrt(np.maximum(weights, 0))  # a tie can make one slightly negative
             for column in noise.T:
                 column += graph.net(roots * rng.standard_normal(len(roots)))
         chains = self._chains

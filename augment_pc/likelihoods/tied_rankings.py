@@ -1,0 +1,142 @@
+"""Davidson-Luce: Plackett-Luce, in which several can share a place."""
+
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.curvature import Curvature, Expansion
+from augment_pc.data.rankings import Rankings
+from augment_pc.likelihoods.davidson import log_chances
+from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Sites
+from augment_pc.likelihoods.plackett_luce import Block, RankingLikelihood
+from augment_pc.likelihoods.tied_places import Choices
+from augment_pc.links import Array
+
+
+class TiedRankings(RankingLikelihood):
+    """The effects are log ν for each size of tie in `ties`: by default, those that occur."""
+
+    title = "Davidson-Luce"
+
+    def __init__(
+        self, competitors: pd.Index, rankings: Rankings, ties: list[int] | None = None
+    ) -> None:
+        super().__init__(competitors, rankings)
+        self.ties = ties or [
+            size for size in np.unique(rankings.group_sizes()).tolist() if size > 1
+        ]
+        self.names = [LOG_TIE if size == 2 else f"{LOG_TIE}_{size}" for size in self.ties]
+        self.has_ties = 2 in self.ties
+
+    def with_rankings(self, competitors: pd.Index, rankings: Rankings) -> Self:
+        return type(self)(competitors, rankings, self.ties)
+
+    def row_logs(self, block: Block, own: Array) -> Array:
+        return Choices(own, self.ties).log_chances(block.chosen).sum(axis=1)
+
+    def derivatives(self, block: Block, own: Array) -> tuple[Array, Array]:
+        return Choices(own, self.ties).derivatives(block.chosen)
+
+    def evaluate(self, x: Array, expected: bool = False) -> Expansion:
+        count, value, weights = self.graph.size, 0.0, []
+        gradient, border = np.zeros(self.size), np.zeros((self.size, len(self.ties)))
+        for whole in self.blocks:
+            parts, length = [], whole.members.shape[1]
+            for _, block in self.pieces(whole.slots):
+                numbers, amount = self.parameters(block), self.totals[block.slots]
+                choices = Choices(x[numbers], self.ties)
+                slope, curvature = choices.derivatives(block.chosen)
+                value += float(amount @ choices.log_chances(block.chosen).sum(axis=1))
+                np.add.at(gradient, numbers, amount[:, None] * slope)
+                np.add.at(border, numbers, amount[:, None, None] * curvature[:, :, length:])
+                parts.append(-curvature[:, block.ahead, block.behind])
+            weights.append(np.vstack(parts))
+        whole_curvature = Curvature(
+            self.graph, self.by_pair(weights), border[:count], border[count:]
+        )
+        return Expansion(value, gradient, whole_curvature)
+
+    def sites(self, x: Array) -> Sites:
+        # Each choice is a game between the set that was chosen and all other sets, pooled.
+        parts, gaps, wins = [], [], []
+        for _, block in self.pieces(np.arange(len(self.totals))):
+            numbers = self.parameters(block)
+            choices = Choices(x[numbers], self.ties)
+            logs = choices.log_chances(block.chosen)
+            row, place = made = np.nonzero(logs < -1e-9)
+            scores = choices.observed(block.chosen) - choices.moments(0.0 * logs).means
+            others = -np.expm1(logs[made])
+            values = scores[row, place] / others[:, None]
+            entries = (
+                values.ravel(),
+                numbers[row].ravel(),
+                np.arange(len(row) + 1) * values.shape[1],
+            )
+            parts.append(scipy.sparse.csr_array(entries, (len(row), len(x))))
+            gaps.append(logs[made] - np.log(others))
+            wins.append(self.totals[block.slots[row]])
+        directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
+        return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
+
+    def probabilities(self, x: Array, gaps: Array) -> Array:
+        if not self.has_ties:
+            return super().probabilities(x, gaps)
+        return np.exp(log_chances(gaps, x[-len(self.ties)]))
+
+    def winning_shares(self, x: Array, abilities: Array) -> Array:
+        own, shares = np.hstack([abilities, x[:, -len(self.ties) :]]), []
+        for part in np.array_split(own, min(len(own), 1 + own.size * own.shape[1] // 10**6)):
+            means = (
+                Choices(part, self.ties).moments(np.zeros((len(part), abilities.shape[1]))).means
+            )
+            shares.append(means[:, 0, : abilities.shape[1]])
+        return np.vstack(shares)
+
+    def verdicts(self, block: Block) -> tuple[Array, Array]:
+        ends = np.maximum.accumulate(
+            np.where(block.chosen > 0, np.arange(block.chosen.shape[1]) + block.chosen, 0), axis=1
+        )[:, block.ahead]
+        return (block.ahead < ends) & (block.behind >= ends), block.behind < ends
+
+    def demands(self) -> Demands:
+        # The size that was chosen must not lose ground to any other that could have been.
+        sizes, lines = [1, *self.ties], set()
+        for block in self.blocks:
+            row, place = np.nonzero(block.chosen * (self.totals[block.slots, None] > 0))
+            made = np.unique([block.chosen[row, place], block.members.shape[1] - place], axis=1)
+            lines |= {(size, other) for size, left in made.T for other in sizes if other <= left}
+        pairs = np.array(sorted(lines))
+        effects = 1.0 * (pairs[:, :1] == self.ties) - (pairs[:, 1:] == self.ties)
+        return Demands(np.zeros(len(pairs), int), np.zeros(len(pairs)), effects)
+
+    def runs_away(self, x: Array | None) -> bool:
+        # The abilities can run off together with ν, which no finite fit takes this high.
+        return x is None or bool(x[-len(self.ties) :].max() > 15)
+
+    def replayed(self, x: Array, rankings: Rankings, rng: np.random.Generator) -> Rankings:
+        places, starts = (
+            np.empty(len(rankings.members)),
+            np.cumsum(rankings.lengths) - rankings.lengths,
+        )
+        placed = np.zeros(len(rankings), int)
+        for length in np.unique(rankings.lengths):
+            rows = np.flatnonzero(rankings.lengths == length)
+            at = starts[rows, None] + np.arange(length)
+            own = np.hstack([x[rankings.members[at]], np.tile(x[-len(self.ties) :], (len(at), 1))])
+            place = np.full(at.shape, np.inf)
+            for turn in range(length):
+                if not len(going := np.flatnonzero(placed[rows] < rankings.placed[rows])):
+                    break
+                with np.errstate(all="ignore"):  # places with no one left have no chances
+                    row, member = np.nonzero(Choices(own[going], self.ties).draw_first(rng))
+                place[going[row], member], own[going[row], member] = turn, -np.inf
+                placed[rows] = np.isfinite(place).sum(axis=1)
+            places[at] = place
+        order = np.lexsort((places, owners := rankings.owners()))
+        places = places[order]
+        is_tied = (places[1:] == places[:-1]) & (np.diff(owners) == 0) & np.isfinite(places[1:])
+        members = rankings.members[order]
+        return replace(rankings, members=members, is_tied=np.append(False, is_tied), placed=placed)
