@@ -218,3 +218,12 @@ def _slackest(curvature: Curvature) -> float:
     if hold is None:
         return 1e-8
     return float(np.clip((hold / diagonal).min(), 1e-10, 1e-2))
+
+
+def is_spanned(column: Array, basis: Any) -> bool:
+    """Whether a column is a combination of those of a sparse matrix."""
+    lengths = np.sqrt((basis * basis).sum(axis=0))
+    scaled = basis @ scipy.sparse.diags_array(1 / np.where(lengths > 0, lengths, 1))
+    unit = column / max(float(np.linalg.norm(column)), 1e-300)
+    answer = scipy.sparse.linalg.lsqr(scaled, unit, atol=1e-9, btol=1e-9, iter_lim=2000)[0]
+    return bool(np.linalg.norm(scaled @ answer - unit) < 1e-6)

@@ -44,6 +44,10 @@ class Link(ABC):
     def quantile(self, probability: float) -> float:
         """The gap at which F reaches the probability."""
 
+    def density(self, gap: Array) -> Array:
+        """F'(gap)."""
+        return self.cdf(gap) * self.terms(gap, 1, 0).slope
+
     def log_likelihood(self, gap: Array, wins: Numbers, losses: Numbers) -> Array:
         """The value of `terms` alone."""
         return wins * self.log_cdf(gap) + losses * self.log_cdf(-gap)

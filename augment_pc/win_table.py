@@ -13,7 +13,7 @@ from augment_pc.data.names import union
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError, check_dense
 from augment_pc.layouts import choice
-from augment_pc.layouts.cells import check_frame
+from augment_pc.layouts.cells import as_frame
 from augment_pc.layouts.layout import Reading
 from augment_pc.layouts.matrix import read_matrix
 from augment_pc.layouts.request import Labels, Request
@@ -81,7 +81,7 @@ class WinTable:
         labels
             What the outcome's labels mean, as ``{label: 1, 0 or 0.5}``, or ``"names"``.
         """
-        check_frame(frame)
+        frame = as_frame(frame)
         request = Request(
             winner=winner,
             loser=loser,

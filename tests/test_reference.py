@@ -61,7 +61,8 @@ def test_formula_matches_r():
     formula = (
         "I(np.sign(home_score - away_score) / 2 + 0.5) ~ versus(home, away) + I(date >= '2010')"
     )
-    model = apc.PairedComparison.from_formula(formula, games)
+    with pytest.warns(apc.AugmentWarning, match="do not sum to 1"):
+        model = apc.PairedComparison.from_formula(formula, games)
     compare(model.fit(apc.Phantom(1.5)), VALUES["special"]["covariate"])
 
 

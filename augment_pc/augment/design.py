@@ -63,10 +63,15 @@ class Design:
     constraint: str | None
     _rows: pd.DataFrame
     is_centred: bool = True
+    #: The coded attributes, by competitor, whose effects are the last columns.
+    _attributes: Array | None = None
+    _has_abilities: bool = True
 
     def abilities(self, params: ArrayLike) -> pd.Series:
         """All the competitors' abilities from a GLM's coefficients: centred, unless they drift."""
-        values = self.expand(params)[: len(self.competitors)]
+        values, effects = np.split(self.expand(params), [len(self.competitors)])
+        if self._attributes is not None:
+            values = values + self._attributes @ effects[-self._attributes.shape[1] :]
         return pd.Series(
             values - (values.mean() if self.is_centred else 0), self.competitors, name="ability"
         )
@@ -109,7 +114,7 @@ class Design:
             last = -values[:free].sum() if self.constraint == "sum" else 0.0
             values = np.insert(values, free, last)
             values[: free + 1] -= values[: free + 1].mean()
-        return values
+        return values if self._has_abilities else np.append(np.zeros(free + 1), values)
 
     def __repr__(self) -> str:
         kinds = self._rows["kind"].value_counts(sort=False)
@@ -127,7 +132,9 @@ def design_shape(pairs: Pairs, penalty: Penalty) -> tuple[int, int]:
     """The rows and columns that `build_design` would give."""
     observed = 0 if _shares_rows(pairs, penalty) else pairs.totals.shape[1]
     free = penalty.size if penalty.anchored else penalty.size - 1
-    return observed + penalty.row_count(), free + len(pairs.names)
+    return observed + penalty.row_count(), (0 if penalty.holds_abilities else free) + len(
+        pairs.names
+    )
 
 
 def _shares_rows(pairs: Pairs, penalty: Penalty) -> bool:
@@ -140,7 +147,6 @@ def build_design(
 ) -> Design:
     """The design of these pairs. `added` goes to each observed row's wins and to its losses."""
     check_choice("constraint", constraint, CONSTRAINTS)
-    size = len(pairs.competitors)
     shape = design_shape(pairs, penalty)
     check_dense(*shape, "The design", "fit() needs no design: it solves the same problem sparsely.")
     rows = _all_rows(pairs, penalty, added)
@@ -149,7 +155,7 @@ def build_design(
     for side, sign in ((rows["first"].to_numpy(), 1), (rows["second"].to_numpy(), -1)):
         own = (side != PHANTOM) & (side < free)
         exog[everyone[own], side[own]] += sign
-        if constraint == "sum":
+        if constraint == "sum" and free:
             exog[side == free, :free] -= sign
     if pairs.names:
         exog[: len(pairs.covariates), free:] = pairs.covariates
@@ -160,8 +166,10 @@ def build_design(
         rows["weight"].to_numpy(copy=True),
         rows["offset"].to_numpy(copy=True),
         pairs.competitors,
-        constraint if free < size else None,
+        None if penalty.anchored else constraint,
         rows,
+        _attributes=pairs.attributes,
+        _has_abilities=not penalty.holds_abilities,
     )
 
 

@@ -39,6 +39,8 @@ class Penalty:
     shares_rows = False
     #: Whether the penalty is quadratic, whatever the link.
     is_normal = False
+    #: Whether it keeps every ability at 0, so that only effects are fitted.
+    holds_abilities = False
 
     def __init__(self, competitors: pd.Index, link: Link, rows: Iterable[Rows] = ()) -> None:
         self.competitors, self.link, self.size = competitors, link, len(competitors)

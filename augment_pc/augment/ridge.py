@@ -43,10 +43,12 @@ class Ridge(Regularizer):
         raise _no_rows()
 
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
-        return _Diagonal(competitors, link, value)
+        return Quadratic(competitors, link, value)
 
 
-class _Diagonal(Penalty):
+class Quadratic(Penalty):
+    """-λ Σ θ²."""
+
     anchored = bounded = is_normal = True
 
     def __init__(self, competitors: pd.Index, link: Link, lam: float) -> None:

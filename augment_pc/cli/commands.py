@@ -11,6 +11,7 @@ from augment_pc.cli import drift, options
 from augment_pc.cli.inputs import (
     METHODS,
     Flags,
+    given,
     model_of,
     pick,
     refuse,
@@ -47,7 +48,7 @@ def fit(**flags: Any) -> None:
     """Print the leaderboard, by default under a tuned phantom."""
     if drift.is_asked(flags):
         return drift.fit(flags)
-    view = pick(flags, "reference", "scale", "top")
+    view = pick(flags, "reference", "scale", "top", "anchor")
     model, source = _estimates(flags)
     drift.hint(model)
     if isinstance(source, Result):
@@ -56,18 +57,21 @@ def fit(**flags: Any) -> None:
     else:
         result, effects = source.result, source.effect_intervals()
     board, note = source.leaderboard(**view), source.interval_note()
+    remarks = [board.attrs["note"]] if "note" in board.attrs else []
     if flags["format"] == "csv":
+        for remark in remarks:
+            say(remark)
         say_effects(effects)
     draw(flags["plot"], lambda: source.plot(**view))
     write(
         flags,
         board,
-        replace(source.summary(board=board), notes=[note]),
+        replace(source.summary(board=board), notes=[*remarks, note]),
         lambda: (
             {"model": model.title, "regularizer": _described(result.regularizer)}
             | {
                 "llf": result.llf,
-                "intervals": note,
+                "intervals": " ".join([*remarks, note]),
                 "tuning": result.tuning and result.tuning.why,
                 "scale": flags["scale"],
             }
@@ -164,8 +168,15 @@ def _estimates(flags: Flags) -> tuple[Model, Result | Bootstrap | Posterior]:
             **pick(flags, "groups", "seed"),
         )
     refuse(flags, ["resample", "jobs"], "without --bootstrap or --posterior")
+    options = pick(flags, "engine", "cluster", "errors")
+    if flags["cluster"] and not given(flags, "tune", "folds", "groups", "holdout", "grid", "seed"):
+        regularizer, model = regularizer_of(flags), model_of(flags)
+        result = model.fit(regularizer, **options)  # which keeps the clusters whole in tuning
+        if result.tuning:
+            say(result.tuning.why)
+        return model, result
     model, chosen = _model_and_value(flags, "groups")
-    return model, model.fit(chosen, **pick(flags, "engine", "cluster", "errors"))
+    return model, model.fit(chosen, **options)
 
 
 def _model_and_value(flags: Flags, *for_tuning: str) -> tuple[Model, Regularizer | Tuning]:

@@ -71,10 +71,12 @@ def fit(flags: Flags) -> None:
     model = model_of(flags)
     history = history_of(flags, model)
     result = history.fit(values(flags, history), engine=flags["engine"])
-    board = result.leaderboard(**pick(flags, "at", "include_idle", "reference", "scale", "top"))
+    board = result.leaderboard(
+        **pick(flags, "at", "include_idle", "reference", "scale", "top", "anchor")
+    )
     notes = [board.attrs["note"], result.interval_note()]
     names = flags["follow"] or (board.index if flags["top"] else None)
-    scale = pick(flags, "scale")
+    scale = pick(flags, "scale", "anchor")
     if flags["trajectories"]:
         refuse(flags, ["reference"], "with --trajectories")
         shown = result.trajectories(names, **scale).set_index("competitor")

@@ -22,6 +22,7 @@ from augment_pc.reading import read_by_competitor
 Flags = dict[str, Any]
 METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom, Firth)}
 _MODEL_FLAGS = ["formula", "link", "home_advantage", "ties", "pseudo_ties", "top_k"]
+_MODEL_FLAGS += ["attributes", "ability"]
 _MODEL_FLAGS += ["weights", "neutral", "labels", "sheet", "encoding", "delimiter", "decimal"]
 _DEFAULTS = {"link": "logit", "ties": "half", "holdout": "games", "engine": "auto"}
 _DEFAULTS |= {"resample": "bayesian", "errors": "auto"}
@@ -51,12 +52,14 @@ def model_of(flags: Flags) -> Model:
     if (flags["file"] is None) == (flags["example"] is None):
         raise DataError("Give one FILE ('-' for standard input), or --example NAME.")
     source = flags["file"] if flags["example"] is None else bundled.path_of(flags["example"])
-    for read in filter(None, [source, flags.get("centres")]):
+    for read in filter(None, [source, flags.get("centres"), flags["attributes"]]):
         check_targets(read, flags["output"], flags.get("plot"))
     options = pick(flags, *_MODEL_FLAGS, *GAME_COLUMNS, *RANKING_COLUMNS)
     if flags["neutral"] == "none":
         options["neutral"] = False
-    model = read_model(source, merge_case=not flags["keep_case"], **options)
+    model = read_model(
+        source, merge_case=not flags["keep_case"], residual=not flags["no_residual"], **options
+    )
     say(f"Read {model.describe()}.")
     return model
 
@@ -65,7 +68,7 @@ def regularizer_of(flags: Flags, name: str | None = None) -> Regularizer:
     """The named regularizer with its value, or else the one that the flags ask for."""
     if name is None:
         valued = [n for n, kind in METHODS.items() if flags.get(kind.parameter) is not None]
-        name = flags["method"] or [*valued, "phantom"][0]
+        name = flags["method"] or [*valued, "none" if flags["no_residual"] else "phantom"][0]
         if stray := [METHODS[other].parameter for other in valued if other != name]:
             raise DataError(f"--{stray[0]} cannot be used with the method '{name}'. Leave it out.")
         if name != "phantom":

@@ -83,6 +83,9 @@ DATA = together(
     _flag("decimal", "The decimal mark, '.' or ','.", "CHAR"),
     _flag("keep-case", "Keep apart names that differ only in letter case.", is_flag=True),
     _flag("formula", "As 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT"),
+    _flag("attributes", "A table by competitor, which predicts abilities.", "FILE"),
+    _flag("ability", "A formula in the attributes.  [default: all of them]", "TEXT"),
+    _flag("no-residual", "Make each ability its attributes' part alone.", is_flag=True),
     _choice("link", LINKS, "Bradley-Terry or Thurstone-Mosteller.", default="logit"),
     _flag("home-advantage", "Estimate the first side's advantage.", is_flag=True),
     _choice("ties", TIES, "Half a win, left out, or modelled.", default="half"),
@@ -107,7 +110,7 @@ TUNING = together(
 )
 FIT = together(
     _choice("engine", ENGINES, "What does the fitting.", default="auto"),
-    _choice("errors", ERRORS, "'conditional' takes a tuned value as known.", default="auto"),
+    _choice("errors", ERRORS, "Take a tuned value as known, or use a sandwich.", default="auto"),
     _flag("cluster", "Use sandwich errors, clustered by this.", "COLUMN"),
     _flag("bootstrap", "Take intervals from this many replicates.", "N", type=int),
     _choice("resample", resampling.METHODS, "The kind of bootstrap.", default="bayesian"),
@@ -115,6 +118,7 @@ FIT = together(
     _flag("jobs", "Workers for the bootstrap or posterior; -1 for all.", "N", type=int),
     _flag("reference", "Measure from this competitor, not the mean.", "NAME"),
     _choice("scale", SCALES, "The abilities' scale.", default="log-odds"),
+    _flag("anchor", "The Elo rating of the mean or the reference.", "RATING", type=float),
     _flag("top", "Show only the best N.", "N", type=click.IntRange(1)),
     _flag("errors-for", "Work out errors only for these; repeat it.", "NAME", multiple=True),
 )

@@ -121,7 +121,7 @@ class Diagnosis:
                 f"Thinly linked (under {FEW_GAMES} games, or a single opponent): "
                 f"{listing(self.thinly_linked)}. Their abilities are poorly determined."
             )
-        if len(self.strong_components) > 1:
+        if len(self.strong_components) > 1 and not self.mle_exists:
             lines.append(f"{ADVICE}.")
         elif self.mle_exists:
             lines.append("A regularizer is optional, and often predicts better: see compare().")

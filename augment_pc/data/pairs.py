@@ -8,6 +8,8 @@ import pandas as pd
 
 from augment_pc.curvature import PairGraph
 from augment_pc.data.games import TIE, Games
+from augment_pc.display.text import distinct
+from augment_pc.errors import check_dense
 from augment_pc.links import Array
 
 HOME_ADVANTAGE = "home_advantage"
@@ -70,15 +72,23 @@ class Covariates:
 class Pairs:
     """The rows of an ordinary design, with `totals` of wins, losses and ties as a 3 x rows array.
 
-    Without covariates a row is an unordered pair, and its first side has the lower number.
+    Without covariates a row is an unordered pair, and its first side has the lower number. The last
+    covariates are the differences in the competitors' `attributes`.
     """
 
     def __init__(
-        self, competitors: pd.Index, games: Games, covariates: Covariates | None = None
+        self,
+        competitors: pd.Index,
+        games: Games,
+        covariates: Covariates | None = None,
+        attributes: pd.DataFrame | None = None,
     ) -> None:
         self.competitors, self.games = competitors, games
         self._covariates = covariates or Covariates()
         self.names = self._covariates.names
+        self.attributes = None if attributes is None else attributes.to_numpy()
+        if attributes is not None:
+            self.names = distinct([*self.names, *attributes.columns])
         amounts = None
         if games.count is not None or games.weight is not None:
             amounts = games.counts() * games.weights()
@@ -96,6 +106,9 @@ class Pairs:
         size = len(competitors)
         first = pair // size
         self.graph = PairGraph(size, first, pair - first * size)
+        if self.attributes is not None:
+            check_dense(len(pair), len(self.names), "The attributes' differences", "Use fewer.")
+            self.covariates = np.hstack([self.covariates, self.graph.gaps(self.attributes)])
 
     @property
     def _key_span(self) -> int:

@@ -88,8 +88,9 @@ def leaderboard(
     ax = _axes(ax, 6.4, min(1.2 + 0.19 * max(len(table), 6), 12))
     rows, room = np.arange(len(table)), _points(ax)[1]
     size = float(np.clip(0.6 * room / len(table), 1.2, 5))
-    elo = options.get("scale") == "elo"
-    ax.axvline(1500 if elo else 0, color=_GREY, linewidth=0.8)
+    level = 1500 if options.get("scale") == "elo" else 0
+    level = level if options.get("anchor") is None else options["anchor"]
+    ax.axvline(level, color=_GREY, linewidth=0.8)
     ax.hlines(rows, table["lower"], table["upper"], color=_COLOURS[5], linewidth=0.35 * size + 0.1)
     ax.plot(table["ability"], rows, "o", color=_COLOURS[0], markersize=size)
     _name_ticks(ax.yaxis, table.index, room)
@@ -189,4 +190,17 @@ def penalties(abilities: Array, curves: list[tuple[str, Array]], ax: "Axes | Non
         ax.plot(abilities, values, _DASHES[at % 4], color=_COLOURS[at % 6], label=label)
     ax.set(xlabel="ability", ylabel="penalty")
     ax.legend(frameon=False, fontsize=_FONT + 1, loc="lower center")
+    return ax
+
+
+def calibration(table: pd.DataFrame, how: str, ax: "Axes | None") -> "Axes":
+    """Observed shares of wins against predicted ones, with the line of equality."""
+    ax = _axes(ax, 5, 4.8)
+    ax.plot([0.5, 1], [0.5, 1], color=_GREY, linewidth=1, label="calibrated")
+    ax.vlines(table["predicted"], table["lower"], table["upper"], color=_COLOURS[5])
+    label = "observed, with 95% intervals"
+    ax.plot(table["predicted"], table["observed"], "o", color=_COLOURS[0], label=label)
+    ax.set(xlabel="the favourite's predicted chance", ylabel="the favourite's share of wins")
+    ax.set_title(how, fontsize="medium")
+    ax.legend(frameon=False, fontsize=_FONT + 1, loc="lower right")
     return ax

@@ -15,7 +15,9 @@ _COUNTS = {"wins", "losses", "ties", "added", "weight", "offset", "rho", "delta"
 
 def _column(name: object, values: pd.Series | pd.Index, digits: int | None) -> list[str]:
     """A column's heading and its cells. None for `digits` shows as many as each number needs."""
-    if values.dtype.kind == "f":
+    if name == "p" and values.dtype.kind == "f" and digits:
+        cells = ["" if np.isnan(p) else "<0.001" if p < 0.001 else f"{p:.3f}" for p in values]
+    elif values.dtype.kind == "f":
         form = "z.10g" if digits is None or name in _COUNTS else f"z.{digits}f"
         values = values if form[-1] == "f" else values.map(lambda value: float(f"{value:.6g}"))
         cells = ["" if np.isnan(value) else format(value, form) for value in values.tolist()]

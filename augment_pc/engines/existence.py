@@ -63,6 +63,8 @@ def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
             sources = listing(["the abilities", *others] if with_abilities else others)
             cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
             remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
+            if remedy and likelihood.loadings is not None:
+                remedy += " such as Phantom(), or pass residual=False (--no-residual)"
             raise DataError(
                 f"The covariate {quoted(name)} is aliased: it {cause}, so the games cannot "
                 f"tell its effect. Remove it{remedy}."

@@ -20,13 +20,16 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)")
 
 
-def check_frame(frame: object) -> None:
-    """Refuse anything but a DataFrame."""
+def as_frame(frame: object) -> pd.DataFrame:
+    """A pandas DataFrame, or a refusal."""
+    if isinstance(frame, pd.Series):
+        return frame.to_frame()
     if not isinstance(frame, pd.DataFrame):
         raise DataError(
             f"Expected a pandas DataFrame; got {type(frame).__name__}. Wrap the data in "
             "pandas.DataFrame(...), or read a file with read_table or read_frame."
         )
+    return frame
 
 
 def place(frame: pd.DataFrame, position: int) -> str:

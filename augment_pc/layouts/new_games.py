@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, find_neutral
 from augment_pc.links import Array
 
+if TYPE_CHECKING:
+    from augment_pc.layouts.attributes import Attributes
+
 #: A name, a sequence of names, or for the first side a DataFrame of games.
 Side: TypeAlias = "Hashable | Iterable[Hashable] | pd.DataFrame"
 Neutral: TypeAlias = bool | Iterable[bool] | None
@@ -27,6 +30,7 @@ class NewGames:
 
     layout: GameLayout | None = None
     home_advantage: bool = False
+    attributes: "Attributes | None" = None
 
     def read(
         self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral

@@ -116,16 +116,25 @@ def is_flag(levels: Collection[Hashable]) -> bool:
 class Terms:
     """Terms whose coding is learnt from a `frame`, and then serves for any rows.
 
-    Each term is the codes of its factors. The intercept has none.
+    Each term is the codes of its factors. The intercept has none. `header` has the names to
+    suggest for a misspelt one, if those are not the frame's.
     """
 
     def __init__(
-        self, text: str, terms: list[list[str]], frame: pd.DataFrame, scope: Scope
+        self,
+        text: str,
+        terms: list[list[str]],
+        frame: pd.DataFrame,
+        scope: Scope,
+        header: list[Hashable] | None = None,
     ) -> None:
         self.text, self._terms, self.scope = text, terms, scope
         codes = [code for term in terms for code in term]
         used, levels = variables(codes), list(level_variables(codes))
-        self._header, self.columns = list(frame.columns), [one for one in frame if one in used]
+        self._header, self.columns = (
+            header or list(frame.columns),
+            [one for one in frame if one in used],
+        )
         self.frame = for_patsy(frame, self.columns)
         check_text(self.frame.drop(columns=levels, errors="ignore"))
 

@@ -106,11 +106,20 @@ class Likelihood(ABC):
     title: str
     #: Whether a tie has a probability of its own.
     has_ties = False
+    #: Competitors x effects: what each effect adds to each ability, if there are attributes.
+    loadings: Array | None = None
 
     @property
     def size(self) -> int:
         """The number of parameters."""
         return len(self.competitors) + len(self.names)
+
+    def reported(self, x: Array) -> Array:
+        """`x`, or each row of it, with the attributes' part added to each ability."""
+        if self.loadings is None:
+            return x
+        abilities, effects = np.split(x, [self.graph.size], axis=-1)
+        return np.concatenate([abilities + effects @ self.loadings.T, effects], axis=-1)
 
     def describe(self) -> str:
         """The size of the data, in words."""

@@ -25,6 +25,9 @@ class Paired(Likelihood):
         self.covariates, self.names = pairs.covariates, list(pairs.names)
         self._effects = slice(self.graph.size, self.graph.size + len(pairs.names))
         self.set_totals(pairs.totals.ravel())
+        if pairs.attributes is not None:
+            before = len(pairs.names) - pairs.attributes.shape[1]
+            self.loadings = np.pad(pairs.attributes, [(0, 0), (before, int(self.has_ties))])
 
     def outcomes(self) -> Array:
         """The totals as wins, losses and ties by row."""

@@ -2,15 +2,17 @@
 
 from typing import Any
 
+import pandas as pd
+
 from augment_pc.data.games import Games
 from augment_pc.display.text import option
 from augment_pc.errors import DataError
 from augment_pc.files.raw import File
 from augment_pc.layouts import choice
 from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS, Request
-from augment_pc.models.paired_comparison import PairedComparison, formula_model
+from augment_pc.models.paired_comparison import Form, PairedComparison, formula_model, games_model
 from augment_pc.models.plackett_luce import PlackettLuce
-from augment_pc.reading import load, typed_frame
+from augment_pc.reading import load, read_by_competitor, typed_frame
 from augment_pc.win_table import WinTable
 
 
@@ -22,6 +24,9 @@ def read_model(
     home_advantage: bool = False,
     ties: str = "half",
     pseudo_ties: float = 0.0,
+    attributes: "File | pd.DataFrame | None" = None,
+    ability: str | None = None,
+    residual: bool = True,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -40,6 +45,9 @@ def read_model(
     >>> read_model(io.StringIO("race,driver,place\\n1,Ana,1\\n1,Bo,2\\n1,Cy,3"))
     <Plackett-Luce model of 1 ranking among 3 competitors>
     """
+    if attributes is not None and not isinstance(attributes, pd.DataFrame):
+        attributes = read_by_competitor(attributes)
+    form = Form(link, ties, pseudo_ties, attributes, ability, residual, scope={})
     if formula is not None:
         from augment_pc.layouts.formula_parts import Parsed
 
@@ -51,23 +59,18 @@ def read_model(
         )
         frame = load(source, sides, sheet, encoding, delimiter, decimal)
         frame = typed_frame(frame, sides, merge_case)
-        return formula_model(PairedComparison, formula, frame, {}, request, link, ties, pseudo_ties)
+        return formula_model(PairedComparison, formula, frame, request, form)
     request = Request(merge_case=bool(merge_case), **columns)
     frame = load(source, request.named_columns(), sheet, encoding, delimiter, decimal)
     reading = choice.read(frame, request)
     if isinstance(reading.results, Games):
-        return PairedComparison(
-            WinTable(reading),
-            link=link,
-            home_advantage=home_advantage,
-            ties=ties,
-            pseudo_ties=pseudo_ties,
-        )
+        return games_model(WinTable(reading), home_advantage, form)
     for_games = {
         "link": link != "logit",
         "home_advantage": home_advantage,
         "ties": ties != "half",
         "pseudo_ties": pseudo_ties,
+        "attributes": attributes is not None or ability or not residual,
     }
     idle = request.asks_for_games + request.given("labels", "neutral")
     _refuse(idle + [name for name, given in for_games.items() if given], "rankings")

@@ -22,8 +22,9 @@ from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError, check_choice, check_whole, warn
 from augment_pc.layouts.dates import read_moments
 from augment_pc.layouts.new_games import NewGames
-from augment_pc.results.drift import DriftResult, FittedHistory, Moment
+from augment_pc.results.drift import DriftResult
 from augment_pc.results.drift_tuning import DriftTuning, drift_choice_of
+from augment_pc.results.forecasts import FittedHistory, Moment
 from augment_pc.uncertainty.estimate import Estimate
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
+from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
 from augment_pc.data.clock import Length, Periods
@@ -66,6 +66,7 @@ class Model(Core):
         if not isinstance(given, Sequence) or not given:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
+        self._require_residual()
         self._warn_of_doubts(*listed)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
         existence.check(Objective(self._likelihood, Phantom(1)))
@@ -147,6 +148,8 @@ class Model(Core):
             joblib's number of workers for the four chains. The numbers do not depend on it.
         """
         count = check_whole("draws", draws, 4 * sampler.CHAINS)
+        if not self._has_residual:
+            regularizer = self._with_value(regularizer)[0]
         one = regularizer.best if isinstance(regularizer, Tuning) else as_regularizer(regularizer)
         is_unknown = isinstance(regularizer, Tuning) or one.value is None
         self._warn_of_doubts(one)
@@ -183,6 +186,11 @@ class Model(Core):
         dayfirst
             For dates such as 03/04/2021, where the column allows both readings.
         """
+        if self._likelihood.loadings is not None:
+            raise DataError(
+                "Attributes are fixed, and cannot be used over time. Give their differences as "
+                "terms of a formula."
+            )
         rows = self._likelihood.results.rows()
         column, (times, clock) = self._reading.origin.times(time, rows, dayfirst)
         periods = Periods.of(clock, times[rows], period)
@@ -194,9 +202,11 @@ class Model(Core):
         """Whether the ordinary estimate exists, and who stands in its way. Print the result."""
         likelihood = self._likelihood
         diagnosis = graph.diagnose(self.competitors, likelihood.beat(), likelihood.played())
+        if not self._has_residual:  # then only the effects can be at fault
+            diagnosis = replace(diagnosis, causes=[])
         if diagnosis.mle_exists and likelihood.names:
             try:
-                self._fit(ORDINARY, None, "newton")
+                self._fit(*self._with_value(None), "newton")
             except AugmentError as error:
                 return replace(diagnosis, causes=[str(error)])
         return diagnosis
@@ -214,9 +224,11 @@ class Model(Core):
             wide = default_range(likelihood, likelihood.sample(), one)
             values = np.geomspace(wide.usual / 100, wide.values[-1], 41)
         existence.check(Objective(likelihood, one.with_value(1)))
+        self._require_residual()
         path, count = Path(), len(self.competitors)
         fits = [
-            path.fit(Objective(likelihood, one.with_value(value)))[:count] for value in values[::-1]
+            likelihood.reported(path.fit(Objective(likelihood, one.with_value(value))))[:count]
+            for value in values[::-1]
         ]
         table = pd.DataFrame(fits[::-1], pd.Index(values, name=one.parameter), self.competitors)
         return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)

@@ -4,13 +4,15 @@ import inspect
 from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
 from augment_pc.data.games import TIE, Games
 from augment_pc.data.pairs import Pairs
+from augment_pc.display.text import option
 from augment_pc.errors import DataError, check_amount, check_choice
-from augment_pc.layouts.cells import check_frame
+from augment_pc.layouts.cells import as_frame
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.request import Labels, Request
@@ -20,7 +22,22 @@ from augment_pc.links import get_link
 from augment_pc.models.model import Model
 from augment_pc.win_table import WinTable, reading_of
 
+if TYPE_CHECKING:
+    from augment_pc.layouts.attributes import Attributes
+
 TIES = ("half", "drop", "davidson")
+
+
+class Form(NamedTuple):
+    """The options of a model of games. `scope` has the variables that its formulas may use."""
+
+    link: str
+    ties: str
+    pseudo_ties: float
+    attributes: pd.DataFrame | None
+    ability: str | None
+    residual: bool
+    scope: Mapping[str, object]
 
 
 class PairedComparison(Model):
@@ -37,6 +54,12 @@ class PairedComparison(Model):
         Count a tie as half a win for each side, leave it out, or give it a probability.
     pseudo_ties
         For Davidson's model: this many each of a win, a loss and a tie between equals.
+    attributes, ability
+        A table with a row for each competitor, and a patsy formula in its columns, by default all
+        of them. Each ability is then the part that they predict, plus a residual on which the
+        regularizer acts. A missing attribute is taken at the field's average, with a warning.
+    residual
+        False makes each ability its predicted part alone.
 
     Examples
     --------
@@ -54,12 +77,12 @@ class PairedComparison(Model):
         home_advantage: bool = False,
         ties: str = "half",
         pseudo_ties: float = 0.0,
+        attributes: pd.DataFrame | None = None,
+        ability: str | None = None,
+        residual: bool = True,
     ) -> None:
-        if home_advantage not in (True, False):
-            raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
-        reading = reading_of(table)
-        layout = reading.layout if isinstance(reading.layout, GameLayout) else None
-        self._build(table, NewGames(layout, bool(home_advantage)), link, ties, pseudo_ties)
+        form = Form(link, ties, pseudo_ties, attributes, ability, residual, _callers_variables())
+        self._build(table, _plain_coding(table, home_advantage), form)
 
     @classmethod
     def from_formula(
@@ -74,30 +97,30 @@ class PairedComparison(Model):
         neutral: Hashable | None = None,
         competitors: Iterable[Hashable] | None = None,
         labels: Labels | None = None,
+        attributes: pd.DataFrame | None = None,
+        ability: str | None = None,
+        residual: bool = True,
     ) -> "PairedComparison":
         """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
 
         `versus` names the two sides, and all else is patsy. The intercept is the first side's
-        advantage, and ``0 +`` removes it. The response is an outcome, or ``wins + losses`` with an
+        advantage, and ``0 +`` removes it. ``at_home(term)`` makes a term part of it.
+        The response is an outcome, or ``wins + losses`` with an
         optional ``+ ties``. Covariates are not penalized. The other arguments are those of the
         class and of `WinTable.from_games`.
 
         A formula is run as Python code, so never take one from a source that you do not trust.
         """
-        here = inspect.currentframe()
-        caller = here.f_back if here else None
-        scope = ChainMap(caller.f_locals, caller.f_globals) if caller else ChainMap()
+        form = Form(link, ties, pseudo_ties, attributes, ability, residual, _callers_variables())
         request = Request(weights=weights, neutral=neutral, labels=labels, competitors=competitors)
-        return formula_model(cls, formula, frame, scope, request, link, ties, pseudo_ties)
+        return formula_model(cls, formula, frame, request, form)
 
-    def _build(
-        self, table: WinTable, coding: NewGames, link: str, ties: str, pseudo_ties: float
-    ) -> None:
+    def _build(self, table: WinTable, coding: NewGames, form: Form) -> None:
         """Set the model up. `coding` gives the covariates of these games, and of new ones."""
-        reading = reading_of(table)
+        reading, link, ties = reading_of(table), form.link, form.ties
         games = _games_to_fit(reading.results, ties, coding.home_advantage)
         covariates = coding.learn(games)
-        curve, pseudo_ties = get_link(link), check_amount("pseudo_ties", pseudo_ties)
+        curve, pseudo_ties = get_link(link), check_amount("pseudo_ties", form.pseudo_ties)
         if ties == "davidson" and link != "logit":
             raise DataError(
                 "Davidson's model extends Bradley-Terry, and has no probit form. "
@@ -105,8 +128,10 @@ class PairedComparison(Model):
             )
         if pseudo_ties and ties != "davidson":
             raise DataError("pseudo_ties= acts on Davidson's tie parameter. Add ties='davidson'.")
-        unchanged = not covariates.names and games is reading.results
-        pairs = reading.pairs if unchanged else Pairs(table.competitors, games, covariates)
+        coding.attributes, self._has_residual = _attributes(form, table), bool(form.residual)
+        coded = coding.attributes.coded if coding.attributes else None
+        unchanged = not covariates.names and games is reading.results and coded is None
+        pairs = reading.pairs if unchanged else Pairs(table.competitors, games, covariates, coded)
         self.table, self._new_games = table, coding
         self._reading = replace(reading, results=games)
         self._likelihood = (
@@ -114,23 +139,53 @@ class PairedComparison(Model):
         )
 
 
+def games_model(table: WinTable, home_advantage: bool, form: Form) -> PairedComparison:
+    """`PairedComparison`, for a caller that has its options gathered."""
+    model = PairedComparison.__new__(PairedComparison)
+    model._build(table, _plain_coding(table, home_advantage), form)
+    return model
+
+
+def _plain_coding(table: WinTable, home_advantage: bool) -> NewGames:
+    if home_advantage not in (True, False):
+        raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
+    layout = reading_of(table).layout
+    return NewGames(layout if isinstance(layout, GameLayout) else None, bool(home_advantage))
+
+
 def formula_model(
     kind: type[PairedComparison],
     formula: str,
     frame: pd.DataFrame,
-    scope: Mapping[str, object],
     request: Request,
-    link: str,
-    ties: str,
-    pseudo_ties: float,
+    form: Form,
 ) -> PairedComparison:
-    """`PairedComparison.from_formula`, with the variables that the formula may use in `scope`."""
+    """`PairedComparison.from_formula`, for a caller that has its options gathered."""
     from augment_pc.layouts.formula import Formula
 
-    check_frame(frame)
-    model, coding = kind.__new__(kind), Formula(formula, frame, scope)
-    model._build(WinTable(coding.read_games(request)), coding, link, ties, pseudo_ties)
+    frame = as_frame(frame)
+    model, coding = kind.__new__(kind), Formula(formula, frame, form.scope)
+    model._build(WinTable(coding.read_games(request)), coding, form)
     return model
+
+
+def _callers_variables() -> Mapping[str, object]:
+    """Those of the code that called the function that calls this."""
+    frame = inspect.currentframe()
+    caller = frame.f_back.f_back if frame and frame.f_back else None
+    return ChainMap(caller.f_locals, caller.f_globals) if caller else {}
+
+
+def _attributes(form: Form, table: WinTable) -> "Attributes | None":
+    if form.residual not in (True, False):
+        raise DataError(f"residual must be True or False; got {form.residual!r}.")
+    if form.attributes is None:
+        if form.ability is not None or not form.residual:
+            raise DataError(f"ability= and residual=False need a table of {option('attributes')}.")
+        return None
+    from augment_pc.layouts.attributes import Attributes
+
+    return Attributes(form.attributes, form.ability, table.competitors, form.scope)
 
 
 def _games_to_fit(games: Games, ties: str, home_advantage: bool) -> Games:

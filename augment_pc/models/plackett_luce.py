@@ -6,7 +6,7 @@ import pandas as pd
 
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError
-from augment_pc.layouts.cells import check_frame
+from augment_pc.layouts.cells import as_frame
 from augment_pc.layouts.choice import read_rankings
 from augment_pc.layouts.layout import Reading
 from augment_pc.layouts.new_games import NewGames
@@ -79,7 +79,7 @@ class PlackettLuce(Model):
         means behind all who were placed. Equal positions are a tie. `counts` is a column of how
         often each ranking occurred.
         """
-        check_frame(frame)
+        frame = as_frame(frame)
         request = Request(
             event=event,
             competitor=competitor,

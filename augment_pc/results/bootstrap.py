@@ -26,7 +26,8 @@ class Bootstrap(Draws):
 
     def __init__(self, fitted: Fitted, replicates: Replicates, method: str) -> None:
         index = pd.Index(replicates.numbers, name="replicate")
-        super().__init__(fitted, replicates.x, replicates.values, index, fitted.estimate.x)
+        params = fitted.estimate.likelihood.reported(replicates.x)
+        super().__init__(fitted, params, replicates.values, index, fitted.estimate.params)
         failures = pd.Series(replicates.failures, dtype=object, name="reason")
         self.failures, self.method = failures.rename_axis("replicate"), method
 

@@ -60,11 +60,11 @@ class Draws(Summarized):
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Intervals for the centred abilities: "lower" and "upper" by competitor."""
-        return pd.DataFrame(_interval(self.abilities.to_numpy(), alpha), self.abilities.columns)
+        return pd.DataFrame(interval(self.abilities.to_numpy(), alpha), self.abilities.columns)
 
     def rank_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
         """The best ("lower") and worst ("upper") likely rank of each competitor on its own."""
-        bounds = _interval(ranks(self.abilities.to_numpy()), alpha)
+        bounds = interval(ranks(self.abilities.to_numpy()), alpha)
         whole = {"lower": np.floor(bounds["lower"]), "upper": np.ceil(bounds["upper"])}
         return pd.DataFrame(whole, self.abilities.columns).astype(int)
 
@@ -89,22 +89,30 @@ class Draws(Summarized):
         scale: str = "log-odds",
         alpha: float = 0.05,
         top: int | None = None,
+        anchor: float | None = None,
     ) -> pd.DataFrame:
         """`Result.leaderboard` with these errors and intervals, and "rank_lower", "rank_upper"."""
         raw, draws = self._abilities, self.abilities.to_numpy()
         baseline = self._fitted.estimate.baseline(reference)
         spread = _describe(draws - (draws @ baseline)[:, None], alpha)
         table = leaderboard(
-            self._fitted.estimate.likelihood, {"ability": raw - baseline @ raw} | spread, scale, top
+            self._fitted.estimate.likelihood,
+            {"ability": raw - baseline @ raw} | spread,
+            scale,
+            top,
+            anchor,
         )
-        return table.join(self.rank_intervals(alpha).add_prefix("rank_"))
+        table = table.join(self.rank_intervals(alpha).add_prefix("rank_"))
+        if notes := self._fitted.board_notes(scale):
+            table.attrs["note"] = " ".join(notes)
+        return table
 
     def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
         """The leaderboard, or a `board` of your own, and the effects, with how draws were made."""
         notes: list[str] = []
         if board is None:
             board, notes = ends(self.leaderboard(alpha=alpha), 100, "leaderboard()")
-        notes.append(self.interval_note(alpha))
+        notes += [*self._fitted.board_notes("log-odds"), self.interval_note(alpha)]
         return self._fitted.summary([board, self.effect_intervals(alpha)], notes)
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
@@ -113,7 +121,8 @@ class Draws(Summarized):
         return plots.leaderboard(self.leaderboard(**options), link, options, ax)
 
 
-def _interval(draws: Array, alpha: float) -> dict[str, Array]:
+def interval(draws: Array, alpha: float) -> dict[str, Array]:
+    """The "lower" and "upper" quantiles of each column."""
     tail = check_between("alpha", alpha, 0, 1) / 2
     # These quantiles leave the right share outside on average, however few the draws.
     lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0, method="weibull")
@@ -121,4 +130,4 @@ def _interval(draws: Array, alpha: float) -> dict[str, Array]:
 
 
 def _describe(draws: Array, alpha: float) -> dict[str, Array]:
-    return {"se": draws.std(axis=0, ddof=1)} | _interval(draws, alpha)
+    return {"se": draws.std(axis=0, ddof=1)} | interval(draws, alpha)

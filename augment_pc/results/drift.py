@@ -1,51 +1,30 @@
-"""A fit over time: trajectories, a leaderboard at any date, and forecasts."""
+"""A fit over time: trajectories, and a leaderboard at any date."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.drift import Drift
 from augment_pc.data.names import locate
 from augment_pc.data.timeline import Timeline
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary, ends
 from augment_pc.display.text import counted, option
-from augment_pc.drift.course import Course, averaged_chances
-from augment_pc.drift.record import Record
 from augment_pc.errors import DataError
-from augment_pc.layouts.dates import read_moments, read_times
-from augment_pc.layouts.new_games import Neutral, NewGames, Side, is_one_name
+from augment_pc.layouts.dates import read_moments
+from augment_pc.layouts.new_games import is_one_name
 from augment_pc.links import Array
-from augment_pc.results.drift_tuning import DriftTuning, drift_in_words
+from augment_pc.results.drift_tuning import drift_in_words
 from augment_pc.results.effects import Effects
-from augment_pc.results.leaderboard import on_scale, ranked, wald
-from augment_pc.results.predictions import as_outcomes, as_probability
+from augment_pc.results.forecasts import FittedHistory, Forecaster, Moment
+from augment_pc.results.leaderboard import elo_notes, on_scale, ranked, wald
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: A date in any form that the time column could have, or a number if that holds numbers.
-Moment = Any
 
-
-@dataclass(frozen=True, eq=False)
-class FittedHistory:
-    """A course with all that is known of how it was made. `column` holds a new game's time."""
-
-    record: Record
-    course: Course
-    drift: Drift
-    half_life: float
-    tuning: DriftTuning | None
-    engine: str
-    new_games: NewGames
-    column: Hashable
-
-
-class DriftResult(Effects, Summarized):
+class DriftResult(Forecaster, Effects, Summarized):
     """What `History.fit` returns.
 
     Abilities are measured from the phantom and are not centred, as the field changes. An ability
@@ -60,8 +39,7 @@ class DriftResult(Effects, Summarized):
     """
 
     def __init__(self, fitted: FittedHistory) -> None:
-        self._fitted, self._record, self._course = fitted, fitted.record, fitted.course
-        self._estimate, self._names = fitted.course.estimate, fitted.record.likelihood.competitors
+        super().__init__(fitted)
         self.regularizer, self.tuning, self.engine = fitted.drift, fitted.tuning, fitted.engine
 
     @property
@@ -82,6 +60,7 @@ class DriftResult(Effects, Summarized):
         *,
         scale: str = "log-odds",
         alpha: float = 0.05,
+        anchor: float | None = None,
     ) -> pd.DataFrame:
         """Competitor, time, ability, se, lower and upper, for each period in which one played.
 
@@ -98,7 +77,9 @@ class DriftResult(Effects, Summarized):
             "time": self._record.clock.labels(played.times),
         }
         columns = self._columns(played.competitor, played.times, None, alpha)
-        return pd.DataFrame(labels | on_scale(columns, self._estimate.likelihood.link, scale))
+        return pd.DataFrame(
+            labels | on_scale(columns, self._estimate.likelihood.link, scale, anchor)
+        )
 
     def leaderboard(
         self,
@@ -109,6 +90,7 @@ class DriftResult(Effects, Summarized):
         scale: str = "log-odds",
         alpha: float = 0.05,
         top: int | None = None,
+        anchor: float | None = None,
     ) -> pd.DataFrame:
         """Ability, se, lower, upper, rank, the record so far and "last_played", best first.
 
@@ -128,14 +110,15 @@ class DriftResult(Effects, Summarized):
         shown = np.flatnonzero(~np.isnan(last) & (include_idle | ~is_idle))
         columns = self._columns(shown, self._starts(at, len(shown)), reference, alpha)
         table = ranked(
-            on_scale(columns, self._estimate.likelihood.link, scale),
+            on_scale(columns, self._estimate.likelihood.link, scale, anchor),
             self._names[shown],
             record.only(record.times <= moment).likelihood.records()[:, shown],
             top,
         )
         labels = record.clock.labels(last[self._names.get_indexer(table.index)])
         table["last_played"] = labels.normalize() if self._hides_hours else labels
-        table.attrs["note"] = self._board_note(moment, 0 if include_idle else int(is_idle.sum()))
+        note = self._board_note(moment, 0 if include_idle else int(is_idle.sum()))
+        table.attrs["note"] = " ".join([note, *elo_notes(record.likelihood, scale)])
         return table
 
     def change(
@@ -151,36 +134,6 @@ class DriftResult(Effects, Summarized):
         """The first's ability less the second's, at one time."""
         row = self._difference([first, second], self._starts(at, 2), alpha)
         return row.rename(f"{first} - {second}")
-
-    def predict(
-        self,
-        first: Side,
-        second: Side = None,
-        at: Moment = None,
-        *,
-        neutral: Neutral = None,
-        allow_unseen: bool = False,
-    ) -> "float | Array | pd.Series":
-        """`Result.predict`, averaged over the abilities' uncertainty.
-
-        `at` is one time, or one for each game. Without it, a frame's games are at their own times
-        if it has that column, and all others at the time of the last game.
-        """
-        chances = self._chances(first, second, at, neutral, allow_unseen)
-        return as_probability(chances, self._names, first, second)
-
-    def predict_outcomes(
-        self,
-        first: Side,
-        second: Side = None,
-        at: Moment = None,
-        *,
-        neutral: Neutral = None,
-        allow_unseen: bool = False,
-    ) -> pd.DataFrame:
-        """The chances of a "win", a "tie" and a "loss", under Davidson's model."""
-        chances = self._chances(first, second, at, neutral, allow_unseen)
-        return as_outcomes(chances, self._estimate.likelihood, first)
 
     def interval_note(self, alpha: float = 0.05) -> str:
         """A sentence that says what the intervals are."""
@@ -223,13 +176,14 @@ class DriftResult(Effects, Summarized):
         *,
         scale: str = "log-odds",
         alpha: float = 0.05,
+        anchor: float | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw some trajectories with their intervals: by default, those of the best five now."""
         picked = (
             self.leaderboard(top=5).index if names is None else self._names[self._locate(names)]
         )
-        table = self.trajectories(picked, scale=scale, alpha=alpha)
+        table = self.trajectories(picked, scale=scale, alpha=alpha, anchor=anchor)
         options = {"scale": scale, "alpha": alpha}
         return plots.trajectories(table, picked, self._estimate.likelihood.link, options, ax)
 
@@ -245,16 +199,6 @@ class DriftResult(Effects, Summarized):
         (moment,) = read_moments([at], "at", self._record.clock)
         is_whole_day = self._hides_hours and moment % 1 == 0
         return float(moment) + (1 - 1e-6 if is_whole_day else 0)
-
-    def _starts(self, at: Moment, count: int) -> Array:
-        """The start of the period of one time, or of each of `count`."""
-        record = self._record
-        times = np.array([record.last]) if at is None else read_moments(at, "at", record.clock)
-        if len(times) not in (1, count):
-            raise DataError(
-                f"at= has {len(times):,} times. Give one, or one for each of {count:,}."
-            )
-        return np.broadcast_to(record.periods.start(times), count)
 
     @property
     def _hides_hours(self) -> bool:
@@ -294,30 +238,3 @@ class DriftResult(Effects, Summarized):
                 f"{record.clock.in_words(record.long_idle)}; {option('include_idle')} shows them."
             )
         return note
-
-    def _gaps(
-        self, first: Side, second: Side, at: Moment, neutral: Neutral, allow_unseen: bool
-    ) -> tuple[Array, Array]:
-        """Each game's gap, and its variance."""
-        *sides, covariates = self._fitted.new_games.read(self._names, first, second, neutral)
-        column, record = self._fitted.column, self._record
-        if at is None and isinstance(first, pd.DataFrame) and column in first and len(first):
-            starts = record.periods.start(read_times(first, column, known=record.clock).values)
-        else:
-            if len(covariates) == 1 and pd.api.types.is_list_like(at):  # one game at many times
-                at = list(at)
-                sides, covariates = [side * len(at) for side in sides], covariates[[0] * len(at)]
-            starts = self._starts(at, len(covariates))
-        advice = None if allow_unseen else " For a newcomer, pass allow_unseen=True."
-        (one, one_variance), (other, other_variance) = (
-            self._course.forecast(locate(self._names, side, unseen=advice), starts)
-            for side in sides
-        )
-        effects = self._estimate.effects[: covariates.shape[1]]
-        return one - other + covariates @ effects, one_variance + other_variance
-
-    def _chances(
-        self, first: Side, second: Side, at: Moment, neutral: Neutral, allow_unseen: bool
-    ) -> Array:
-        gaps = self._gaps(first, second, at, neutral, allow_unseen)
-        return averaged_chances(self._estimate.likelihood, self._estimate.x, *gaps)

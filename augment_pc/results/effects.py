@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.links import Array
-from augment_pc.results.leaderboard import wald
+from augment_pc.results.leaderboard import two_sided, wald
 from augment_pc.uncertainty.estimate import Estimate
 
 
@@ -27,10 +27,15 @@ class Effects:
         return self._by_effect(np.sqrt(self._estimate.covariance.variances(units)), "se")
 
     def effects_table(self, *, alpha: float = 0.05) -> pd.DataFrame:
-        """For each effect: "estimate", "se", "lower" and "upper"."""
+        """For each effect: "estimate", "se", "z", the two-sided "p", "lower" and "upper"."""
         estimate, se = self.effects.to_numpy(), self.effects_se.to_numpy()
-        columns = {"estimate": estimate, "se": se} | wald(estimate, se, alpha)
-        return pd.DataFrame(columns, self.effects.index)
+        columns = {
+            "estimate": estimate,
+            "se": se,
+            "z": estimate / se,
+            "p": two_sided(estimate / se),
+        }
+        return pd.DataFrame(columns | wald(estimate, se, alpha), self.effects.index)
 
     def _by_effect(self, values: Array, name: str) -> pd.Series:
         return pd.Series(

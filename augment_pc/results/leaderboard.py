@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.errors import check_between, check_choice, check_whole
+from augment_pc.display.text import option
+from augment_pc.errors import DataError, check_between, check_choice, check_whole, is_number
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array, Link
 
@@ -29,13 +30,34 @@ def wald(estimate: Array, se: Array, alpha: float) -> dict[str, Array]:
     return {"lower": estimate - reach, "upper": estimate + reach}
 
 
-def on_scale(columns: dict[str, Array], link: Link, scale: str) -> dict[str, Array]:
+def two_sided(z: Array) -> Array:
+    """The p-value of a normal statistic."""
+    return 2 * scipy.special.ndtr(-np.abs(z))
+
+
+def on_scale(
+    columns: dict[str, Array], link: Link, scale: str, anchor: float | None = None
+) -> dict[str, Array]:
     """The columns "ability", "se", "lower" and "upper" as they are, or in Elo points."""
     check_choice("scale", scale, SCALES)
+    if anchor is not None and (scale != "elo" or not is_number(anchor)):
+        raise DataError(
+            f"{option('anchor')} is an Elo rating: give a number, with scale='elo'; got {anchor!r}."
+        )
     if scale != "elo":
         return columns
-    shifts = {name: 0 if name == "se" else ELO_BASE for name in columns}
-    return {name: shifts[name] + link.elo * values for name, values in columns.items()}
+    base = ELO_BASE if anchor is None else anchor
+    return {name: (0 if name == "se" else base) + link.elo * one for name, one in columns.items()}
+
+
+def elo_notes(likelihood: Likelihood, scale: str) -> list[str]:
+    """What Elo points mean where ties are modelled."""
+    if scale != "elo" or not likelihood.has_ties:
+        return []
+    return [
+        "Elo's formula gives the chance of winning a decisive game only. With ties counted, "
+        "the expected score is nearer one half."
+    ]
 
 
 def ranked(
@@ -50,9 +72,13 @@ def ranked(
 
 
 def leaderboard(
-    likelihood: Likelihood, columns: dict[str, Array], scale: str, top: int | None
+    likelihood: Likelihood,
+    columns: dict[str, Array],
+    scale: str,
+    top: int | None,
+    anchor: float | None,
 ) -> pd.DataFrame:
     """The ranked table of all a likelihood's competitors."""
     table = ranked(columns, likelihood.competitors, likelihood.records(), top)
     shown = {name: table[name].to_numpy() for name in columns}
-    return table.assign(**on_scale(shown, likelihood.link, scale))
+    return table.assign(**on_scale(shown, likelihood.link, scale, anchor))

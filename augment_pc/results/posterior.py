@@ -1,20 +1,22 @@
 """What `posterior` returns."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import as_index, parameter_names
+from augment_pc.data.names import parameter_names
 from augment_pc.display.text import counted, distinct
 from augment_pc.errors import DataError, warn
 from augment_pc.layouts.new_games import Neutral, Side
 from augment_pc.links import Array
-from augment_pc.results.draws import Draws
+from augment_pc.results.draws import Draws, interval
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import ranks
+from augment_pc.results.new_gaps import Lines, gap_lines
+from augment_pc.results.prediction import Spread
 from augment_pc.results.predictions import Predictor
 from augment_pc.uncertainty import mixing
 from augment_pc.uncertainty.sampler import CHAINS, newcomer_draws
@@ -49,6 +51,7 @@ class Posterior(Draws, Predictor):
     method = "posterior"
 
     def __init__(self, fitted: Fitted, chains: Array, count: int) -> None:
+        chains[..., :-1] = fitted.estimate.likelihood.reported(chains[..., :-1])
         self._chains, flat = chains, chains.reshape(-1, chains.shape[2])[:count]
         self._x = flat[:, :-1]
         index = pd.RangeIndex(count, name="draw")
@@ -81,9 +84,12 @@ class Posterior(Draws, Predictor):
         scale: str = "log-odds",
         alpha: float = 0.05,
         top: int | None = None,
+        anchor: float | None = None,
     ) -> pd.DataFrame:
         """`Bootstrap.leaderboard` of posterior means, with each one's chance of being "best"."""
-        table = super().leaderboard(reference=reference, scale=scale, alpha=alpha, top=top)
+        table = super().leaderboard(
+            reference=reference, scale=scale, alpha=alpha, top=top, anchor=anchor
+        )
         return table.assign(best=self.probability_best())
 
     def interval_note(self, alpha: float = 0.05) -> str:
@@ -133,33 +139,39 @@ class Posterior(Draws, Predictor):
             f"least {size.min():,.0f}."
         )
 
-    def _ability_draws(self, names: Sequence[Hashable], allow_unseen: bool) -> tuple[Array, Array]:
-        """Draws x abilities, with a column for each newcomer too, and each name's column."""
-        estimate, count = self._fitted.estimate, self.abilities.shape[1]
-        estimate.abilities_of(names, allow_unseen)  # which refuses those that it cannot place
-        found, rng = estimate.find(names, allow_unseen), np.random.default_rng(0)
-        numbers, newcomers = as_index(names)[found < 0].factorize()
-        found[found < 0] = count + numbers
+    def _line_draws(self, lines: Lines) -> Iterator[Array]:
+        """For a few lines at a time, their values as lines x draws."""
+        objective, rng = self._fitted.estimate.objective, np.random.default_rng(0)
         values = self.values.to_numpy()
-        drawn = [newcomer_draws(estimate.objective, name, values, rng) for name in newcomers]
-        return np.column_stack([self._x[:, :count], *drawn]), found
+        drawn = [newcomer_draws(objective, name, values, rng) for name in lines.newcomers]
+        fresh, known = np.reshape(drawn, (len(drawn), len(values))), np.ascontiguousarray(self._x.T)
+        for part in np.array_split(
+            np.arange(lines.known.shape[0]), 1 + lines.known.shape[0] // 200
+        ):
+            yield lines.known[part] @ known + lines.fresh[part] @ fresh
 
-    def _chance_draws(
-        self, first: Side, second: Side, neutral: Neutral, allow_unseen: bool
-    ) -> Iterator[Array]:
+    def _chance_draws(self, lines: Lines) -> Iterator[Array]:
         """For a few games at a time, the 3 x games x draws chances of a win, a loss and a tie."""
-        estimate = self._fitted.estimate
-        one, other, covariates = self._fitted.new_games.read(
-            estimate.competitors, first, second, neutral
-        )
-        abilities, columns = self._ability_draws([*one, *other], allow_unseen)
-        effects = self.effects.to_numpy()[:, : covariates.shape[1]]
-        for games in np.array_split(np.arange(len(one)), 1 + len(one) // 200):
-            gaps = (abilities[:, columns[games]] - abilities[:, columns[len(one) + games]]).T
-            yield estimate.likelihood.probabilities(self._x.T, gaps + covariates[games] @ effects.T)
+        for gaps in self._line_draws(lines):
+            yield self._fitted.estimate.likelihood.probabilities(self._x.T, gaps)
+
+    def _spread(self, lines: Lines) -> Spread:
+        def bounds(alpha: float) -> tuple[Array, ...]:
+            parts = [[*interval(part[0].T, alpha).values()] for part in self._chance_draws(lines)]
+            return tuple(np.hstack(parts))
+
+        moments = [
+            [part[0].mean(axis=1), part[0].std(axis=1)] for part in self._chance_draws(lines)
+        ]
+        mean, se = np.hstack(moments)
+        return Spread(mean, se, bounds)
+
+    def _winning_shares(self, lines: Lines) -> Array:
+        abilities = np.vstack(list(self._line_draws(lines))).T
+        return self._fitted.estimate.likelihood.winning_shares(self._x, abilities).mean(axis=0)
 
     def _chances(self, first: Side, second: Side, neutral: Neutral, allow_unseen: bool) -> Array:
-        parts = self._chance_draws(first, second, neutral, allow_unseen)
+        parts = self._chance_draws(gap_lines(self._fitted, first, second, neutral, allow_unseen))
         return np.hstack([part.mean(axis=2) for part in parts])
 
     def _chances_against_all(self, number: int) -> Array:

@@ -1,13 +1,18 @@
 """Probabilities for new games, from an estimate."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.names import checked
 from augment_pc.errors import DataError, check_dense
 from augment_pc.layouts.new_games import Neutral, Side, is_one_name
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.new_gaps import Lines, ability_lines, gap_lines
+from augment_pc.results.prediction import Prediction, Spread, wald_spread
 
 
 class Predictor:
@@ -32,7 +37,8 @@ class Predictor:
         neutral : bool or sequence of bool, optional
             Leave out the first side's home advantage. A frame may have a column for this.
         allow_unseen
-            Give an unknown competitor the phantom's strength, or 0 under ridge.
+            Give an unknown competitor the phantom's strength, or 0 under ridge. One that has
+            attributes is predicted from them, and needs no leave.
         """
         chances = self._chances(first, second, neutral, allow_unseen)
         return as_probability(chances, self._fitted.estimate.competitors, first, second)
@@ -52,6 +58,27 @@ class Predictor:
         chances = self._chances(first, second, neutral, allow_unseen)
         return as_outcomes(chances, self._fitted.estimate.likelihood, first)
 
+    def get_prediction(
+        self,
+        first: Side,
+        second: Side = None,
+        *,
+        neutral: Neutral = None,
+        allow_unseen: bool = False,
+    ) -> Prediction:
+        """`predict` with intervals: see its ``summary_frame()``. A newcomer's has the prior's."""
+        lines = gap_lines(self._fitted, first, second, neutral, allow_unseen)
+        index = first.index if isinstance(first, pd.DataFrame) else None
+        return Prediction(*self._spread(lines), abs(lines.fresh).sum(axis=1) > 0, index)
+
+    def predict_winner(self, field: Iterable[Hashable], *, allow_unseen: bool = False) -> pd.Series:
+        """For rankings: each one's chance of winning among these. A shared win is split evenly."""
+        names = checked(field, "The field")
+        if not len(names) or not names.is_unique:
+            raise DataError("The field must name at least one competitor, and each only once.")
+        lines = ability_lines(self._fitted, names.tolist(), allow_unseen)
+        return pd.Series(self._winning_shares(lines), names, name="probability")
+
     def probability_matrix(self) -> pd.DataFrame:
         """The probability that row beats column, at a neutral venue with all covariates 0."""
         names = self._fitted.estimate.competitors
@@ -64,15 +91,26 @@ class Predictor:
         gaps = estimate.abilities[number] - estimate.abilities
         return estimate.likelihood.probabilities(estimate.x, gaps)[0]
 
+    def _gaps(self, lines: Lines) -> Array:
+        estimate = self._fitted.estimate
+        resting = estimate.resting_abilities(lines.newcomers)
+        return lines.known @ estimate.params + lines.fresh @ resting
+
     def _chances(self, first: Side, second: Side, neutral: Neutral, allow_unseen: bool) -> Array:
         """The chances of a win, a loss and a tie, as a 3 x games array."""
         estimate = self._fitted.estimate
-        *sides, covariates = self._fitted.new_games.read(
-            estimate.competitors, first, second, neutral
-        )
-        one, other = (estimate.abilities_of(names, allow_unseen) for names in sides)
-        gaps = one - other + covariates @ estimate.effects[: covariates.shape[1]]
+        gaps = self._gaps(gap_lines(self._fitted, first, second, neutral, allow_unseen))
         return estimate.likelihood.probabilities(estimate.x, gaps)
+
+    def _spread(self, lines: Lines) -> Spread:
+        estimate = self._fitted.estimate
+        prior = 1 / (2 * estimate.objective.penalty.ridge) if len(lines.newcomers) else 0.0
+        own = prior * (lines.fresh * lines.fresh).sum(axis=1)
+        return wald_spread(estimate, self._gaps(lines), lines.known, own)
+
+    def _winning_shares(self, lines: Lines) -> Array:
+        estimate = self._fitted.estimate
+        return estimate.likelihood.winning_shares(estimate.x[None], self._gaps(lines)[None])[0]
 
 
 def as_probability(

@@ -7,33 +7,30 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.data.names import locate, parameter_names
+from augment_pc.data.names import locate
 from augment_pc.display import plots
 from augment_pc.display.summary import Summary, ends
-from augment_pc.display.text import distinct, listing, option
+from augment_pc.display.text import listing
 from augment_pc.engines.fitting import design_of
 from augment_pc.engines.glm import wrap_glm
-from augment_pc.errors import TooLargeError, check_dense, warn
+from augment_pc.errors import check_dense, warn
 from augment_pc.layouts.new_games import is_one_name
 from augment_pc.links import Array
-from augment_pc.results.effects import Effects
+from augment_pc.results.checks import Checks
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import leaderboard, wald
+from augment_pc.results.parameters import TOO_MANY, Parameters, all_errors
 from augment_pc.results.predictions import Predictor
 from augment_pc.results.tuning import Tuning
-from augment_pc.uncertainty.covariance import MAX_EXACT, quasi_variances
+from augment_pc.uncertainty.covariance import MAX_EXACT
+from augment_pc.uncertainty.quasi import quasi_variances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from statsmodels.genmod.generalized_linear_model import GLMResults
 
-_TOO_MANY = (
-    f"Standard errors for everyone need a dense matrix, and are limited to {MAX_EXACT:,} "
-    f"parameters. Ask for some with the leaderboard's {option('errors_for')}, or use contrast()."
-)
 
-
-class Result(Predictor, Effects):
+class Result(Predictor, Parameters, Checks):
     """What `fit` returns.
 
     Examples
@@ -73,27 +70,13 @@ class Result(Predictor, Effects):
     @property
     def ability_se(self) -> pd.Series:
         """The standard errors of `abilities`."""
-        return self._by_competitor(self._all_errors(self._estimate.baseline()), "se")
+        return self._by_competitor(all_errors(self._estimate, self._estimate.baseline()), "se")
 
-    @property
-    def params(self) -> pd.Series:
-        """All the abilities as estimated, then the effects. A phantom's are relative to it."""
-        return pd.Series(self._estimate.x, self._parameters, copy=True)
-
-    @property
-    def bse(self) -> pd.Series:
-        """The standard errors of `params`."""
-        errors = np.append(self._all_errors(self._own_baseline), self.effects_se)
-        return pd.Series(errors, self._parameters)
-
-    def cov_params(self) -> pd.DataFrame:
-        """The covariance of `params`."""
-        names = self._parameters
-        return pd.DataFrame(self._estimate.covariance.matrix(self._own_baseline), names, names)
-
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Wald intervals for `params`, in the columns "lower" and "upper"."""
-        return pd.DataFrame(wald(self._estimate.x, self.bse.to_numpy(), alpha), self._parameters)
+    def ability_parts(self) -> pd.DataFrame:
+        """What the attributes give ("predicted"), the "residual", and their sum, the "ability"."""
+        residual = self._estimate.x[: len(self._estimate.abilities)]
+        residual, total = (residual - residual.mean()).round(14) + 0.0, self.abilities
+        return pd.DataFrame({"predicted": total - residual, "residual": residual, "ability": total})
 
     @property
     def llf(self) -> float:
@@ -127,6 +110,7 @@ class Result(Predictor, Effects):
         alpha: float = 0.05,
         errors_for: Iterable[Hashable] | None = None,
         top: int | None = None,
+        anchor: float | None = None,
     ) -> pd.DataFrame:
         """Ability, se, lower, upper, rank, wins, losses and ties by competitor, best first.
 
@@ -142,6 +126,12 @@ class Result(Predictor, Effects):
             Work out errors for these competitors only, and leave the rest NaN.
         top
             Give only this many of the best.
+        anchor
+            On the Elo scale, the rating of the mean or of the reference, in place of 1500.
+
+        Notes
+        -----
+        Anything that a reader of the table should know is in its ``attrs["note"]``.
         """
         baseline, errors = (
             self._estimate.baseline(reference),
@@ -157,14 +147,14 @@ class Result(Predictor, Effects):
                     self._estimate.covariance.ability_variances(baseline, which)
                 )
         elif crowded:
-            warn(f"The leaderboard has no errors or intervals. {_TOO_MANY}")
+            warn(f"The leaderboard has no errors or intervals. {TOO_MANY}")
         else:
-            errors = self._all_errors(baseline)
+            errors = all_errors(self._estimate, baseline)
         ability = self._estimate.abilities - baseline @ self._estimate.abilities
         columns = {"ability": ability, "se": errors} | wald(ability, errors, alpha)
-        table = leaderboard(self._estimate.likelihood, columns, scale, top)
-        if crowded:
-            table.attrs["note"] = _TOO_MANY
+        table = leaderboard(self._estimate.likelihood, columns, scale, top, anchor)
+        if notes := ([TOO_MANY] if crowded else []) + self._fitted.board_notes(scale):
+            table.attrs["note"] = " ".join(notes)
         return table
 
     def contrast(self, first: Hashable, second: Hashable, *, alpha: float = 0.05) -> pd.Series:
@@ -174,7 +164,7 @@ class Result(Predictor, Effects):
         )
         combination = combination @ [[1.0], [-1.0]]
         estimate, se = (
-            self._estimate.x @ combination,
+            self._estimate.params @ combination,
             np.sqrt(self._estimate.covariance.variances(combination)),
         )
         row = pd.DataFrame({"estimate": estimate, "se": se} | wald(estimate, se, alpha)).iloc[0]
@@ -197,12 +187,17 @@ class Result(Predictor, Effects):
     def interval_note(self, alpha: float = 0.05) -> str:
         """A sentence that says what the intervals are."""
         note = f"Intervals are {100 * (1 - alpha):g}% Wald intervals"
-        if self._estimate.clusters is not None:
-            note += " from clustered errors"
+        if sandwich := self._estimate.sandwich:
+            note += " from clustered errors" if sandwich.is_clustered else " from robust errors"
         if self._estimate.moments is not None:
             note += ", which allow for not knowing the tuning value"
         elif self._estimate.objective.regularizer.value:
             note += ", conditional on the tuning value"
+        if sandwich is None and (self._estimate.likelihood.sample().weight != 1).any():
+            note += (
+                ". They take a weight for that many repeats; if yours are not counts, use "
+                "errors='robust' (--errors robust)"
+            )
         return f"{note}."
 
     def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
@@ -214,7 +209,7 @@ class Result(Predictor, Effects):
         if board is None:
             shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
             board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
-        notes.append(self.interval_note(alpha))
+        notes += [*self._fitted.board_notes("log-odds"), self.interval_note(alpha)]
         if self.tuning:
             notes += [self.tuning.why, *self.tuning.notes]
         return self._fitted.summary([board, self.effects_table(alpha=alpha)], notes)
@@ -225,30 +220,11 @@ class Result(Predictor, Effects):
             self.leaderboard(**options), self._estimate.likelihood.link, options, ax
         )
 
-    @property
-    def _parameters(self) -> pd.Index:
-        likelihood = self._estimate.likelihood
-        return pd.Index(distinct([*parameter_names(likelihood.competitors), *likelihood.names]))
-
-    @property
-    def _own_baseline(self) -> Array:
-        """What `params` are measured from: the phantom if there is one, and else the mean."""
-        return (
-            np.zeros(len(self._estimate.abilities))
-            if self._estimate.objective.penalty.anchored
-            else self._estimate.baseline()
-        )
-
-    def _all_errors(self, baseline: Array) -> Array:
-        if len(self._estimate.x) > MAX_EXACT:
-            raise TooLargeError(_TOO_MANY)
-        return np.sqrt(self._estimate.covariance.ability_variances(baseline))
-
     def _by_competitor(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, self._estimate.competitors, name=name)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_glm": None}
+        return {"_fitted": self._fitted, "_estimate": self._estimate, "_glm": None}
 
     def __repr__(self) -> str:
         facts = self._fitted.facts()
@@ -258,3 +234,8 @@ class Result(Predictor, Effects):
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
+
+
+def fitted_of(result: Result) -> Fitted:
+    """What a result holds."""
+    return result._fitted

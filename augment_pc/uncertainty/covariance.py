@@ -1,13 +1,14 @@
 """The covariance of an estimate, worked out only as far as each question needs."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from augment_pc.curvature import Curvature, Sparse
 from augment_pc.engines.objective import Objective
-from augment_pc.errors import ConvergenceError, check_dense
+from augment_pc.errors import check_dense
 from augment_pc.linear import Cholesky, Solver
 from augment_pc.links import Array
 from augment_pc.tuning.posterior import Moments
@@ -18,25 +19,53 @@ MAX_EXACT = 10_500
 _CHEAP = 1500
 
 
+class Sandwich(NamedTuple):
+    """`labels` numbers the rows of the data that go together. With none, each result is alone."""
+
+    labels: Array | None
+    #: Whether the user named the clusters. Robust errors have no correction for few of them.
+    is_clustered: bool
+
+
 class Covariance:
-    """The inverse of the augmented information H, or with `clusters` the sandwich H⁻¹ M H⁻¹.
+    """The inverse of the augmented information H, or else the `sandwich` H⁻¹ M H⁻¹.
 
     M is the covariance of the clusters' scores, times G/(G - 1) for G clusters, plus the
     regularizer's own curvature. With independent games it estimates H, so the two agree.
     """
 
     def __init__(
-        self, objective: Objective, x: Array, expected: bool, clusters: Array | None
+        self, objective: Objective, x: Array, expected: bool, sandwich: Sandwich | None
     ) -> None:
         self.objective, self.x, self.expected = objective, x, expected
         self.curvature = objective(x, expected).curvature
         self.size, self.count = self.curvature.size, self.curvature.graph.size
-        self.scores = None if clusters is None else self._cluster_scores(clusters)
+        self.scores = None if sandwich is None else self._cluster_scores(sandwich.labels)
+        self._is_clustered = sandwich is not None and sandwich.is_clustered
         self._solver = Solver()
 
     def variances(self, combinations: Array) -> Array:
         """The variance of each column's combination of the parameters."""
         return np.maximum((combinations * self._times(combinations)).sum(axis=0), 0)
+
+    def line_variances(self, lines: Sparse) -> Array:
+        """The same for the lines of a sparse matrix, of which there may be very many."""
+        used = np.unique(lines.indices)
+        if lines.shape[0] <= len(used):
+            parts = self._batches(np.arange(lines.shape[0]))
+            return np.concatenate([self.variances(lines[part].toarray().T) for part in parts])
+        check_dense(len(used), len(used), "The covariance of these games", "Predict fewer at once.")
+        block = np.hstack([self._times(self.units(part))[used] for part in self._batches(used)])
+        lines, parts = lines[:, used], self._batches(np.arange(lines.shape[0]))
+        sums = [(lines[part] * (lines[part] @ block)).sum(axis=1) for part in parts]
+        return np.maximum(np.concatenate(sums), 0)
+
+    def between(self, combinations: Array) -> Array:
+        """The covariance of the columns' combinations of the parameters."""
+        return combinations.T @ self._times(combinations)
+
+    def _batches(self, which: Array) -> list[Array]:
+        return np.array_split(which, 1 + len(which) * self.size // 10**7)
 
     def ability_variances(self, baseline: Array, which: Array | None = None) -> Array:
         """The variance of each ability less `baseline @ abilities`, for some or for all."""
@@ -49,7 +78,7 @@ class Covariance:
             variances = self._relative - 2 * (shared - shared[pivot]) + base @ shared
             return np.where(baseline == 1, 0.0, np.maximum(variances[: self.count], 0))
         which = np.arange(self.count) if which is None else which
-        parts = np.array_split(which, 1 + len(which) * self.size // 10**7)
+        parts = self._batches(which)
         return np.concatenate([self.variances(self.units(part) - base[:, None]) for part in parts])
 
     def units(self, which: Array) -> Array:
@@ -92,8 +121,9 @@ class Covariance:
         meat, groups = np.empty_like(solved), self.scores.shape[0]
         for at, column in enumerate(solved.T):
             spread = self.scores @ column
-            meat[:, at] = self.scores.T @ (spread - spread.mean()) * (groups / (groups - 1))
-            meat[:, at] += self._prior.dot(column)
+            if self._is_clustered:
+                spread = (spread - spread.mean()) * (groups / (groups - 1))
+            meat[:, at] = self.scores.T @ spread + self._prior.dot(column)
         return self._solve(meat)
 
     @cached_property
@@ -103,8 +133,12 @@ class Covariance:
         empty = likelihood.with_totals(np.zeros_like(likelihood.totals))
         return self.objective.on(empty)(self.x, self.expected).curvature
 
-    def _cluster_scores(self, clusters: Array) -> Sparse:
+    def _cluster_scores(self, clusters: Array | None) -> Sparse:
         likelihood = self.objective.likelihood
+        if clusters is None:
+            sample = likelihood.sample()
+            sizes = scipy.sparse.diags_array(np.sqrt(sample.count) * sample.weight)
+            return sizes @ likelihood.scores(self.x).tocsr()[sample.slot]
         sample = likelihood.sample(by_row=True)
         found, cluster = np.unique(clusters[sample.row], return_inverse=True)
         shape = len(found), len(likelihood.totals)
@@ -118,7 +152,7 @@ class MeanSquare(Covariance):
     """The estimate's squared error under the posterior, in which the tuning value is unknown.
 
     That is the posterior's covariance plus the square of its mean's distance from the estimate.
-    With `clusters`, what it has beyond H⁻¹ is added to the sandwich.
+    With a `sandwich`, what it has beyond H⁻¹ is added to that.
     """
 
     _is_inverse = False
@@ -128,42 +162,42 @@ class MeanSquare(Covariance):
         objective: Objective,
         x: Array,
         expected: bool,
-        clusters: Array | None,
+        sandwich: Sandwich | None,
         moments: Moments,
     ) -> None:
         super().__init__(objective, x, expected, None)
         self._square = moments.squared_error(x)
-        if clusters is not None:
+        if sandwich is not None:
             anchored = objective.penalty.anchored
             baseline = np.full(self.count, 0.0 if anchored else 1 / self.count)
-            plain, sandwich = (
-                Covariance(objective, x, expected, one).matrix(baseline) for one in (None, clusters)
+            plain, robust = (
+                Covariance(objective, x, expected, one).matrix(baseline) for one in (None, sandwich)
             )
             scale = np.outer(np.sqrt(plain.diagonal()), np.sqrt(plain.diagonal()))
             sizes, axes = np.linalg.eigh((self.matrix(baseline) - plain) / scale)
-            self._square = sandwich + scale * (axes * np.maximum(sizes, 0) @ axes.T)
+            self._square = robust + scale * (axes * np.maximum(sizes, 0) @ axes.T)
 
     def _times(self, right: Array) -> Array:
         return self._square @ right
 
 
-def quasi_variances(covariance: Array) -> Array:
-    """The q that minimize the sum over pairs of (log(q_i + q_j) - log var(θ_i - θ_j))²."""
-    own = covariance.diagonal()
-    target = own[:, None] + own - 2 * covariance
-    if len(own) == 2:
-        return np.full(2, target[0, 1] / 2)
-    np.fill_diagonal(target, 1)
-    q = own.copy()
-    for _ in range(500):  # Gauss-Newton
-        sums = q[:, None] + q
-        np.fill_diagonal(sums, 1)
-        normal = sums**-2 - np.eye(len(q))
-        normal += np.diag(normal.sum(axis=1))
-        step = np.linalg.solve(normal, (np.log(target / sums) / sums).sum(axis=1))
-        if (np.abs(step) < 1e-9 * own).all():
-            return q
-        while np.partition(q + step, 1)[:2].sum() <= 0:
-            step /= 2
-        q += step
-    raise ConvergenceError("No quasi variances fit this covariance. Use contrast() instead.")
+class WithAttributes(Covariance):
+    """Of the reported parameters: each ability is its residual plus `loadings @ effects`."""
+
+    def __init__(self, inner: Covariance, loadings: Array) -> None:
+        self._inner, self._loadings = inner, loadings
+        self.size, self.count = inner.size, inner.count
+
+    def ability_variances(self, baseline: Array, which: Array | None = None) -> Array:
+        with_effects = self._inner._times(self.units(np.arange(self.count, self.size)))
+        shared, own = np.split(with_effects, [self.count])
+        shared, loadings = shared - baseline @ shared, self._loadings - baseline @ self._loadings
+        more = (loadings * (2 * shared + loadings @ own)).sum(axis=1)
+        residuals = self._inner.ability_variances(baseline, which)
+        return np.maximum(residuals + (more if which is None else more[which]), 0)
+
+    def _times(self, right: Array) -> Array:
+        abilities, effects = np.split(right, [self.count])
+        product = self._inner._times(np.vstack([abilities, effects + self._loadings.T @ abilities]))
+        product[: self.count] += self._loadings @ product[self.count :]
+        return product

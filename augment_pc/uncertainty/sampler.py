@@ -203,11 +203,15 @@ def newcomer_draws(
         regularizer = objective.regularizer
         if regularizer.parameter:
             regularizer = regularizer.with_value(value)
-        penalty = regularizer.acting_on(field, objective.likelihood.link)
+        link, own = objective.likelihood.link, values == value
+        if not objective.penalty.anchored:  # the normal prior that shrinks as much
+            ridge = regularizer.acting_on(objective.likelihood.competitors, link).ridge
+            drawn[own] = rng.normal(0, (2 * ridge) ** -0.5, own.sum())
+            continue
+        penalty = regularizer.acting_on(field, link)
         scale = min(1.0, penalty.ridge**-0.5)
         points = penalty.resting_abilities() + scale * np.sinh(np.linspace(-9, 9, 361))
         logs = np.array([penalty(point[None]).value for point in points])
         mass = scipy.integrate.cumulative_trapezoid(np.exp(logs - logs.max()), points, initial=0)
-        own = values == value
         drawn[own] = np.interp(rng.random(own.sum()) * mass[-1], mass, points)
     return drawn

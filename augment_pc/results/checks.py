@@ -1,0 +1,127 @@
+"""A GLM's checks under statsmodels' names, on the real rows alone."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.display import plots
+from augment_pc.errors import check_whole
+from augment_pc.links import Array
+from augment_pc.results.fitted import Fitted
+from augment_pc.uncertainty.row_fit import GameRows, RowFit, row_fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Checks:
+    """A row is one of the user's: a game, a row of counts, or a ranking."""
+
+    _fitted: Fitted
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows that were used."""
+        return len(self._rows.position)
+
+    @property
+    def effective_parameters(self) -> float:
+        """The trace of the real rows' hat matrix. Shrinkage makes it less than the count."""
+        return round(float(self._rows.influence.leverage.sum()), 9)
+
+    @property
+    def df_model(self) -> float:
+        """`effective_parameters` less 1, as statsmodels counts it."""
+        return self.effective_parameters - 1
+
+    @property
+    def df_resid(self) -> float:
+        """The rows' degrees of freedom, less `effective_parameters`."""
+        return float(self._rows.free) - self.effective_parameters
+
+    @property
+    def deviance(self) -> float:
+        """Twice the log-likelihood that is lost against a model with a parameter for each row."""
+        return float(self._rows.deviances.sum())
+
+    @property
+    def aic(self) -> float:
+        """With `effective_parameters`, and as in statsmodels with the binomial coefficients."""
+        estimate = self._fitted.estimate
+        llf = estimate.likelihood.llf(estimate.x) + self._rows.log_coefficients
+        return 2 * self.effective_parameters - 2 * llf
+
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """The probability that each row's first side wins, or of each ranking."""
+        return self._by_row(self._rows.fitted, "fitted")
+
+    @property
+    def resid_pearson(self) -> pd.Series:
+        """Positive where the first side did better than the fit expects."""
+        return self._by_row(self._rows.residuals("pearson"), "resid_pearson")
+
+    @property
+    def resid_deviance(self) -> pd.Series:
+        """Signed as `resid_pearson`. Their squares add up to the `deviance`."""
+        return self._by_row(self._rows.residuals("deviance"), "resid_deviance")
+
+    def influence(self) -> pd.DataFrame:
+        """By row: its sides and record, "fitted", "leverage", "cooks_distance" and "shift".
+
+        The shift is how far the row moves its own gap in the first side's favour, by one Newton
+        step. For a ranking it is the most that it moves the gap between two of its members.
+        """
+        rows, columns = self._rows, {}
+        if isinstance(rows, GameRows):
+            names = self._fitted.estimate.competitors
+            columns = {"first": names[rows.first], "second": names[rows.second]}
+            columns |= dict(zip(("wins", "losses", "ties"), rows.observed, strict=False))
+        return pd.DataFrame(
+            columns | {"fitted": rows.fitted} | rows.influence._asdict(), self._index
+        )
+
+    def plot_calibration(self, *, bins: int = 10, ax: "Axes | None" = None) -> "Axes":
+        """Draw how often favourites won against the chance that they were given, in equal groups.
+
+        Each row of games is predicted without itself. A tie is half a win.
+        """
+        rows, estimate = self._rows, self._fitted.estimate
+        likelihood, how = estimate.likelihood, "each row predicted without itself"
+        if isinstance(rows, GameRows):
+            gaps, outcomes = rows.gaps - rows.influence.shift, rows.observed
+        else:
+            gaps, outcomes = likelihood.graph.gaps(estimate.x), likelihood.duels().outcomes
+            how = "pairs within the fitted rankings"
+        win, _, tie = likelihood.probabilities(estimate.x, np.abs(gaps))
+        games = outcomes.sum(axis=0)
+        held = (games + np.sign(gaps) * (outcomes[0] - outcomes[1])) / 2
+        table = _binned(win + tie / 2, held, games, check_whole("bins", bins, 1))
+        return plots.calibration(table, how, ax)
+
+    @cached_property
+    def _rows(self) -> RowFit:
+        return row_fit(self._fitted.estimate, self._fitted.row_labels is not None)
+
+    @property
+    def _index(self) -> pd.Index:
+        labels = self._fitted.row_labels
+        return pd.RangeIndex(self.nobs) if labels is None else labels[self._rows.position]
+
+    def _by_row(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, self._index, name=name, copy=True)
+
+
+def _binned(chances: Array, held: Array, games: Array, bins: int) -> pd.DataFrame:
+    """Groups of about equal numbers of games, with Wilson's 95% interval for each share."""
+    sums = pd.DataFrame({"expected": chances * games, "won": held, "games": games})
+    sums = sums[games > 0].groupby(chances[games > 0].round(9)).sum()
+    middle = (sums["games"].cumsum() - sums["games"] / 2) / sums["games"].sum()
+    sums = sums.groupby(np.floor(middle * min(bins, max(1, games.sum() // 10)))).sum()
+    count, share, z = sums["games"], sums["won"] / sums["games"], 1.96
+    centre = (sums["won"] + z**2 / 2) / (count + z**2)
+    reach = z * np.sqrt(count * share * (1 - share) + z**2 / 4) / (count + z**2)
+    columns = {"predicted": sums["expected"] / count, "observed": share}
+    return pd.DataFrame(columns | {"lower": centre - reach, "upper": centre + reach})

@@ -1,0 +1,44 @@
+"""Linear hypotheses about parameters, written with their names."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from augment_pc.display.text import listing, plain, quoted
+from augment_pc.errors import DataError
+from augment_pc.links import Array
+
+Hypotheses: TypeAlias = "str | Sequence[str] | ArrayLike | tuple[ArrayLike, ArrayLike]"
+
+
+def restrictions(
+    hypotheses: Hypotheses, parameters: pd.Index, competitors: pd.Index
+) -> tuple[Array, Array]:
+    """R and q of Rx = q. A competitor's bare name stands for its ability, unless it is a number."""
+    import patsy
+
+    numbers = {name: at for at, name in enumerate(parameters)}
+    listed = [hypotheses] if isinstance(hypotheses, str) else hypotheses
+    if isinstance(listed, list | tuple | Mapping) and all(isinstance(one, str) for one in listed):
+        text = " ".join(map(str, listed))
+        bare = {str(name): at for at, name in enumerate(competitors)}
+        bare = {name: at for name, at in bare.items() if any(map(str.isalpha, name))}
+        found = {name: at for name, at in (bare | numbers).items() if name in text}
+        # patsy takes the first name that matches, so a long name must come before its beginning.
+        numbers = {name: found[name] for name in sorted(found, key=len, reverse=True)}
+        hypotheses = list(listed) if isinstance(listed, tuple) else listed
+    try:
+        constraint = patsy.DesignInfo(list(numbers) or ["?"]).linear_constraint(hypotheses)
+    except (patsy.PatsyError, ValueError, TypeError) as error:
+        reason = plain(getattr(error, "message", None) or error).rstrip(".")
+        names = listing([quoted(name) for name in parameters[::-1]])
+        raise DataError(
+            f"Cannot read the hypothesis {quoted(hypotheses)}: {reason}. Write it as 'A = B' or "
+            f"'home_advantage = 0', with competitors' names or those of params: {names}."
+        ) from None
+    lines = np.zeros((len(constraint.coefs), len(parameters)))
+    np.add.at(lines.T, list(numbers.values()), constraint.coefs.T)
+    return lines, constraint.constants.ravel()
