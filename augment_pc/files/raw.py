@@ -6,11 +6,14 @@ import io
 import os
 import re
 import sys
+import warnings
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any, TypeAlias
 
-from augment_pc.display.text import option, quoted
-from augment_pc.errors import DataError, TooLargeError, warn
+from augment_pc.display.text import option, quoted, shorten
+from augment_pc.errors import AugmentError, DataError, TooLargeError, warn
 
 #: A path, an open file, or "-" for standard input.
 File: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
@@ -133,3 +136,18 @@ def _western(data: bytes, error: UnicodeDecodeError, encoding: str | None) -> st
         f"If that is misspelt, give the code page with {option('encoding')}."
     )
     return data.decode("cp1252")
+
+
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Damaged files make these libraries raise all manner of errors."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
+            yield
+    except AugmentError:
+        raise
+    except Exception as error:
+        raise DataError(
+            f"It cannot be read as {kind}: {shorten(error, 120)}. Save it again, or as CSV."
+        ) from error
