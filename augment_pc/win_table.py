@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from augment_pc.curvature import Sparse
 from augment_pc.data.games import Games
-from augment_pc.data.names import union
+from augment_pc.data.names import near_twins, union, warn_of_twins
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError, check_dense
 from augment_pc.layouts import choice
@@ -17,6 +17,7 @@ from augment_pc.layouts.cells import as_frame
 from augment_pc.layouts.layout import Reading
 from augment_pc.layouts.matrix import read_matrix
 from augment_pc.layouts.request import Labels, Request
+from augment_pc.links import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +56,8 @@ class WinTable:
         neutral: Hashable | None = None,
         competitors: Iterable[Hashable] | None = None,
         labels: Labels | None = None,
+        venue: Hashable | None = None,
+        tied: Hashable | None = None,
     ) -> "WinTable":
         """Read a frame of games. Columns that are not named are found by their usual names.
 
@@ -79,7 +82,12 @@ class WinTable:
         competitors
             Further competitors, who need not have played.
         labels
-            What the outcome's labels mean, as ``{label: 1, 0 or 0.5}``, or ``"names"``.
+            What the outcome's labels mean, as ``{label: 1, 0 or 0.5}``, or ``"names"``. None
+            leaves a label's rows out.
+        venue
+            A column of home, away or neutral for the first side, or for the winner.
+        tied
+            A column that is true where the game was a tie. For both, False ignores a usual one.
         """
         frame = as_frame(frame)
         request = Request(
@@ -94,6 +102,8 @@ class WinTable:
             neutral=neutral,
             competitors=competitors,
             labels=labels,
+            venue=venue,
+            tied=tied,
         )
         return cls(choice.read_games(frame, request))
 
@@ -108,7 +118,7 @@ class WinTable:
 
         `competitors` names the rows of an array, which are otherwise 0, 1, 2 and so on.
         """
-        return cls(choice.announce(read_matrix(matrix, competitors), twins=True))
+        return cls(choice.announce(read_matrix(matrix, competitors)))
 
     @property
     def competitors(self) -> pd.Index:
@@ -140,20 +150,13 @@ class WinTable:
         if not isinstance(other, WinTable):
             return NotImplemented
         names, places = union([self.competitors, other.competitors])
-        parts = [
-            pd.DataFrame(
-                {"first": at[games.first], "second": at[games.second], "outcome": games.outcome}
-                | {"home": games.home, "weight": games.weights(), "count": games.counts()}
-            )
-            for at, games in zip(
-                places, (self._reading.results, other._reading.results), strict=True
-            )
-        ]
-        pooled = pd.concat(parts).groupby(list(parts[0].columns[:-1]), as_index=False).sum()
-        columns = {name: values.to_numpy() for name, values in pooled.items()}
-        if (columns["weight"] == 1).all():
-            del columns["weight"]
-        return WinTable(Reading(names, Games(**columns)))
+        if len(names) > max(len(self.competitors), len(other.competitors)):
+            parts_of = [set(self.competitors), set(other.competitors)]
+            twins = [
+                one for one in near_twins(names) if not any({*one} <= part for part in parts_of)
+            ]
+            warn_of_twins(twins, "competitors", "pass the chunks to read_table, which tidies names")
+        return WinTable(pooled(names, [self._reading.results, other._reading.results], places))
 
     def __radd__(self, other: int) -> "WinTable":
         return self if isinstance(other, int) and other == 0 else NotImplemented
@@ -171,3 +174,19 @@ def reading_of(table: WinTable) -> Reading[Games]:
             "WinTable.from_games, WinTable.from_matrix or read_table."
         )
     return table._reading
+
+
+def pooled(names: pd.Index, games: Sequence[Games], places: Sequence[Array]) -> Reading[Games]:
+    """The totals of several sets of games. `places` has each set's competitors among `names`."""
+    parts = [
+        pd.DataFrame(
+            {"first": at[one.first], "second": at[one.second], "outcome": one.outcome}
+            | {"home": one.home.astype(np.int8), "weight": one.weights(), "count": one.counts()}
+        )
+        for at, one in zip(places, games, strict=True)
+    ]
+    totals = pd.concat(parts).groupby(list(parts[0].columns[:-1]), as_index=False).sum()
+    columns = {name: values.to_numpy() for name, values in totals.items()}
+    if (columns["weight"] == 1).all():
+        del columns["weight"]
+    return Reading(names, Games(**columns))

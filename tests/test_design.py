@@ -67,7 +67,8 @@ def test_to_formula_survives_any_name():
     names = ['O\'Neil "x"', "a b", "a_b", "class", "1", "é", "e", "wins", "__import__('os')", "東"]
     names += [f"n{number}" for number in range(60)]
     wins = np.random.default_rng(0).poisson(0.2, (70, 70)) * (1 - np.eye(70))
-    league = apc.PairedComparison(apc.WinTable.from_matrix(wins, competitors=names))
+    with pytest.warns(apc.AugmentWarning, match="look alike"):
+        league = apc.PairedComparison(apc.WinTable.from_matrix(wins, competitors=names))
     phantoms = apc.Phantom(2, strengths=(0, 1))
     design = league.design(phantoms)
     formula, frame = design.to_formula()

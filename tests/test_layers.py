@@ -7,7 +7,16 @@ import sys
 from helpers import ROOT
 
 LAYERS = ["errors", "links", "quadrature", "curvature", "chains", "linear", "display", "data"]
-LAYERS += ["files", "layouts", "win_table", "reading", "likelihoods", "augment", "engines"]
+LAYERS += [
+    "files",
+    "layouts",
+    "win_table",
+    "chunks",
+    "reading",
+    "likelihoods",
+    "augment",
+    "engines",
+]
 LAYERS += ["tuning", "uncertainty", "drift", "results", "models", "datasets", "cli"]
 
 

@@ -1,5 +1,6 @@
 """From flags to a model and a regularizer."""
 
+import os
 from typing import Any
 
 import pandas as pd
@@ -17,12 +18,12 @@ from augment_pc.layouts.header import Header
 from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
 from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
-from augment_pc.reading import read_by_competitor
+from augment_pc.reading import read_aliases, read_by_competitor
 
 Flags = dict[str, Any]
 METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom, Firth)}
 _MODEL_FLAGS = ["formula", "link", "home_advantage", "ties", "pseudo_ties", "top_k"]
-_MODEL_FLAGS += ["attributes", "ability"]
+_MODEL_FLAGS += ["attributes", "ability", "venue", "tied", "header", "missing", "keep", "skip_bad"]
 _MODEL_FLAGS += ["weights", "neutral", "labels", "sheet", "encoding", "delimiter", "decimal"]
 _DEFAULTS = {"link": "logit", "ties": "half", "holdout": "games", "engine": "auto"}
 _DEFAULTS |= {"resample": "bayesian", "errors": "auto"}
@@ -55,13 +56,25 @@ def model_of(flags: Flags) -> Model:
     for read in filter(None, [source, flags.get("centres"), flags["attributes"]]):
         check_targets(read, flags["output"], flags.get("plot"))
     options = pick(flags, *_MODEL_FLAGS, *GAME_COLUMNS, *RANKING_COLUMNS)
-    if flags["neutral"] == "none":
-        options["neutral"] = False
+    options |= {name: False for name in ("neutral", "venue", "tied") if flags[name] == "none"}
+    options["aliases"] = _aliases(flags)
     model = read_model(
         source, merge_case=not flags["keep_case"], residual=not flags["no_residual"], **options
     )
     say(f"Read {model.describe()}.")
     return model
+
+
+def _aliases(flags: Flags) -> dict[str, str] | None:
+    aliases: dict[str, str] = {}
+    for given in flags["aliases"]:
+        other, _, name = given.partition("=")
+        if other and name and not os.path.exists(given):
+            aliases[other] = name
+        else:
+            check_targets(given, flags["output"], flags.get("plot"))
+            aliases |= read_aliases(given) or {}
+    return aliases or None
 
 
 def regularizer_of(flags: Flags, name: str | None = None) -> Regularizer:

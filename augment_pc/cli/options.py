@@ -51,13 +51,20 @@ def _folds(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
-def _labels(text: str) -> dict[str, float] | str:
+def _labels(text: str) -> dict[str, float | None] | str:
     if text == "names":
         return text
+    meanings = {"1": 1.0, "0": 0.0, "0.5": 0.5, "skip": None}
     pairs = [part.rpartition("=") for part in text.split(",")]
-    if not all(label and value.strip() in ("1", "0", "0.5") for label, _, value in pairs):
-        raise ValueError("write it as up=1,down=0,level=0.5 or as names")
-    return {label: float(value) for label, _, value in pairs}
+    if not all(label and value.strip() in meanings for label, _, value in pairs):
+        raise click.BadParameter("write it as up=1,down=0,level=0.5,void=skip or as names")
+    return {label: meanings[value.strip()] for label, _, value in pairs}
+
+
+def _header(text: str) -> int:
+    if text != "none" and not (text.isdecimal() and int(text)):
+        raise click.BadParameter("give its line, counted from 1, or none")
+    return text != "none" and int(text)
 
 
 DATA = together(
@@ -70,9 +77,11 @@ DATA = together(
     _flag("outcome", "1/0/0.5, W/L/D, a side or the winner's name.", "COLUMN"),
     _flag("scores", "Both sides' scores, or one column like 3-1.", "A,B", type=_columns),
     _flag("counts", "Wins, losses and ties, or one column of repeats.", "W,L,T", type=_columns),
-    _flag("labels", "What the outcome's labels mean, or 'names'.", "X=1,Y=0", type=_labels),
+    _flag("labels", "What the outcome's labels mean, or 'names'.", "X=1,Y=0,Z=skip", type=_labels),
     _flag("weights", "Each game's or ranking's weight.", "COLUMN"),
     _flag("neutral", "True at a neutral venue; 'none' ignores such a column.", "COLUMN"),
+    _flag("venue", "Home, away or neutral, for the first side or the winner.", "COLUMN"),
+    _flag("tied", "True where the game was a tie.", "COLUMN"),
     _flag("event", "For rankings: the race or ballot.", "COLUMN"),
     _flag("competitor", "For rankings: the name.", "COLUMN"),
     _flag("position", "For rankings: the place, 1 for the best.", "COLUMN"),
@@ -81,6 +90,16 @@ DATA = together(
     _flag("encoding", "The text encoding, such as cp1250.", "NAME"),
     _flag("delimiter", "One character, or 'tab'.", "CHAR"),
     _flag("decimal", "The decimal mark, '.' or ','.", "CHAR"),
+    _flag("header", "The header's line, or 'none'.", "LINE", type=_header),
+    _flag("missing", "Markers of an empty cell.", "A,B", type=_columns),
+    _flag(
+        "keep",
+        "Use only the rows with this value, or with != all others.",
+        "COLUMN=VALUE",
+        multiple=True,
+    ),
+    _flag("aliases", "Other spellings and their names, or OTHER=NAME.", "FILE", multiple=True),
+    _flag("skip-bad", "Leave out rows that cannot be read, and count them.", is_flag=True),
     _flag("keep-case", "Keep apart names that differ only in letter case.", is_flag=True),
     _flag("formula", "As 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT"),
     _flag("attributes", "A table by competitor, which predicts abilities.", "FILE"),

@@ -47,7 +47,7 @@ def check_targets(source: str | Path, output: Path | None, plot: Path | None) ->
         raise DataError("--output and --plot name the same file. Give each its own.")
     for target in filter(None, (output, plot)):
         same = False
-        with suppress(OSError, ValueError):  # one of the two is no file yet
+        with suppress(OSError, ValueError, AttributeError):  # one of the two is no file yet
             read = (
                 os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).expanduser().stat()
             )
@@ -85,13 +85,16 @@ def write(
     else:
         text = report if report and form == "table" else tables.RENDERERS[form](frame, None)
     # People read a table in their terminal's encoding. Programs get UTF-8.
-    encoding = sys.stdout.encoding if form == "table" and not flags["output"] else "utf-8"
+    is_shown = form == "table" and not flags["output"]
+    encoding = (is_shown and getattr(sys.stdout, "encoding", None)) or "utf-8"
     content = (text + "\n").encode(encoding, "backslashreplace")
     if flags["output"]:
         write_whole(flags["output"], content)
         return
+    if sys.stdout is None or sys.stdout.closed:
+        raise DataError("Cannot write the output: standard output is closed. Use --output.")
     try:
-        click.echo(content, nl=False)
+        click.echo(content if hasattr(sys.stdout, "buffer") else text + "\n", nl=False)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         if not isinstance(error, BrokenPipeError):

@@ -8,6 +8,8 @@ from augment_pc.links import Array
 
 #: A game's outcome, for its first side.
 WIN, LOSS, TIE = 0, 1, 2
+#: A game's venue, for its first side. True and False serve for HOME and NEUTRAL.
+HOME, AWAY, NEUTRAL = 1, -1, 0
 #: Each outcome as the other side sees it.
 REVERSED = np.array([LOSS, WIN, TIE], np.int8)
 
@@ -16,7 +18,7 @@ REVERSED = np.array([LOSS, WIN, TIE], np.int8)
 class Games:
     """Entries that each say: `count` games of this `weight` ended in `outcome` for `first`.
 
-    `home` is whether the first side had the advantage of the venue, and `row` is the entry's
+    `home` is the first side's venue, as HOME, AWAY or NEUTRAL, and `row` is the entry's
     position in the user's frame. None stands for counts and weights of 1, and for rows in order.
     """
 

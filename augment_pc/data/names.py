@@ -1,13 +1,15 @@
 """Competitors' labels: numbering them, looking them up, and noticing near twins."""
 
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.frames import native
 from augment_pc.display.text import distinct, listing, quoted, suggestion
 from augment_pc.errors import DataError, warn
 from augment_pc.links import Array
@@ -15,6 +17,10 @@ from augment_pc.links import Array
 Name = TypeVar("Name", bound=Hashable)
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
+#: Accents, and marks that are neither between digits, as in 4.1, nor a grade's minus, as in B-.
+_ORNAMENTS = re.compile(
+    r"[\u0300-\u036f]|(?<!\d)[ .,'\u2019\"_]|[ .,'\u2019\"_](?!\d)|(?<=\D)-(?=.)"
+)
 
 
 def as_index(labels: "Iterable[Hashable] | pd.Index") -> pd.Index:
@@ -63,6 +69,7 @@ def keep_used(
 
 def checked(labels: Iterable[Hashable], where: str) -> pd.Index:
     """A sequence of names as an index, refusing those that are missing or unhashable."""
+    labels = native(labels)
     if not pd.api.types.is_list_like(labels):
         raise DataError(f"{where} must be a sequence of names; got {quoted(labels)}.")
     index = as_index(labels)
@@ -100,17 +107,28 @@ def tidy(name: str) -> str:
 
 
 def fold(name: object) -> str:
-    """What a name shares with its near twins."""
-    return tidy(str(name)).casefold()
+    """What a name shares with those that differ only in case and spacing."""
+    text = str(name)
+    return text if text.isdecimal() else tidy(text).casefold()
 
 
-def find_twins(names: Sequence[Name]) -> list[list[Name]]:
-    keys = list(map(fold, names))
+def likeness(name: object) -> str:
+    """What a name shares with those that differ in case, width, accents, spaces or punctuation."""
+    text = str(name).casefold()
+    if text.isascii() and text.isalnum():
+        return text
+    bare = _ORNAMENTS.sub("", unicodedata.normalize("NFKD", fold(text)))
+    return bare if any(map(str.isalpha, bare)) else fold(text)
+
+
+def find_twins(names: Sequence[Name], key: Callable[[Name], str]) -> list[list[Name]]:
+    """The groups of names that share a key."""
+    keys = list(map(key, names))
     if len(set(keys)) == len(keys):
         return []
     groups = defaultdict(list)
-    for key, name in zip(keys, names, strict=True):
-        groups[key].append(name)
+    for shared, name in zip(keys, names, strict=True):
+        groups[shared].append(name)
     return [group for group in groups.values() if len(group) > 1]
 
 
@@ -118,12 +136,21 @@ def describe_twins(twins: list[list[Name]]) -> str:
     return listing([" / ".join(map(quoted, group)) for group in twins])
 
 
-def warn_of_twins(labels: pd.Index, noun: str = "competitors") -> None:
-    """Warn of labels that differ only in case, spacing, Unicode form or type."""
-    if labels.dtype.kind not in "biufmM" and (twins := find_twins(labels.tolist())):
+def near_twins(labels: pd.Index) -> list[list[Hashable]]:
+    """The groups of labels that look alike."""
+    names = [] if labels.dtype.kind in "biufmM" else labels.tolist()
+    is_ids = labels.inferred_type == "string" and "".join(map(str, names)).isdecimal()
+    return [] if is_ids else find_twins(names, likeness)
+
+
+def warn_of_twins(
+    twins: list[list[Name]], noun: str, remedy: str = "give them one spelling"
+) -> None:
+    """Warn of `near_twins`, if there are any."""
+    if twins:
         warn(
             f"These names look alike but count as different {noun}: {describe_twins(twins)}. "
-            "If they are the same, give them one spelling."
+            f"If they are the same, {remedy}."
         )
 
 

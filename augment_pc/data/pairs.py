@@ -55,8 +55,10 @@ class Covariates:
 
     @classmethod
     def of_venue(cls, games: Games) -> "Covariates":
-        """One column: 1 where the first side was at home."""
-        return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0]]), games.home)
+        """One column: 1 where the first side was at home, and -1 where it was away."""
+        if games.home.dtype == bool:
+            return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0]]), games.home)
+        return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0], [-1.0]]), games.home % 3)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Covariates":

@@ -2,8 +2,9 @@
 
 import csv
 import io
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
@@ -11,10 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.display.text import option, quoted
-from augment_pc.errors import DataError, TooLargeError
+from augment_pc.display.text import counted, option, quoted
+from augment_pc.errors import DataError, TooLargeError, warn
 from augment_pc.files import grid
+from augment_pc.files.options import FileOptions
 from augment_pc.files.raw import check_cells
+from augment_pc.files.source import described
 from augment_pc.links import Array
 
 MAX_LINE = 10**7
@@ -23,36 +26,111 @@ _DELIMITERS = "\t;|,"
 
 
 def read_delimited(
-    data: bytes, delimiter: str | None, known_header: grid.HeaderFinder
-) -> tuple[pd.DataFrame, str]:
-    """The frame in UTF-8 text, and its delimiter."""
+    data: bytes, known_header: grid.HeaderFinder, options: FileOptions
+) -> pd.DataFrame:
+    """The frame in UTF-8 text."""
     _check_lines(data)
-    delimiter = _sniff(data, known_header) if delimiter is None else _checked(delimiter)
+    data = _without_padding(data)
+    given = options.delimiter
+    delimiter = _sniff(data, known_header) if given is None else _checked(given)
+    data = _without_lone_quotes(data, delimiter)
     rows, ends = _head(data, delimiter)
     if not rows:
         raise _unclosed(1)
-    at = grid.find_header(rows, known_header)
-    header, skipped = rows[at], ends[at]
+    header, at = grid.find_header(rows, ends, known_header, options)
+    if header and _has_row_names(header, rows[at:]):
+        header = ["", *header]
+    body = _body(data, delimiter, ends[at - 1] if at else 0, len(header), rows[at:])
+    body = grid.without_remarks(body)
+    if header:
+        body = _within_header(body, len(header), delimiter, options.skip_bad)
+    return described(grid.frame_of(header, body, "line"), continental=delimiter == ";")
+
+
+def _body(data: bytes, delimiter: str, skipped: int, least: int, sample: grid.Rows) -> pd.DataFrame:
+    """The rows after `skipped` lines, indexed by line, in at least `least` columns."""
     start = 0
     for _ in range(skipped):
         start = data.find(b"\n", start) + 1 or len(data)
     lines: Array = np.arange(data.count(b"\n", start) + (not data.endswith(b"\n"))) + skipped + 1
-    lines, width = lines[: len(data) - start], max(map(len, rows[at:]))
-    body = _parse(data, start, delimiter, len(lines), width, rows[at + 1 :])
+    lines, width = lines[: len(data) - start], max([least, *map(len, sample)])
+    body = _parse(data, start, delimiter, len(lines), width, sample)
     if body is None or len(body) != len(lines):  # a wider row, or a cell of several lines
         lines, width = _scan(data, start, delimiter, skipped)
-        body = _parse(data, start, delimiter, len(lines), max(width, len(header)), rows[at + 1 :])
+        body = _parse(data, start, delimiter, len(lines), max(width, least), sample)
+        _warn_of_swallowed_rows(data, delimiter, lines, width)
     if body is None or len(body) != len(lines):
         raise DataError('Its quotes do not pair up. Write a quote inside a quoted cell as "".')
     body.index = pd.Index(lines)
-    for column in body.columns[len(header) :]:
-        if len(extra := body[column].dropna()):
-            raise DataError(
-                f"line {extra.index[0]}: {quoted(extra.iloc[0])} lies beyond the header's "
-                f"{len(header)} columns. Put quotes round any cell that holds {delimiter!r}, or "
-                f"give another {option('delimiter')}."
+    return body
+
+
+def _has_row_names(header: Sequence[str], rows: grid.Rows) -> bool:
+    """R's write.table gives each row a name or a number, and the header no cell for it."""
+    names = [row[0] for row in rows if row]
+    is_short = all(len(row) == len(header) + 1 for row in rows if row)
+    is_own = all(map(str.isdigit, names)) or set(names) <= set(header)
+    return (
+        is_short and is_own and len(set(names)) == len(names) > 1 and any(r[-1] for r in rows if r)
+    )
+
+
+def _within_header(body: pd.DataFrame, width: int, delimiter: str, skip: bool) -> pd.DataFrame:
+    beyond = body.iloc[:, width:].dropna(how="all")
+    if len(beyond) and not skip:
+        raise DataError(
+            f"line {beyond.index[0]}: {quoted(beyond.iloc[0].dropna().iloc[0])} lies beyond the "
+            f"header's {width} columns. Put quotes round any cell that holds {delimiter!r}, or "
+            f"give another {option('delimiter')}."
+            + (" To leave such rows out, add `--skip-bad`." if 2 * len(beyond) < len(body) else "")
+        )
+    if len(beyond):
+        warn(
+            f"Skipped {counted(len(beyond), 'bad row')} with more cells than the header "
+            f"(first at line {beyond.index[0]})."
+        )
+        return body.drop(index=beyond.index)
+    return body
+
+
+def _without_padding(data: bytes) -> bytes:
+    """A spreadsheet can end each line with thousands of empty cells."""
+    for mark in _DELIMITERS.encode():
+        if bytes([mark]) * 100 + b"\n" in data[: 10**5]:
+            data = re.sub(b"(?<![%c])[%c]{100,}+$" % (mark, mark), b"", data, flags=re.MULTILINE)
+    return data
+
+
+def _without_lone_quotes(data: bytes, delimiter: str) -> bytes:
+    """If all lines have as many tabs, no cell spans lines, and a quote with no partner is text."""
+    if delimiter != "\t" or b'"' not in data:
+        return data
+    codes = np.frombuffer(data, np.uint8)
+    ends = np.append(np.flatnonzero(codes == ord("\n")), len(codes))
+    tabs, quotes = (
+        np.diff(np.searchsorted(np.flatnonzero(codes == ord(mark)), ends), prepend=0)
+        for mark in '\t"'
+    )
+    is_odd = quotes % 2 == 1
+    if not is_odd.any() or (tabs[is_odd] != np.bincount(tabs, tabs > 0).argmax()).any():
+        return data
+    lines = data.split(b"\n")
+    for at in np.flatnonzero(is_odd):
+        lines[at] = lines[at].replace(b'"', "\u201d".encode())
+    return b"\n".join(lines)
+
+
+def _warn_of_swallowed_rows(data: bytes, delimiter: str, starts: Array, width: int) -> None:
+    """Of a quoted cell each of whose lines has the delimiters of a whole row."""
+    lines = data.rstrip(b"\n").split(b"\n")
+    ends = np.append(starts[1:], len(lines) + 1)
+    for start, end in zip(starts[ends > starts + 1], ends[ends > starts + 1], strict=True):
+        if all(line.count(delimiter.encode()) == width - 1 for line in lines[start - 1 : end - 1]):
+            warn(
+                f'Lines {start} to {end - 1} look like whole rows, but a quote (") makes them one. '
+                "If they are games, remove that quote."
             )
-    return grid.frame_of(header, body, "line"), delimiter
+            return
 
 
 def _check_lines(data: bytes) -> None:
@@ -85,13 +163,15 @@ def _reader(data: bytes, start: int, delimiter: str, strict: bool) -> Iterator[A
         csv.field_size_limit(limit)
 
 
-def _head(data: bytes, delimiter: str) -> tuple[list[list[str]], list[int]]:
+def _head(
+    data: bytes, delimiter: str, any_width: bool = False
+) -> tuple[list[list[str]], list[int]]:
     """The first rows, and the line on which each ends."""
     rows, ends = [], []
     with _reader(data, 0, delimiter, strict=False) as reader, suppress(csv.Error):
         for row in islice(reader, grid.HEAD):
-            _check_width(len(row), reader.line_num)
-            rows.append(row)
+            _check_width(0 if any_width else len(row), reader.line_num)
+            rows.append(row[:MAX_COLUMNS])
             ends.append(reader.line_num)
     return rows, ends
 
@@ -106,14 +186,18 @@ def _check_width(width: int, line: int) -> None:
 
 def _sniff(data: bytes, known_header: grid.HeaderFinder) -> str:
     """The delimiter that shows a known header, or else that splits most rows alike."""
-    heads = {mark: _head(data, mark)[0] for mark in _DELIMITERS}
-
-    def merit(mark: str) -> tuple[bool, int]:
-        widths = Counter(len(row) for row in heads[mark] if len(row) > 1)
-        return known_header(heads[mark]) is not None, max(widths.values(), default=0)
-
-    best = max(_DELIMITERS, key=merit)
-    return best if merit(best)[1] else " "
+    merits = {}
+    for mark in _DELIMITERS:
+        if mark.encode() in data[: 10**5]:
+            rows = _head(data, mark, any_width=True)[0]
+            merits[mark] = (
+                rows,
+                max(Counter(len(row) for row in rows if row[1:]).values(), default=0),
+            )
+    marks = [mark for mark, (_, alike) in merits.items() if alike]
+    if len(marks) < 2:
+        return [*marks, " "][0]
+    return max(marks, key=lambda mark: (known_header(merits[mark][0]) is not None, merits[mark][1]))
 
 
 def _parse(
@@ -126,8 +210,10 @@ def _parse(
     # Categories are far smaller and quicker, except for a column such as an id that never repeats.
     distinct = [len({row[at] for row in sample if at < len(row)}) for at in range(width)]
     types = [str if count > 0.9 * len(sample) else "category" for count in distinct]
-    stream = io.BytesIO(data)
-    stream.seek(start)
+    # From 3.1, pandas makes numbers of categories that all look like numbers, and so 7 of 007. A
+    # first row of empty cells stops that.
+    stream = io.BytesIO(data if start else b"\n" + data)
+    stream.seek(max(start - 1, 0))
     try:
         body = pd.read_csv(
             stream,
@@ -137,10 +223,23 @@ def _parse(
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-        )
+        ).iloc[1:]
     except pd.errors.ParserError:
         return None
-    return pd.DataFrame({at: cells.where(cells != "") for at, cells in body.items()})
+    return pd.DataFrame({at: _without_empty(cells) for at, cells in body.items()}, copy=False)
+
+
+def _without_empty(cells: pd.Series) -> pd.Series:
+    if not isinstance(cells.dtype, pd.CategoricalDtype):
+        return cells.where(cells != "")
+    texts, codes = cells.array.categories, cells.array.codes
+    if "" not in texts:
+        return cells
+    empty = texts.get_loc("")
+    codes = np.where(codes == empty, -1, codes - (codes > empty))
+    return pd.Series(
+        pd.Categorical.from_codes(codes, texts.delete(empty), validate=False), cells.index
+    )
 
 
 def _scan(data: bytes, start: int, delimiter: str, skipped: int) -> tuple[Array, int]:

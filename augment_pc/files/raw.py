@@ -61,7 +61,7 @@ def read_bytes(source: Any) -> bytes:
     """The content, gunzipped if need be. Text from an open file comes back as marked UTF-8."""
     try:
         if source == "-" or hasattr(source, "read"):
-            data = _read(sys.stdin.buffer if source == "-" else source)
+            data = _read(_standard_input() if source == "-" else source)
         else:
             with open(os.path.expanduser(source), "rb") as file:
                 check_size(os.fstat(file.fileno()).st_size)
@@ -71,10 +71,22 @@ def read_bytes(source: Any) -> bytes:
         raise DataError(f"Cannot read it: {reason}. Check the path and its permissions.") from None
     if not data.startswith(b"\x1f\x8b"):
         return data
+    # The last four bytes give the size, unless they are damaged: gzip packs by 1,032 to 1 at most.
+    if MAX_BYTES < (stated := int.from_bytes(data[-4:], "little")) <= 1032 * len(data):
+        raise TooLargeError(
+            f"It is damaged or cut off, or unpacks to {stated / 1e9:.1f} GB, which is over the "
+            f"limit of {MAX_BYTES / 1e9:g} GB. {_CHUNKS}"
+        )
     try:
         return _read(gzip.GzipFile(fileobj=io.BytesIO(data)))
     except (OSError, EOFError, zlib.error) as error:
         raise DataError(f"The gzip data is damaged or cut off: {error}. Get it again.") from None
+
+
+def _standard_input() -> IO[Any]:
+    if sys.stdin is None:
+        raise ValueError("it is closed")
+    return getattr(sys.stdin, "buffer", sys.stdin)
 
 
 def _read(file: IO[Any] | gzip.GzipFile) -> bytes:

@@ -12,8 +12,11 @@ from augment_pc.errors import DataError
 def write_whole(path: Path, content: bytes) -> None:
     """Write beside the file and then rename, so that a failure leaves what was there."""
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            path.write_bytes(content)
+        # A pipe or a device cannot be replaced, and a stream may lead to a log that must not be.
+        is_stream = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+        if is_stream or (path.exists() and not path.is_file()):
+            with open(path, "ab") as stream:
+                stream.write(content)
             return
         target = Path(os.path.realpath(path))
         draft = target.with_name(f".{uuid.uuid4().hex}.part")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.clock import YEAR, Clock, as_days
+from augment_pc.data.frames import native
 from augment_pc.data.names import header_key
 from augment_pc.display.text import option
 from augment_pc.layouts import cells
@@ -87,7 +88,8 @@ def read_times(
 
 def read_moments(given: object, name: str, clock: Clock) -> Array:
     """One time or several that the user passed as the argument `name`."""
-    listed = list(given) if pd.api.types.is_list_like(given) else [given]  # type: ignore[call-overload]
+    times = native(given)
+    listed = list(times) if pd.api.types.is_list_like(times) else [times]
     frame = pd.DataFrame({name: pd.Series(listed, dtype=object)})
     return read_times(frame, name, known=clock).values
 

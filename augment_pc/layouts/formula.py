@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from augment_pc.data.games import Games
+from augment_pc.data.games import HOME, Games
 from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
 from augment_pc.display.text import distinct, quoted
 from augment_pc.errors import DataError, warn
@@ -27,6 +27,7 @@ from augment_pc.layouts.formula_parts import (
 )
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header
+from augment_pc.layouts.home_side import find_venue
 from augment_pc.layouts.layout import Reading
 from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.request import Request
@@ -51,6 +52,11 @@ class Formula(NewGames):
         one, other = parsed.sides
         if request.neutral is None and Header(parsed.used & set(frame.columns)).neutral():
             request = replace(request, neutral=False)  # the formula deals with venues itself
+        if request.venue is None and (
+            not self.home_advantage
+            or find_venue(frame, Header(parsed.used & set(frame.columns)), (one, other))
+        ):
+            request = replace(request, venue=False)
         if not columns:
             request = replace(request, winner=one, loser=other)
         elif len(columns) == 1:
@@ -59,7 +65,9 @@ class Formula(NewGames):
             request = replace(request, first=one, second=other, counts=columns)
         reading = choice.read_games(frame, request)
         assert isinstance(reading.layout, GameLayout)
-        self.layout = reading.layout
+        self.layout, read = reading.layout, reading.origin.frame
+        if read is not None and len(read) < len(frame):  # bad rows were skipped
+            self._data = self._data.loc[read.index]
         return reading
 
     def learn(self, games: Games) -> Covariates:
@@ -135,8 +143,9 @@ class Formula(NewGames):
         return True
 
     def _at_venues(self, values: Array, home: Array) -> Array:
-        if self.home_advantage and not home.all():
-            values[~home] = self._neutral_coding(values[~home])
+        if self.home_advantage and (elsewhere := home != HOME).any():
+            neutral = self._neutral_coding(values[elsewhere])
+            values[elsewhere] = neutral + home[elsewhere, None] * (values[elsewhere] - neutral)
         return values
 
     @cached_property

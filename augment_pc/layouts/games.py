@@ -3,26 +3,27 @@
 from abc import abstractmethod
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import REVERSED, Games
+from augment_pc.data.games import AWAY, REVERSED, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
-from augment_pc.layouts.header import TIES, Header, find_neutral
+from augment_pc.layouts.header import REPEATS, TIES, Header, Marks, find_neutral
+from augment_pc.layouts.home_side import find_venue, read_venues
 from augment_pc.layouts.labels import UNPLAYED
-from augment_pc.layouts.layout import Layout, Reading, left_out_note
+from augment_pc.layouts.layout import Layout, Reading, Unplayed, left_out_note
+from augment_pc.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
 from augment_pc.layouts.origin import Origin
-from augment_pc.layouts.request import Labels, Pair, Request
+from augment_pc.layouts.request import Labels, Pair, Request, said
+from augment_pc.layouts.unused import Unused
 from augment_pc.links import Array
 
-_REPEATS = ["count", "counts", "frequency", "freq", "times"]
-#: Columns that may change what a row means, but are too vague to act on.
-_WEIGHTS, _TALLIES = ["weight", "weights"], ["n", "games", "wins", *TIES]
+_TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
 
 
 class Sides(NamedTuple):
@@ -38,6 +39,13 @@ class RowResults(NamedTuple):
 
     outcome: Array
     tallies: Array | None = None
+
+    def as_numbers(self) -> tuple[Array, Array]:
+        """One number for each row's result: as its first side sees it, and as its second would."""
+        if self.tallies is None:
+            return self.outcome, np.append(REVERSED, UNPLAYED)[self.outcome]
+        places = [1, 1e6, 1e12]
+        return self.tallies @ places, self.tallies[:, REVERSED] @ places
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,12 @@ class GameLayout(Layout):
     guessed: bool = False
     #: Whether the user said that no column marks neutral venues.
     ignores_neutral: bool = False
+    venue: Hashable | None = None
+    tied: Hashable | None = None
+    #: Whether the cells, and no usual header, showed which columns these are.
+    by_content: bool = False
+    #: The column that is known to join the two rows of each game.
+    game: Hashable | None = None
 
     @classmethod
     @abstractmethod
@@ -79,7 +93,7 @@ class GameLayout(Layout):
 
     @classmethod
     def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
-        sides, kind, result = _said(frame, request)
+        sides, kind, result = said(frame, request)
         if kind not in (None, cls.kind) or (sides and not kind and cls.kind == "winner"):
             return []
         found = [
@@ -88,21 +102,49 @@ class GameLayout(Layout):
             for columns in ([result] if kind else cls.usual_results(header, pair))
             if not set(columns) & set(pair)
         ]
-        return [layout._completed(frame, header, request, said=bool(kind)) for layout in found]
+        if not sides and len(found) > 1:  # 'Opp' may be a score, and 'home_team' a flag
+            found = [layout for layout in found if layout._has_like_sides(frame)] or found
+        return [layout.completed(frame, header, request) for layout in found]
 
-    def _completed(self, frame: pd.DataFrame, header: Header, request: Request, said: bool) -> Self:
-        """With the columns of repeats, weights and venues. `said`: the user named the result."""
+    def _has_like_sides(self, frame: pd.DataFrame) -> bool:
+        rows = frame.iloc[:20]
+        columns = [cells.find_column(rows, side) for side in self.name_columns()]
+        is_flags = {*map(cells.word, rows[columns[0]])} <= cells.TRUE | cells.FALSE
+        return not is_flags and len({cells.is_numbers(rows[column]) for column in columns}) == 1
+
+    def completed(self, frame: pd.DataFrame, header: Header, request: Request) -> Self:
+        """With the columns of repeats, weights, venues and ties."""
+        is_said = said(frame, request)[1] is not None
         weights, repeats = request.column(frame, "weights"), request.columns(frame, "counts", 3)
-        if not (said or repeats):
-            repeats = tuple(column for column in header.named(_REPEATS) if column != weights)
-        if self.guessed and not said:  # refuse two columns that spell one usual name
+        if not (is_said or repeats):
+            repeats = tuple(column for column in header.named(REPEATS) if column != weights)
+        if self.guessed and not (
+            is_said or self.by_content
+        ):  # refuse two columns that spell one usual name
             for column in (self.first, self.second, *self.result, *repeats[:1]):
                 cells.find_column(frame, header_key(column))
+        venue, tied = request.column(frame, "venue"), request.column(frame, "tied")
+        if request.venue is None and request.neutral is not False:
+            taken = {*self.result, request.column(frame, "neutral")}
+            others = Header(column for column in header.columns if column not in taken)
+            venue = find_venue(frame, others, (self.first, self.second))
+        if request.tied is None and self.kind in ("winner", "outcome"):
+            flags = (one for one in header.named(_TIE_FLAGS) if one not in (*self.result, weights))
+            tied = next((one for one in flags if _has_true_flags(frame, one)), None)
+        if tied is not None and (tied in repeats or self.kind == "counts"):
+            raise cells.fault(
+                frame,
+                f"{quoted(tied)} marks ties, so it cannot go with {option('counts')}. "
+                "Leave that out.",
+            )
+        has_neutral = self.kind != "winner" or venue is not None
         return replace(
             self,
+            venue=venue,
+            tied=tied,
             repeats=repeats[0] if repeats and self.kind != "counts" else None,
             weights=weights,
-            neutral=None if self.kind == "winner" else find_neutral(frame, request.neutral),
+            neutral=find_neutral(frame, request.neutral) if has_neutral else None,
             labels=request.labels,
             ignores_neutral=request.neutral is False,
         )
@@ -117,7 +159,19 @@ class GameLayout(Layout):
             )
         names, (first, second) = cells.encode(frame, self.name_columns())
         outcome, tallies = self.results(frame, Sides(names, first, second))
+        if self.tied is not None:
+            is_tie = cells.read_flags(frame, self.tied) & (first >= 0)
+            outcome = np.where(is_tie, np.int8(TIE), outcome)
+        outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
         played = outcome != UNPLAYED
+        home = self.at_home(frame, played)
+        second, is_copy, notes = self._once_each(
+            frame, Sides(names, first, second), RowResults(outcome, tallies), home
+        )
+        played &= ~is_copy
+        if self.game is not None:
+            problem = "is not on exactly two rows, one for each side. Correct it"
+            require_cells(frame, self.game, (second < 0) & (first >= 0) & played, problem)
         for column, codes in ((self.first, first), (self.second, second)):
             require_cells(frame, column, (codes < 0) & played, "is not a name. Fill it in")
         count = _amounts(frame, self.repeats, "a count", played)
@@ -127,50 +181,82 @@ class GameLayout(Layout):
             if amount is not None:
                 worthless |= (amount == 0) & played & (first != second)
         reasons = {
-            "with no result": ~played,
+            "with no result": ~played & ~is_copy,
             "with a competitor against itself": (first == second) & played,
             "with a count or weight of 0": worthless,
         }
-        games = Games(first, second, outcome, self.at_home(frame), count, weight)
-        if left_out := cells.describe_rows(frame, reasons):
-            games = games.take(~np.logical_or.reduce(list(reasons.values())))
+        games = every = Games(first, second, outcome, home, count, weight)
+        fixtures = None
+        if (left_out := cells.describe_rows(frame, reasons)) or is_copy.any():
+            games = every.take(~np.logical_or.reduce([is_copy, *reasons.values()]))
+            is_named = (first >= 0) & (second >= 0) & (first != second)
+            fixtures = Unplayed(names, every.take(reasons["with no result"] & is_named))
         if tallies is not None:
             games = _one_entry_an_outcome(games, tallies)
-        if not len(games):
+        if not len(games) and not request.may_be_empty:
             found = f"only {listing(left_out)}" if left_out else "no rows"
             raise cells.fault(
                 frame,
                 f"There are no games to use ({self}): found {found}. "
                 "A result between at least two competitors is needed.",
             )
-        notes = left_out_note(left_out) + (self._doubts(frame, games) if self.guessed else [])
-        return Reading(names, games, self, Origin.of(frame), notes)
+        used = {*self._columns().values(), self.first, self.second, *self.result}
+        unused = Unused(frame, (self.first, self.second), used, names, games)
+        notes += left_out_note(left_out) + unused.notes(self.kind, self.guessed)
+        return Reading(names, games, self, Origin.of(frame), notes, fixtures)
 
-    def at_home(self, frame: pd.DataFrame) -> Array:
-        """Whether each row's first side had the advantage of the venue."""
-        if self.neutral is None:
-            return np.full(len(frame), self.kind != "winner")
-        return ~cells.read_flags(frame, self.neutral)
-
-    def _doubts(self, frame: pd.DataFrame, games: Games) -> list[str]:
-        """What a layout found from the header alone may have missed."""
-        used = {self.first, self.second, *self.result, self.weights, self.repeats}
-        vague = Header(frame.columns).named(_WEIGHTS + ([] if self.kind == "counts" else _TALLIES))
-        notes = []
-        if ignored := [quoted(column) for column in vague if column not in used]:
-            notes.append(
-                f"Did not use {listing(ignored)}. If the results depend on it, name the columns "
-                f"yourself; see {option('weights', 'counts')}."
+    def at_home(self, frame: pd.DataFrame, needed: Array) -> Array:
+        """Each row's venue for its first side. A winner is at home only if a column says so."""
+        if self.venue is not None:
+            home = read_venues(frame, self.venue, needed)
+        else:
+            is_winner = self.kind == "winner" or (
+                self.kind == "scores" and self.marks.is_winner_first
             )
-        if header_key(self.second).startswith("opp"):
-            listed = np.array([games.first, games.second, games.outcome])
-            turned = np.array([games.second, games.first, REVERSED[games.outcome]])
-            if np.array_equal(listed[:, np.lexsort(listed)], turned[:, np.lexsort(turned)]):
-                notes.append(
-                    "Every game seems to be listed twice, once for each side, and is counted "
-                    "twice. If so, keep one row for each game."
-                )
-        return notes
+            home = np.full(len(frame), not is_winner)
+        return home if self.neutral is None else home * ~cells.read_flags(frame, self.neutral)
+
+    @property
+    def marks(self) -> Marks:
+        """What the two sides' headers say of them."""
+        return Marks.of((self.first, self.second))
+
+    def options(self) -> dict[str, Any]:
+        """The keywords that would ask for this layout."""
+        if not self.result:
+            return {"winner": self.first, "loser": self.second}
+        result = self.result if self.result[1:] else self.result[0]
+        return {"first": self.first, "second": self.second, self.kind: result}
+
+    def _columns(self) -> dict[str, Hashable]:
+        """Those beside the sides and the result, by role."""
+        roles = {"repeats": self.repeats, "weights": self.weights, "neutral venues": self.neutral}
+        roles |= {"venue": self.venue, "ties": self.tied}
+        return {role: column for role, column in roles.items() if column is not None}
+
+    def _once_each(
+        self, frame: pd.DataFrame, sides: Sides, results: RowResults, home: Array
+    ) -> Mirrors:
+        """The rows that only repeat a game from its other side."""
+        as_it_is = Mirrors(sides.second, np.zeros(len(frame), bool), [])
+        marks, has_venues = self.marks, self.venue is not None
+        is_own_log = marks.is_own_log or (has_venues and bool((home == AWAY).any()))
+        # Where sides have ends, such as home and away, a row that changes them is a rematch.
+        has_ends = marks.is_home_and_away or "white" in marks[:2]
+        could_be = sides.first.sum() == sides.second.sum() and not (
+            has_ends and game_id(frame) is None
+        )
+        if (
+            self.kind == "winner"
+            or marks.is_winner_first
+            or not len(frame)
+            or not (is_own_log or could_be)
+        ):
+            return as_it_is
+        log = Log(*sides, *results.as_numbers(), home.astype(np.int8) * has_venues)
+        return find_mirrors(frame, log, is_own_log, self.game) or as_it_is._replace(
+            notes=doubt_of_doubles(log, is_own_log)
+        )
 
     def __str__(self) -> str:
         first, second = quoted(self.first), quoted(self.second)
@@ -178,31 +264,26 @@ class GameLayout(Layout):
         if self.result:
             result = listing([quoted(column) for column in self.result])
             parts = [f"sides {first} and {second}", f"{self.kind} {result}"]
-        extras = {"repeats": self.repeats, "weights": self.weights, "neutral venues": self.neutral}
-        parts += [f"{role} {quoted(name)}" for role, name in extras.items() if name is not None]
+        parts += [f"{role} {quoted(name)}" for role, name in self._columns().items()]
         return "; ".join(parts)
 
 
-def _said(
-    frame: pd.DataFrame, request: Request
-) -> tuple[Pair | None, str | None, tuple[Hashable, ...]]:
-    """The sides, the kind of result and its columns, as far as the user named them."""
-    winners, sides = request.pair(frame, "winner", "loser"), request.pair(frame, "first", "second")
-    scores, counts = request.columns(frame, "scores", 2), request.columns(frame, "counts", 3)
-    ways = [
-        ("outcome", request.columns(frame, "outcome", 1)),
-        ("scores" if len(scores) == 2 else "outcome", scores),
-        ("counts", counts if len(counts) > 1 else ()),
-    ]
-    results = [(kind, columns) for kind, columns in ways if columns]
-    if len(results) > 1 or (winners and (sides or results)):
-        raise DataError(
-            "Give the result in one way: winner= and loser=, or first= and second= with one of "
-            "outcome=, scores= and counts=."
-        )
-    if winners:
-        return winners, "winner", ()
-    return (sides, *results[0]) if results else (sides, None, ())
+def _has_true_flags(frame: pd.DataFrame, column: Hashable) -> bool:
+    try:
+        return bool(cells.read_flags(frame, cells.find_column(frame, column)).any())
+    except DataError:
+        return False
+
+
+def _dividers(frame: pd.DataFrame, first: Array, second: Array, outcome: Array) -> Array:
+    """The rows of a file such as 'Round 2', whose only cell stands where a name would."""
+    rows = np.flatnonzero((np.minimum(first, second) < 0) & (outcome != UNPLAYED))
+    if not (len(rows) and cells.is_file(frame)):
+        return rows[:0]
+    is_whole = (first >= 0) & (second >= 0)
+    name = np.maximum(first[rows], second[rows])
+    is_known = np.isin(name, first[is_whole]) | np.isin(name, second[is_whole])
+    return rows[~is_known & (frame.iloc[rows].notna().sum(axis=1).to_numpy() == 1)]
 
 
 def _one_entry_an_outcome(games: Games, tallies: Array) -> Games:

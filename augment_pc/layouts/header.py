@@ -1,6 +1,9 @@
 """The words that headers use for sides, results and venues."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,7 +17,25 @@ _SIDES = [
     *(("home", other) for other in ("away", "visitor", "visiting", "road", "guest")),
     *[("left", "right"), ("white", "black"), ("red", "blue"), *_ORDINALS, ("x", "y")],
 ]
-_WINNERS = [("winner", "loser"), ("winning", "losing"), ("chosen", "rejected")]
+_WINNERS = [
+    *[("winner", "loser"), ("winning", "losing"), ("chosen", "rejected"), ("chosen", "notchosen")],
+    *[("winnertie", "losertie"), ("winner", "looser"), ("dominant", "subordinate")],
+]
+#: Words that do so only where the columns' cells show that they are two sides.
+_LOOSE_SIDES = [
+    ("h", "a"),
+    ("h", "v"),
+    ("r", "b"),
+    ("blue", "red"),
+    ("l", "r"),
+    ("i", "j"),
+    ("0", "1"),
+]
+_LOOSE_WINNERS = [("w", "l"), ("win", "lose"), ("win", "loss"), ("won", "lost"), ("", "not")]
+_LOOSE_WINNERS += [("better", "worse"), ("preferred", "other"), ("winners", "losers")]
+_OPPONENT = ("opponent", "opp", "opponents", "opposition")
+_UNNAMED = re.compile(r"column \d+")
+_TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _NOUNS = ["", "team", "player", "model", "competitor", "item", "side", "club", "fighter", "option"]
 
 
@@ -25,9 +46,10 @@ def forms_of(*units: str) -> list[str]:
     return list(dict.fromkeys(forms))
 
 
-_NAME_FORMS = [*forms_of("", "name", "id"), "p{}"]
+_NAME_FORMS = [*forms_of("", "name", "id", "text"), "p{}"]
 WIN_FORMS = forms_of("wins", "win", "won", "winner")
 TIES = ["ties", "draws", "tie", "draw", "tied", "drawn", "winnertie"]
+REPEATS = ["count", "counts", "frequency", "freq", "times"]
 _NEUTRAL = ["neutral", "neutralsite", "neutralvenue", "neutralground", "isneutral"]
 
 
@@ -47,19 +69,20 @@ class Header:
 
     def pairs(self, keys: Iterable[tuple[str, str]], forms: Iterable[str] = ("{}",)) -> list[Pair]:
         """The pairs of columns that spell one of the pairs of keys in one of the forms."""
-        spelled = (
-            (form.replace("{}", one), form.replace("{}", other))
+        every = " ".join(self.keys)
+        found = (
+            pair
             for one, other in keys
-            if any(one in key for key in self.keys) and any(other in key for key in self.keys)
-            for form in forms
+            if one in every and other in every
+            for pair in _spelled(one, other, tuple(forms))
+            if pair[0] in self.keys and pair[1] in self.keys
         )
-        found = (pair for pair in spelled if pair[0] in self.keys and pair[1] in self.keys)
         return [(self.keys[one], self.keys[other]) for one, other in dict.fromkeys(found)]
 
     def sides(self) -> list[Pair]:
         """The pairs of columns that could name two sides."""
-        own = [(noun, other) for noun in (*_NOUNS[1:], "name") for other in ("opponent", "opp")]
-        return self.pairs(_SIDES, _NAME_FORMS) + self.pairs(own)
+        own = [(noun, other) for noun in (*_NOUNS[1:], "name") for other in _OPPONENT[:2]]
+        return self.pairs(_SIDES, _NAME_FORMS) + self.pairs(own, ["{}", "{}name", "{}id"])
 
     def winners(self) -> list[Pair]:
         """The pairs of columns that could name a winner and a loser."""
@@ -79,6 +102,12 @@ class Header:
         return [words] if numbered else [words, *_ORDINALS]
 
 
+@lru_cache(maxsize=1000)
+def _spelled(one: str, other: str, forms: tuple[str, ...]) -> list[tuple[str, str]]:
+    return [(form.replace("{}", one), form.replace("{}", other)) for form in forms]
+
+
+@lru_cache(maxsize=1000)
 def side_words(sides: Pair) -> tuple[str, str] | None:
     """The words that tell two columns apart, such as 'home' and 'away', in the columns' order."""
     header = Header(sides)
@@ -94,3 +123,46 @@ def find_neutral(frame: pd.DataFrame, neutral: Hashable | None) -> Hashable | No
         return None
     names = Header(frame.columns).neutral() if neutral is None else [neutral]
     return find_column(frame, names[0]) if names else None
+
+
+def tokens(column: Hashable) -> list[str]:
+    """The words of a header, in lower case: WTeamID has w, team and id."""
+    return [token.lower() for token in _TOKEN.findall(str(column))]
+
+
+class Marks(NamedTuple):
+    """The words by which two headers differ, and the `stem` that they share."""
+
+    first: str
+    second: str
+    stem: frozenset[str]
+
+    @classmethod
+    def of(cls, sides: Pair) -> "Marks":
+        """For any two columns, in their order."""
+        one, other = ([] if _UNNAMED.fullmatch(str(side)) else tokens(side) for side in sides)
+        stem = frozenset(one) & frozenset(other)
+        own = ("".join(token for token in part if token not in stem) for part in (one, other))
+        first, second = side_words(sides) or own
+        return cls(first, second, stem)
+
+    @property
+    def is_winner_first(self) -> bool:
+        """Whether they say that the first side won."""
+        return (self.first, self.second) in _WINNERS + _LOOSE_WINNERS
+
+    @property
+    def is_own_log(self) -> bool:
+        """Whether the second side is called the first's opponent."""
+        return self.second.startswith(_OPPONENT)
+
+    @property
+    def is_home_and_away(self) -> bool:
+        """Whether they say who was at home."""
+        return "home" in (self.first, self.second)
+
+    @property
+    def is_usual(self) -> bool:
+        """Whether they are a known pair, in its usual order."""
+        is_sides = (self.first, self.second) in _SIDES + _LOOSE_SIDES
+        return is_sides or self.is_winner_first or self.is_own_log

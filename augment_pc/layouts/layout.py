@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, Self, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import pandas as pd
 
@@ -41,6 +41,13 @@ class Layout(ABC):
         return []
 
 
+class Unplayed(NamedTuple):
+    """The rows that name two sides and no result, as numbers into `names`."""
+
+    names: pd.Index
+    games: Games
+
+
 @dataclass(frozen=True, eq=False)
 class Reading(Generic[Results]):
     """Results among numbered `competitors`, with where they came from.
@@ -53,6 +60,7 @@ class Reading(Generic[Results]):
     layout: Layout | None = None
     origin: Origin = field(default_factory=Origin)
     notes: list[str] = field(default_factory=list)
+    unplayed: Unplayed | None = None
 
     @cached_property
     def pairs(self: "Reading[Games]") -> Pairs:

@@ -2,18 +2,18 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import warn_of_twins
+from augment_pc.data.names import near_twins, warn_of_twins
 from augment_pc.data.rankings import MAX_TIE, Rankings
 from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.cleaning import clean_names
-from augment_pc.layouts.header import Header
+from augment_pc.layouts.header import REPEATS, Header
 from augment_pc.layouts.layout import Layout, Reading, left_out_note
 from augment_pc.layouts.origin import Origin
 from augment_pc.layouts.request import RANKING_COLUMNS, Request
@@ -33,6 +33,7 @@ class LongRankings(Layout):
     event: Hashable
     competitor: Hashable
     position: Hashable
+    counts: Hashable | None = None
 
     @classmethod
     def recognizes(cls, header: Header) -> bool:
@@ -40,12 +41,19 @@ class LongRankings(Layout):
 
     @classmethod
     def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
-        if not (request.asks_for_rankings or cls.recognizes(header)):
-            return []
+        fits = request.given(*RANKING_COLUMNS) or cls.recognizes(header)
+        return cls.named(frame, header, request) if fits else []
+
+    @classmethod
+    def named(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        """The one layout that the user or the header names, or else a refusal."""
         columns = [_column(frame, header, request, role) for role in RANKING_COLUMNS]
         if len(set(columns)) < len(columns):
             raise DataError(f"{option(*RANKING_COLUMNS)} must name three different columns.")
-        return [cls(*columns)]
+        usual = [one for one in header.named(REPEATS) if one != request.column(frame, "weights")]
+        counts = [*request.columns(frame, "counts", 1), *usual, None][0]
+        event, competitor, position = columns
+        return [cls(event, competitor, position, counts)]
 
     def name_columns(self) -> list[Hashable]:
         return [self.competitor]
@@ -54,7 +62,7 @@ class LongRankings(Layout):
         if request.merge_case is not None:
             clean_names(frame, [self.event], merge_case=False)
         events, (event,) = cells.encode(frame, [self.event])
-        warn_of_twins(events, "events")
+        warn_of_twins(near_twins(events), "events")
         names, (member,) = cells.encode(frame, [self.competitor])
         for column, codes, noun in (
             (self.event, event, "an event"),
@@ -67,11 +75,12 @@ class LongRankings(Layout):
         problem = "appears twice in one ranking. Keep one of the two."
         cells.require(frame, self.competitor, is_repeat, problem)
         position = self._positions(frame, request)
+        self._check_zeros(frame, position, event)
         order = np.lexsort((member, position, event))
         _, starts, lengths = np.unique(event[order], return_index=True, return_counts=True)
         ranking = np.empty(len(frame), np.intp)
         ranking[order] = np.repeat(np.arange(len(starts)), lengths)
-        row, (counts,) = order[starts], request.columns(frame, "counts", 1) or (None,)
+        row = order[starts]
         every = Rankings(
             members=member[order],
             is_tied=np.append(
@@ -79,13 +88,13 @@ class LongRankings(Layout):
             )[: len(order)],
             lengths=lengths,
             placed=np.bincount(ranking[~np.isnan(position)], minlength=len(starts)),
-            count=_for_each_ranking(frame, counts, "count", row, ranking),
+            count=_for_each_ranking(frame, self.counts, "count", row, ranking),
             weight=_for_each_ranking(
                 frame, request.column(frame, "weights"), "weight", row, ranking
             ),
             row=row,
         )
-        cells.require(
+        cells.ask(
             frame,
             self.position,
             np.isin(np.arange(len(frame)), order[every.group_sizes() > MAX_TIE]),
@@ -97,7 +106,8 @@ class LongRankings(Layout):
             raise cells.fault(
                 frame, "There are no rankings of at least two competitors. One is needed."
             )
-        unused = f"{counted((~keep).sum(), 'ranking')} with no comparison or no weight"
+        dropped = every.count[~keep].sum() or (~keep).sum()
+        unused = f"{counted(dropped, 'ranking')} with no comparison or no weight"
         notes = left_out_note([] if keep.all() else [unused])
         if request.top_k and (every.placed == lengths).all() and lengths.min() < len(names):
             notes.append(
@@ -109,16 +119,33 @@ class LongRankings(Layout):
     def _positions(self, frame: pd.DataFrame, request: Request) -> Array:
         """NaN is behind all who were placed."""
         position = cells.read_numbers(frame, self.position)
-        cells.require(
+        cells.ask(
             frame,
             self.position,
             np.isinf(position) | (np.isnan(position) & (not request.top_k)),
-            f"is not a position. If it means 'behind all who were placed', pass {option('top_k')}.",
+            "is not a position. If it means 'behind all who were placed', add "
+            f"{cells.advice(frame, top_k=True)}.",
         )
         return position
 
+    def _check_zeros(self, frame: pd.DataFrame, position: Array, event: Array) -> None:
+        """In R, 0 is unranked. It is first place where each ranking has one, or places skip."""
+        if not (is_zero := position == 0).any() or (position < 0).any():
+            return
+        zeros = pd.Series(is_zero).groupby(event).sum()
+        best = pd.Series(np.where(is_zero, np.nan, position)).groupby(event).min()
+        if (best.dropna() == 1).all() and ((zeros == 0).any() or (zeros > 1).mean() >= 0.5):
+            remedy = "leave those rows out"
+            if cells.is_file(frame):
+                remedy = f"add {cells.advice(frame, keep=f'{self.position}!=0')}"
+            question = (
+                f"seems to mean unranked, and not first. If so, {remedy}. If not, count from 1."
+            )
+            cells.ask(frame, self.position, is_zero, question)
+
     def __str__(self) -> str:
-        return "; ".join(f"{role} {quoted(getattr(self, role))}" for role in RANKING_COLUMNS)
+        roles = [*RANKING_COLUMNS, *([] if self.counts is None else ["counts"])]
+        return "; ".join(f"{role} {quoted(getattr(self, role))}" for role in roles)
 
 
 def usual_columns(header: Header, role: str) -> list[Hashable]:
@@ -131,9 +158,13 @@ def _column(frame: pd.DataFrame, header: Header, request: Request, role: str) ->
     names = [request.column(frame, role)] if request.given(role) else usual_columns(header, role)
     if len(names) != 1:
         among = listing([quoted(name) for name in names]) or cells.column_list(frame)
-        raise cells.fault(
-            frame, f"Cannot tell which of {among} is the {role}. Name it with {option(role)}."
-        )
+        remedy = f"Name it with {option(role)}"
+        if names:
+            likeliest: dict[str, Any] = {role: names[0]}
+            if role == "position" and len(cells.as_text(frame[names[0]])) < len(frame):
+                likeliest["top_k"] = True
+            remedy += f", as in {cells.advice(frame, **likeliest)}"
+        raise cells.fault(frame, f"Cannot tell which of {among} is the {role}. {remedy}.")
     return cells.find_column(frame, names[0])
 
 

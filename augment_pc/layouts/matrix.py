@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from augment_pc.data.frames import native
 from augment_pc.data.games import Games
 from augment_pc.data.names import as_index, checked, fold, header_key
 from augment_pc.display.text import counted, listing, quoted
@@ -56,7 +57,7 @@ class Matrix(Layout):
         nameless = np.array([not fold(name) for name in rows])
         problem = "is not a name. Fill it in, or remove the row."
         cells.require(frame, frame.columns[0], nameless, problem)
-        spelt = spellings(Counter(rows + rows + columns), bool(request.merge_case))
+        spelt = spellings(Counter(rows + rows + columns), bool(request.merge_case), request.aliases)
         names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns]
         matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)
         if sorted(names) == sorted(set(heads)) and len(names) == len(heads):
@@ -92,6 +93,14 @@ def _is_square(rows: Sequence[str], columns: Sequence[str]) -> bool:
 
 def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[Games]:
     """The games in a square DataFrame, array, nested list or sparse matrix."""
+    if np.ma.isMaskedArray(matrix):
+        matrix = np.where(np.ma.getmaskarray(matrix), np.nan, np.ma.getdata(matrix))
+    if (frame := native(matrix)) is not matrix:  # such a frame has no index: its columns name both
+        matrix = frame
+        if isinstance(frame, pd.DataFrame) and frame.shape[1] == len(frame) + 1:
+            matrix = frame.set_index(frame.columns[0])
+        elif isinstance(frame, pd.DataFrame) and frame.index.equals(pd.RangeIndex(frame.shape[1])):
+            matrix = frame.set_axis(frame.columns)
     if not (isinstance(matrix, pd.DataFrame) or scipy.sparse.issparse(matrix)):
         matrix = np.array(matrix, dtype=None if isinstance(matrix, np.ndarray) else object)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:

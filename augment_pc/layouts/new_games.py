@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.frames import native
 from augment_pc.data.games import Games
 from augment_pc.data.pairs import Covariates
 from augment_pc.display.text import quoted
@@ -14,6 +15,7 @@ from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, find_neutral
+from augment_pc.layouts.home_side import read_venues
 from augment_pc.links import Array
 
 if TYPE_CHECKING:
@@ -36,8 +38,11 @@ class NewGames:
         self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral
     ) -> tuple[list[Hashable], list[Hashable], Array]:
         """The two sides and the covariates, from two names, two sequences or one frame."""
+        own, venues, neutral = self.layout, None, native(neutral)
         if isinstance(first, pd.DataFrame) and second is None:
             frame = first
+            if own and self.home_advantage and own.venue in frame.columns:
+                venues = read_venues(frame, own.venue, np.ones(len(frame), bool))
             sides = [frame[column].tolist() for column in self._sides(frame)]
             if neutral is None and (column := self._neutral(frame)) is not None:
                 neutral = cells.read_flags(frame, column)
@@ -49,6 +54,7 @@ class NewGames:
         if flags.shape not in ((), (len(sides[0]),)) or not np.isin(flags, [0, 1]).all():
             raise DataError("neutral= must be True, False, or one of those for each game.")
         home = np.broadcast_to(flags == 0, len(sides[0]))
+        home = home if venues is None else home * venues
         return sides[0], sides[1], self.covariates(frame, home)
 
     def learn(self, games: Games) -> Covariates:
@@ -56,7 +62,7 @@ class NewGames:
         return Covariates.of_venue(games) if self.home_advantage else Covariates()
 
     def covariates(self, frame: pd.DataFrame | None, home: Array) -> Array:
-        """One row of covariates for each game, given whether its first side is at home."""
+        """One row of covariates for each game, given its first side's venue."""
         return home[:, None].astype(float) if self.home_advantage else np.empty((len(home), 0))
 
     def _sides(self, frame: pd.DataFrame) -> tuple[Hashable, Hashable]:

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.frames import native
 from augment_pc.data.names import checked, union
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import quoted
@@ -25,6 +26,7 @@ def from_orderings(
     competitors: Iterable[Hashable] | None,
 ) -> Reading[Rankings]:
     """Read lists of names by way of a long frame. `amounts` has the "weights" and the "counts"."""
+    orderings = native(orderings)
     if isinstance(orderings, pd.DataFrame) or not pd.api.types.is_list_like(orderings):
         raise DataError("Give a list of orderings, best first; from_frame reads a DataFrame.")
     lists = [_places(number, names) for number, names in enumerate(orderings)]
@@ -45,7 +47,7 @@ def from_orderings(
         if values is not None:
             if not pd.api.types.is_list_like(values) or len(values) != len(lists):
                 raise DataError(f"{role}= needs one number for each of the {len(lists)} orderings.")
-            frame[role] = np.asarray(values)[event]
+            frame[role] = np.asarray(native(values))[event]
     request = Request(
         weights="weights" if "weights" in frame else None,
         counts="counts" if "counts" in frame else None,

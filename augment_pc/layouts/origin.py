@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.frames import native
 from augment_pc.display.text import option
 from augment_pc.errors import DataError
 from augment_pc.files.source import source_of
@@ -33,7 +34,7 @@ class Origin:
 
     def column(self, labels: RowLabels, argument: str) -> tuple[pd.DataFrame, Hashable]:
         """A frame with the data's rows, and its column that holds these labels."""
-        frame = self.frame
+        frame, labels = self.frame, native(labels)
         if frame is None:
             raise DataError(
                 f"{argument}= labels the rows of one frame, and a matrix or a sum of tables has "
@@ -41,7 +42,7 @@ class Origin:
             )
         if not pd.api.types.is_list_like(labels):
             return frame, cells.find_column(frame, labels)
-        values: pd.Series = labels if isinstance(labels, pd.Series) else pd.Series(list(labels))  # type: ignore[arg-type]
+        values: pd.Series = labels if isinstance(labels, pd.Series) else pd.Series(list(labels))
         if len(values) != len(frame):
             raise DataError(
                 f"{argument}= has {len(values):,} labels for {len(frame):,} rows. "

@@ -6,24 +6,29 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.games import TIE
 from augment_pc.data.names import header_key
-from augment_pc.display.text import option, quoted
+from augment_pc.display.text import quoted
 from augment_pc.layouts import cells
 from augment_pc.layouts.counts import Counts
 from augment_pc.layouts.games import GameLayout, RowResults, Sides
 from augment_pc.layouts.header import WIN_FORMS, Header, side_words
-from augment_pc.layouts.labels import SCORE, read_outcomes
+from augment_pc.layouts.labels import SCORE, UNPLAYED, read_outcomes
 from augment_pc.layouts.request import Pair, Request
 from augment_pc.layouts.scores import Scores
 
 _USUAL = [
     *["outcome", "result", "winner", "winnername", "winnerid", "ftr", "res", "score", "finalscore"],
     *["ft", "won", "win", "y", "label", "preference", "preferred", "choice", "vote", "verdict"],
+    *["wl", "scoreft", "fulltime", "gameresult", "matchresult", "winningteam", "matchwinner"],
 ]
 
 
 class Outcome(GameLayout):
-    """The column holds labels such as 1/0, W/L/D, a side, a score like 3-1, or a name."""
+    """The column holds labels such as 1/0, W/L/D, a side, a score like 3-1, or a name.
+
+    Several columns are as many verdicts on one game.
+    """
 
     kind = "outcome"
 
@@ -52,7 +57,12 @@ class Outcome(GameLayout):
 
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
         headers = (self.first, self.second)
-        outcome = read_outcomes(frame, self.result[0], headers, self.labels, sides)
+        outcome, *others = (
+            read_outcomes(frame, column, headers, self.labels, sides) for column in self.result
+        )
+        for other in others:  # verdicts that differ are a tie, and one that is absent is no verdict
+            outcome = np.where(outcome == UNPLAYED, other, outcome)
+            outcome[(outcome != other) & (other != UNPLAYED)] = TIE
         order = list(frame.columns)
         if self.guessed and order.index(self.first) > order.index(self.second):
             self._ask_whose_score_is_first(frame)
@@ -64,6 +74,7 @@ class Outcome(GameLayout):
         is_score = [bool(SCORE.fullmatch(cells.word(label))) for label in labels.tolist()]
         problem = (
             f"could begin with the score of {quoted(self.second)} or of {quoted(self.first)}. "
-            f"Give the sides in the score's order with {option('first', 'second')}."
+            f"If it begins with that of {quoted(self.second)}, add "
+            f"{cells.advice(frame, first=self.second, second=self.first, outcome=self.result[0])}."
         )
-        cells.require(frame, self.result[0], np.array([*is_score, False])[codes], problem)
+        cells.ask(frame, self.result[0], np.array([*is_score, False])[codes], problem)

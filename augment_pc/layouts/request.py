@@ -10,7 +10,7 @@ from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts.cells import find_column
 
-Labels: TypeAlias = Mapping[Any, float] | Literal["names"]
+Labels: TypeAlias = Mapping[Any, float | None] | Literal["names"]
 Pair: TypeAlias = tuple[Hashable, Hashable]
 
 #: The keywords that say which columns hold games, and which hold rankings.
@@ -41,6 +41,12 @@ class Request:
     kind: Literal["games", "rankings"] | None = None
     #: For a file's names, which are tidied. None takes the names exactly as they are.
     merge_case: bool | None = None
+    venue: Hashable | None = None
+    tied: Hashable | None = None
+    aliases: Mapping[str, str] | None = None
+    skip_bad: bool = False
+    #: For one chunk of a log, which need not hold a game.
+    may_be_empty: bool = False
 
     def given(self, *roles: str) -> list[str]:
         """Those of the keywords that were given."""
@@ -50,7 +56,8 @@ class Request:
     @property
     def asks_for_rankings(self) -> bool:
         """Whether the data must be rankings."""
-        return self.kind == "rankings" or bool(self.given(*RANKING_COLUMNS, "top_k"))
+        names_them = self.given(*RANKING_COLUMNS, "top_k") and not self.given("outcome", "scores")
+        return self.kind == "rankings" or bool(names_them)
 
     @property
     def asks_for_games(self) -> list[str]:
@@ -60,8 +67,9 @@ class Request:
 
     def named_columns(self) -> list[str]:
         """The columns that were named, which help to find a file's header."""
-        roles = self.given(*GAME_COLUMNS, *RANKING_COLUMNS, "weights", "neutral")
-        return [name for role in roles for name in self._listed(role) if isinstance(name, str)]
+        roles = self.given(*GAME_COLUMNS, *RANKING_COLUMNS, "weights", "neutral", "venue", "tied")
+        names = (name for role in roles for name in self._listed(role))
+        return [name for name in names if isinstance(name, str) and not name.isdecimal()]
 
     def column(self, frame: pd.DataFrame, role: str) -> Hashable | None:
         """The column that one keyword names."""
@@ -72,6 +80,13 @@ class Request:
         if not self.given(role):
             return ()
         names = self._listed(role)
+        if (
+            role == "outcome"
+            and len(names) == 1
+            and isinstance(names[0], str)
+            and names[0] not in frame
+        ):
+            names = str(names[0]).split(",") if "," in str(names[0]) else names
         columns = tuple(find_column(frame, name) for name in names)
         if not 1 <= len(set(columns)) == len(columns) <= most:
             raise DataError(
@@ -95,3 +110,25 @@ class Request:
     def _listed(self, role: str) -> Sequence[Hashable]:
         names = getattr(self, role)
         return names if isinstance(names, list | tuple) else [names]
+
+
+def said(
+    frame: pd.DataFrame, request: Request
+) -> tuple[Pair | None, str | None, tuple[Hashable, ...]]:
+    """The sides, the kind of result and its columns, as far as the user named them."""
+    winners, sides = request.pair(frame, "winner", "loser"), request.pair(frame, "first", "second")
+    scores, counts = request.columns(frame, "scores", 2), request.columns(frame, "counts", 3)
+    ways = [
+        ("outcome", request.columns(frame, "outcome", 9)),
+        ("scores" if len(scores) == 2 else "outcome", scores),
+        ("counts", counts if len(counts) > 1 else ()),
+    ]
+    results = [(kind, columns) for kind, columns in ways if columns]
+    if len(results) > 1 or (winners and (sides or results)):
+        raise DataError(
+            "Give the result in one way: winner= and loser=, or first= and second= with one of "
+            "outcome=, scores= and counts=."
+        )
+    if winners:
+        return winners, "winner", ()
+    return (sides, *results[0]) if results else (sides, None, ())

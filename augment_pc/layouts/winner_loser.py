@@ -8,8 +8,9 @@ import pandas as pd
 from augment_pc.data.games import WIN
 from augment_pc.data.names import fold
 from augment_pc.display.text import option
-from augment_pc.layouts.games import GameLayout, RowResults, Sides, require_cells
-from augment_pc.layouts.header import Header
+from augment_pc.layouts import cells
+from augment_pc.layouts.games import GameLayout, RowResults, Sides
+from augment_pc.layouts.header import Header, Marks
 from augment_pc.layouts.labels import TIE_WORDS, UNPLAYED
 from augment_pc.layouts.request import Pair
 
@@ -21,7 +22,8 @@ class WinnerLoser(GameLayout):
 
     @classmethod
     def usual_sides(cls, header: Header) -> list[Pair]:
-        return header.winners()
+        # Under 'Winner/tie' only the scores can say which it was.
+        return [pair for pair in header.winners() if Marks.of(pair).first != "winnertie"]
 
     @classmethod
     def usual_results(cls, header: Header, sides: Pair) -> Iterator[tuple[Hashable, ...]]:
@@ -34,7 +36,7 @@ class WinnerLoser(GameLayout):
                 "looks like a tie, which winner and loser columns cannot hold. Use two sides and "
                 f"an outcome, or if it is a name give {option('winner', 'loser')}"
             )
-            require_cells(frame, self.first, np.isin(sides.first, ties), problem)
+            cells.ask(frame, self.first, np.isin(sides.first, ties), f"{problem}.")
         empty = (sides.first < 0) & (sides.second < 0)
         return RowResults(np.where(empty, np.int8(UNPLAYED), np.int8(WIN)))
 

@@ -20,6 +20,7 @@ from augment_pc.errors import (
     warn,
 )
 from augment_pc.layouts.counts import Counts
+from augment_pc.layouts.example import example
 from augment_pc.layouts.layout import Reading
 from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.origin import RowLabels
@@ -62,8 +63,9 @@ class Core:
         return self._likelihood.title
 
     def describe(self) -> str:
-        """What was read, in a line: how much data, and which columns were taken for what."""
-        return f"{self._likelihood.describe()}: {self._reading.layout or 'a sum of tables'}"
+        """What was read: how much data, which columns were taken for what, and one result."""
+        layout = self._reading.layout or "a sum of tables"
+        return f"{self._likelihood.describe()}: {layout}. For example, {example(self._reading)}"
 
     def fit(
         self,

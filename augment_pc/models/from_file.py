@@ -1,5 +1,7 @@
 """The model that suits a file: one of games, or one of rankings."""
 
+import os
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,10 +11,10 @@ from augment_pc.display.text import option
 from augment_pc.errors import DataError
 from augment_pc.files.raw import File
 from augment_pc.layouts import choice
-from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS, Request
+from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
 from augment_pc.models.paired_comparison import Form, PairedComparison, formula_model, games_model
 from augment_pc.models.plackett_luce import PlackettLuce
-from augment_pc.reading import load, read_by_competitor, typed_frame
+from augment_pc.reading import Reader, read_by_competitor
 from augment_pc.win_table import WinTable
 
 
@@ -45,24 +47,23 @@ def read_model(
     >>> read_model(io.StringIO("race,driver,place\\n1,Ana,1\\n1,Bo,2\\n1,Cy,3"))
     <Plackett-Luce model of 1 ranking among 3 competitors>
     """
-    if attributes is not None and not isinstance(attributes, pd.DataFrame):
-        attributes = read_by_competitor(attributes)
+    if isinstance(attributes, str | os.PathLike) or hasattr(attributes, "read"):
+        attributes = read_by_competitor(attributes)  # type: ignore[arg-type]
+    reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
+    request = reader.request
     form = Form(link, ties, pseudo_ties, attributes, ability, residual, scope={})
     if formula is not None:
         from augment_pc.layouts.formula_parts import Parsed
 
-        request, sides = Request(**columns), Parsed(formula).sides
         idle = request.given(*GAME_COLUMNS, *RANKING_COLUMNS, "top_k")
         _refuse(
             [*idle, "home_advantage"] if home_advantage else idle,
             "a formula, which names the columns and whose intercept is the home advantage",
         )
-        frame = load(source, sides, sheet, encoding, delimiter, decimal)
-        frame = typed_frame(frame, sides, merge_case)
-        return formula_model(PairedComparison, formula, frame, request, form)
-    request = Request(merge_case=bool(merge_case), **columns)
-    frame = load(source, request.named_columns(), sheet, encoding, delimiter, decimal)
-    reading = choice.read(frame, request)
+        frame = reader.typed_frame(source, Parsed(formula).sides)
+        as_it_is = replace(request, merge_case=None, aliases=None)
+        return formula_model(PairedComparison, formula, frame, as_it_is, form)
+    reading = choice.read(reader.frame(source), request)
     if isinstance(reading.results, Games):
         return games_model(WinTable(reading), home_advantage, form)
     for_games = {
@@ -72,7 +73,7 @@ def read_model(
         "pseudo_ties": pseudo_ties,
         "attributes": attributes is not None or ability or not residual,
     }
-    idle = request.asks_for_games + request.given("labels", "neutral")
+    idle = request.asks_for_games + request.given("labels", "neutral", "venue", "tied")
     _refuse(idle + [name for name, given in for_games.items() if given], "rankings")
     return PlackettLuce(reading)
 

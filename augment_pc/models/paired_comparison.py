@@ -100,6 +100,8 @@ class PairedComparison(Model):
         attributes: pd.DataFrame | None = None,
         ability: str | None = None,
         residual: bool = True,
+        venue: Hashable | None = None,
+        tied: Hashable | None = None,
     ) -> "PairedComparison":
         """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
 
@@ -112,7 +114,14 @@ class PairedComparison(Model):
         A formula is run as Python code, so never take one from a source that you do not trust.
         """
         form = Form(link, ties, pseudo_ties, attributes, ability, residual, _callers_variables())
-        request = Request(weights=weights, neutral=neutral, labels=labels, competitors=competitors)
+        request = Request(
+            weights=weights,
+            neutral=neutral,
+            labels=labels,
+            competitors=competitors,
+            venue=venue,
+            tied=tied,
+        )
         return formula_model(cls, formula, frame, request, form)
 
     def _build(self, table: WinTable, coding: NewGames, form: Form) -> None:
@@ -198,6 +207,7 @@ def _games_to_fit(games: Games, ties: str, home_advantage: bool) -> Games:
         raise DataError(
             "A home advantage cannot be estimated, since no game has a home side: the winner is "
             "always listed first, the table came from a matrix, or every venue is neutral. Give "
-            "the sides as first= and second=, or leave the advantage out ('0 +' in a formula)."
+            "the sides as first= and second=, or a venue= column, or leave the advantage out "
+            "('0 +' in a formula)."
         )
     return games

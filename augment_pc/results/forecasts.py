@@ -9,6 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.augment.drift import Drift
+from augment_pc.data.frames import native
 from augment_pc.data.names import checked, locate
 from augment_pc.drift.course import Course, averaged_chances
 from augment_pc.drift.record import Record
@@ -59,6 +60,7 @@ class Forecaster:
         `at` is one time, or one for each game. Without it, a frame's games are at their own times
         if it has that column, and all others at the time of the last game.
         """
+        first, second = native(first), native(second)
         chances = self._chances(first, second, at, neutral, allow_unseen)
         return as_probability(chances, self._names, first, second)
 
@@ -72,6 +74,7 @@ class Forecaster:
         allow_unseen: bool = False,
     ) -> pd.DataFrame:
         """The chances of a "win", a "tie" and a "loss", under Davidson's model."""
+        first, second = native(first), native(second)
         chances = self._chances(first, second, at, neutral, allow_unseen)
         return as_outcomes(chances, self._estimate.likelihood, first)
 
@@ -85,6 +88,7 @@ class Forecaster:
         allow_unseen: bool = False,
     ) -> Prediction:
         """`predict`, with intervals for the true chance: see its ``summary_frame()``."""
+        first, second = native(first), native(second)
         gaps, variances, covariates, is_new = self._gaps(first, second, at, neutral, allow_unseen)
         estimate = self._estimate
         shape = covariates.shape[1], len(estimate.x)

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.frames import native
 from augment_pc.data.names import checked
 from augment_pc.errors import DataError, check_dense
 from augment_pc.layouts.new_games import Neutral, Side, is_one_name
@@ -40,6 +41,7 @@ class Predictor:
             Give an unknown competitor the phantom's strength, or 0 under ridge. One that has
             attributes is predicted from them, and needs no leave.
         """
+        first, second = native(first), native(second)
         chances = self._chances(first, second, neutral, allow_unseen)
         return as_probability(chances, self._fitted.estimate.competitors, first, second)
 
@@ -55,6 +57,7 @@ class Predictor:
 
         This needs ``ties="davidson"``. The arguments are those of `predict`.
         """
+        first, second = native(first), native(second)
         chances = self._chances(first, second, neutral, allow_unseen)
         return as_outcomes(chances, self._fitted.estimate.likelihood, first)
 
@@ -67,6 +70,7 @@ class Predictor:
         allow_unseen: bool = False,
     ) -> Prediction:
         """`predict` with intervals: see its ``summary_frame()``. A newcomer's has the prior's."""
+        first, second = native(first), native(second)
         lines = gap_lines(self._fitted, first, second, neutral, allow_unseen)
         index = first.index if isinstance(first, pd.DataFrame) else None
         return Prediction(*self._spread(lines), abs(lines.fresh).sum(axis=1) > 0, index)

@@ -156,4 +156,4 @@ def row_fit(estimate: Estimate, has_frame: bool) -> RowFit:
 def _pairs_and_venues(games: Games, size: int) -> Array:
     """A number for each pair with its lower side at home, its higher, and neither."""
     low, high = np.sort([games.first, games.second], axis=0).astype(np.int64)
-    return (low * size + high) * 3 + games.home * (1 + (games.first > games.second))
+    return (low * size + high) * 3 + games.home * np.where(games.first > games.second, -1, 1) % 3

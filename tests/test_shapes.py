@@ -1,0 +1,212 @@
+"""The shapes of real files are read rightly, or the advice that they get works."""
+
+import io
+import json
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, close, quiet, season
+
+import augment_pc as apc
+
+FILES = ROOT / "tests/files"
+EXPECTED = json.loads((FILES / "expected.json").read_text())
+ONLY_NAMED = {"doubles.csv": "doubles", "swiss.trf": "FIDE's TRF"}
+
+
+def follow_advice(run, path):
+    """The records after adding the first flags suggested, and all that was said on the way."""
+    flags, said = [], ""
+    for _ in range(3):
+        status, out, err = run("fit", path, "--rho", 1, "--format", "json", *flags)
+        said += err
+        if not (advice := re.findall("`(--.*?)`", err)):
+            break
+        for other in advice[1:]:
+            assert run("check", path, *flags, *shlex.split(other))[0] == 0, other
+        flags += shlex.split(advice[0])
+    board = json.loads(out)["leaderboard"] if status == 0 else []
+    records = {row["competitor"]: [row["wins"], row["losses"], row["ties"]] for row in board}
+    return records, flags, said
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_file_gives_its_records(run, name):
+    expected, (records, flags, said) = EXPECTED[name], follow_advice(run, FILES / name)
+    if name in ONLY_NAMED:
+        assert ONLY_NAMED[name] in said
+        return
+    assert records == expected["records"]
+    assert not flags or expected["needs"] == "a word"
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in EXPECTED if {"home_wins", "neutral_games"} & {*EXPECTED[n]}]
+)
+def test_the_home_sides_are_right(name):
+    with quiet():
+        model = apc.read_model(FILES / name, home_advantage=True, ties="drop")
+    rows, expected = model.design().to_frame(), EXPECTED[name]
+    home = rows["home_advantage"]
+    found = {
+        "home_wins": rows["wins"][home == 1].sum() + rows["losses"][home == -1].sum(),
+        "away_wins": rows["losses"][home == 1].sum() + rows["wins"][home == -1].sum(),
+        "neutral_games": rows[["wins", "losses"]][home == 0].to_numpy().sum(),
+    }
+    assert {key: found[key] for key in found if key in expected}.items() <= expected.items()
+
+
+#: A beat B twice and C once, and B beat C.
+RECORDS = {"A": [3, 0, 0], "B": [1, 2, 0], "C": [0, 2, 0]}
+GAMES = "winner,loser\nA,B\nA,B\nA,C\nB,C\n"
+SHAPES = {
+    "markdown": "| winner | loser |\n|---|:--:|\n| A | B |\n| A | B |\n| A | C |\n| B | C |\n",
+    "remarks": "# by Al, Bo, and Cy\n" + GAMES.replace("A,C", "-----\n# later, much, later\nA,C"),
+    "divider": GAMES.replace("A,C", "Round 2\nA,C"),
+    "blank header cell": ",Gewinner,winner,loser\n0,x,A,B\n1,x,A,B\n2,x,A,C\n3,x,B,C\n",
+    "row numbers of R": '"winner","loser"\n"1",A,B\n"2",A,B\n"3",A,C\n"4",B,C\n',
+    "another language": "Heim;Gast;Ergebnis\nA;B;3:1\nB;A;0:2\nC;A;1:4\nB;C;2:1\n",
+    "one column of sides": "bout,outcome\nA vs. B,W/L\nB vs. A,L/W\nA vs. C,W/L\nC vs. B,L/W\n",
+    "two rows with scores": "game_id,team,pts\n1,A,3\n1,B,1\n2,B,0\n2,A,1\n3,A,2\n3,C,1\n"
+    "4,C,0\n4,B,5",
+    "lone quotes": 'winner\tloser\tnote\nA\tB\t"hm\nA\tB\t\nA\tC\tsix"\nB\tC\t\n',
+    "semicolons in a cell": GAMES.replace("loser", "loser,note").replace(
+        "A,C", f'A,C,"{";" * 20001}"'
+    ),
+    "trailing commas": GAMES.replace("\n", "," * 16382 + "\n"),
+    "poll ranks": GAMES.replace("A,C", "(3) A,C"),
+    "json columns": '{"winner": ["A", "A", "A", "B"], "loser": ["B", "B", "C", "C"]}',
+    "json of pandas": pd.read_csv(io.StringIO(GAMES)).to_json(),
+    "json split": pd.read_csv(io.StringIO(GAMES)).to_json(orient="split"),
+    "json rounds": json.dumps(
+        {"rounds": [{"name": "1", "matches": pd.read_csv(io.StringIO(GAMES)).to_dict("records")}]}
+    ),
+    "half a surrogate": pd.read_csv(io.StringIO(GAMES))
+    .assign(x=1)
+    .to_json(orient="records")
+    .replace('"x"', r'"\ud800"'),
+    "places by column": "voter,1st,2nd,3rd\n1,A,B,C\n2,A,B,\n",
+    # These need a word.
+    "no header, with scores": "2031-01-01,A,B,3,1\n2031-01-02,B,A,0,2\n"
+    "2031-01-03,A,C,2,1\n2031-01-04,C,B,0,1\n",
+    "markers": "home,away,hg,ag\nA,B,1,0\nA,B,1,0\nA,C,2,0\nB,C,3,1\nC,A,P,P\n",
+    "a void game": "home,away,result\nA,B,H\nB,A,A\nA,C,H\nB,C,H\nC,A,void\n",
+    "still scheduled": "home,away,hg,ag,status\nA,B,1,0,FT\nA,B,1,0,FT\nA,C,2,0,FT\nB,C,3,1,FT\n"
+    "C,A,0,0,Scheduled\n",
+    "unplayed beside a winner": "Winner,Pts,Loser,Pts\nA,9,B,3\nA,7,B,0\nA,8,C,1\nB,3,C,2\nC,,A,\n",
+    "a ragged row": GAMES + "C,A,B\n",
+    "a near twin": GAMES.replace("A,C", "A.,C"),
+    "away side's score first": "away,home,score\nA,B,3-1\nB,A,0-1\nA,C,2-0\nB,C,1-0\n",
+    "0 for unranked": "ballot,item,rank\n1,A,1\n1,B,2\n1,C,3\n2,A,1\n2,B,2\n2,C,0\n",
+    "counted from 0": "ballot,item,rank\n1,A,0\n1,B,1\n1,C,2\n2,A,0\n2,B,1\n",
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_other_shapes(run, tmp_path, shape):
+    (path := tmp_path / "games").write_text(SHAPES[shape])
+    assert follow_advice(run, path)[0] == RECORDS
+
+
+def read(text, **options):
+    with quiet():
+        return apc.read_table(io.StringIO(text), **options)
+
+
+def log_of(games):
+    """Each game from both sides, by team."""
+    home = games.assign(team=games["home"], opponent=games["away"], venue="Home")
+    away = games.assign(team=games["away"], opponent=games["home"], venue="Away")
+    away["outcome"] = 1 - away["outcome"]
+    columns = ["date", "team", "opponent", "venue", "outcome"]
+    return pd.concat([home, away])[columns].sort_values(["team", "date"], ignore_index=True)
+
+
+@pytest.mark.parametrize("lacking", [[], ["venue"], ["date"]])
+def test_a_log_counts_each_game_once_though_a_teams_log_is_missing(lacking):
+    games = season(games=120).assign(date=pd.date_range("2031-01-01", periods=40).repeat(3))
+    log = log_of(games).query("team != 'T003'").drop(columns=lacking)
+    with pytest.warns(apc.AugmentWarning, match="Counted once"):
+        table = apc.WinTable.from_games(log)
+    whole = apc.WinTable.from_games(games, first="home", second="away", outcome="outcome")
+    close(table.to_matrix(), whole.to_matrix())
+    if "venue" not in lacking:
+        ours, known = (apc.PairedComparison(t, home_advantage=True).fit() for t in (table, whole))
+        close(ours.params, known.params, 1e-7)
+        with quiet():
+            formula = apc.PairedComparison.from_formula("outcome ~ versus(team, opponent)", log)
+        close(formula.fit().params, known.params, 1e-7)
+        away = log[log["venue"] == "Away"]
+        close(ours.predict(away), 1 - known.predict(away["opponent"], away["team"]), 1e-7)
+
+
+def test_a_rematch_is_not_a_duplicate():
+    assert read("home,away,score\nA,B,2-1\nB,A,1-2\nA,B,2-1\n").n_games == 3
+    twice = "date,team,opponent,venue,score\n" + "1,A,B,Home,2-1\n1,B,A,Away,1-2\n" * 2
+    assert read(twice).n_games == 2
+    club = season(4, 200).rename(columns={"home": "player", "away": "opponent", "round": "date"})
+    assert apc.WinTable.from_games(club, outcome="outcome").n_games == 200
+
+
+def test_a_flag_of_ties_is_never_a_count(run):
+    status, _, err = run("fit", FILES / "winner_loser_draw_flag.txt", "--counts", "Draw")
+    assert (status, "marks ties" in err) == (2, True)
+
+
+def test_the_levers(tmp_path):
+    text = "x,y,z,w\nP,Q,when,even\nA,B,new,\nAl,B,new,\nA,C,new,\nB,C,new,\nC,A,old,\n"
+    text += "A,?,new,\nA,B,new,yes"
+    (tmp_path / "aliases.csv").write_text("Al,A\n")
+    options = {"winner": 1, "loser": "Q", "header": 2, "tied": "even", "missing": "?"}
+    for aliases, keep in [({"Al": "A"}, {"when": "new"}), (tmp_path / "aliases.csv", "when!=old")]:
+        with pytest.warns(apc.AugmentWarning, match="Skipped 1 bad row.*line 8"):
+            table = apc.read_table(
+                io.StringIO(text), aliases=aliases, keep=keep, skip_bad=True, **options
+            )
+        close(table.to_matrix(), [[0, 2.5, 1], [0.5, 0, 1], [0, 0, 0]])
+    assert read("A,B\nC,D\n", header=False, winner=1, loser=2).n_games == 2
+    with pytest.raises(apc.DataError, match="holds 'new' and 'old'"):
+        read(text, keep="when=__import__('os')", **options)
+
+
+def test_a_formula_skips_the_same_bad_rows():
+    games = season().drop(columns="home_win")
+    damaged = games.assign(home=games["home"].mask(games.index == 3)).to_csv(index=False)
+    formula = "outcome ~ versus(home, away) + rest"
+    with quiet():
+        result = apc.read_model(io.StringIO(damaged), formula=formula, skip_bad=True).fit()
+    close(result.params, apc.PairedComparison.from_formula(formula, games.drop(3)).fit().params)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("home,away,score\nA,B,03-Jan\nB,A,0-0", "spreadsheet turned into a date"),
+        ("winner,loser\n1.152921504606847e+18,7", "lost its last digits"),
+        ("winner,loser\nA,#N/A", "spreadsheet's error"),
+        ("<html><table>", "HTML"),
+        ("(;GM[1]FF[4]PB[A])", "SGF"),
+        ("left,right,pick\nA,B,0\nB,C,1\nC,A,1", "nothing says for sure who won"),
+    ],
+)
+def test_a_refusal_names_the_cause(text, message):
+    with pytest.raises(apc.DataError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize("twin", ["Miami.", "".join(chr(ord(c) + 0xFEE0) for c in "Miami")])
+def test_near_twins_are_warned_of(twin):
+    with pytest.warns(apc.AugmentWarning, match="look alike.*--aliases"):
+        apc.read_table(io.StringIO(f"winner,loser\nMiami,Yale\n{twin},Yale"))
+
+
+def test_versions_are_no_twins_and_digits_stay_text():
+    names = ["007", "1.1", "1.10", "11", "7", "C", "C++", "gpt-4.1", "gpt-41"]
+    text = "winner,loser\n" + "".join(
+        f"{a},{b}\n" for a, b in zip(names, np.roll(names, 1), strict=True)
+    )
+    assert list(apc.read_table(io.StringIO(text)).competitors) == names
+    assert list(read("winner,loser\n" + "007,7\n" * 50).competitors) == ["007", "7"]
