@@ -89,8 +89,28 @@ def test_the_cache(server, tmp_path):
     assert len(server.paths) == 3
 
 
-def test_an_unfinished_season_is_not_cached(server, tmp_path):
-    server.body = schedule(game(1), game(2, "S"))
+def test_forfeits_are_reported_and_moved_games_marked(server):
+    moved = game(2) | {"reverseHomeAwayStatus": True}
+    server.body = schedule(game(1, "T"), game(1), moved, game(3, "Q"), game(4, "R"))
+    for _ in ("fetched", "cached"):
+        with pytest.warns(apc.AugmentWarning, match="Left out 2 forfeited games"):
+            assert apc.datasets.fetch_mlb(2025)["neutral"].tolist() == [False, True]
+    assert len(server.paths) == 1
+
+
+def test_a_cached_season_with_a_suspended_game_is_renewed_or_else_used(server, tmp_path):
+    (tmp_path / "augment_pc").mkdir()
+    (tmp_path / "augment_pc/schedule_2025.json").write_bytes(schedule(game(1), game(2, "U")))
+    server.status, server.body = 503, schedule(game(1), game(2))
+    with pytest.warns(apc.AugmentWarning, match="still suspended"):
+        assert len(apc.datasets.fetch_mlb(2025)) == 1
+    server.status = 200
+    assert len(apc.datasets.fetch_mlb(2025)) == 2
+
+
+@pytest.mark.parametrize("state", "STU")
+def test_an_unfinished_season_is_not_cached(server, tmp_path, state):
+    server.body = schedule(game(1), game(2, state))
     assert len(apc.datasets.fetch_mlb(2025)) == 1
     assert not list(tmp_path.iterdir())
 
