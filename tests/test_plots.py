@@ -1,4 +1,5 @@
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -58,3 +59,13 @@ def test_the_matrix_keeps_groups_together():
     ax = model("A-C 2-1, B-D 1-3, C-B 1-0").plot_matrix()
     assert [label.get_text() for label in ax.get_yticklabels()] == list("ACDB")
     assert len(ax.patches) == 2
+
+
+def test_names_in_another_script_are_drawn_or_get_one_warning():
+    games = apc.WinTable.from_matrix([[0, 2], [1, 0]], competitors=["\u67ef\u6d01", "\u4e95\u5c71"])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ax = apc.PairedComparison(games).fit().plot()
+        ax.figure.canvas.draw()
+    is_drawn = ax.get_yticklabels()[0].get_text() == "\u67ef\u6d01"
+    assert [str(one.message)[:17] for one in caught] == ([] if is_drawn else ["No installed font"])

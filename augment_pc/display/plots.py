@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from augment_pc.display.fonts import drawable
 from augment_pc.display.text import shorten
 from augment_pc.links import Array, Link
 
@@ -40,8 +41,8 @@ def _name_ticks(axis: "Axis", names: Iterable[object], room: float, **style: Any
     names = list(names)
     stride = max(1, int(np.ceil(_ROOM * len(names) / room)))
     shown = np.linspace(0, len(names) - 1, 1 + (len(names) - 1) // stride).round().astype(int)
-    labels = [shorten(names[at], 32) for at in shown]
-    axis.set_ticks(shown, labels, fontsize=_FONT, parse_math=False, **style)
+    labels, fonts = drawable(shorten(names[at], 32) for at in shown)
+    axis.set_ticks(shown, labels, fontsize=_FONT, fontfamily=fonts, parse_math=False, **style)
     if stride > 1:
         axis.set_label_text(f"{len(names):,} competitors, of whom {len(shown)} are named")
 
@@ -137,9 +138,10 @@ def _name_lines(ax: "Axes", lines: list[Any], names: Iterable[object]) -> None:
         loc="center left",
         bbox_to_anchor=(1.01, 0.5),
     )
-    for text, name in zip(legend.get_texts(), names, strict=True):
+    labels, fonts = drawable(shorten(name, 24) for name in names)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
         # Set late, as a legend skips a leading underscore.
-        text.set(text=shorten(name, 24), parse_math=False)
+        text.set(text=label, fontfamily=fonts, parse_math=False)
 
 
 def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
