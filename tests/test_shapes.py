@@ -151,6 +151,12 @@ def test_a_rematch_is_not_a_duplicate():
     assert apc.WinTable.from_games(club, outcome="outcome").n_games == 200
 
 
+def test_a_venue_that_cannot_be_read_is_not_passed_over_in_silence():
+    text = (FILES / "team_log_twice.csv").read_text().replace("Home", "Hom", 1)
+    with quiet(), pytest.warns(apc.AugmentWarning, match="'venue' for venues.*'Hom' at line 2"):
+        apc.read_table(io.StringIO(text))
+
+
 def test_a_flag_of_ties_is_never_a_count(run):
     status, _, err = run("fit", FILES / "winner_loser_draw_flag.txt", "--counts", "Draw")
     assert (status, "marks ties" in err) == (2, True)

@@ -1,12 +1,15 @@
 """A column that says whether the first side was at home, away or at a neutral venue."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import AWAY, HOME, NEUTRAL
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.header import Header, Marks
 from augment_pc.layouts.request import Pair
@@ -26,17 +29,33 @@ _UNKNOWN = 2
 
 
 def find_venue(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | None:
-    """The first column whose name and cells both speak of venues."""
-    is_fixed = Marks.of(sides).is_home_and_away
-    for key, column in header.keys.items():
-        if _HEADERS.fullmatch(key) and column not in sides and frame.columns.is_unique:
-            if _venues(cells.sample(frame), column, strict=True).max(initial=0) == _UNKNOWN:
-                continue
-            found = np.unique(_venues(frame, column, strict=True)).tolist()
-            # Beside a column that is called home, a venue can only take that away.
-            if {AWAY, NEUTRAL} & {*found} and not (is_fixed and AWAY in found):
-                return column
+    """The first column whose name and cells all speak of venues."""
+    # Beside a column that is called home, a venue can only take that away.
+    barred = {_UNKNOWN, AWAY} if Marks.of(sides).is_home_and_away else {_UNKNOWN}
+    for column, venues in _candidates(frame, header):
+        found = {*np.unique(venues).tolist()}
+        if column not in sides and found & {AWAY, NEUTRAL} and not found & barred:
+            return column
     return None
+
+
+def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
+    """A warning for each unused column that says away or neutral in some rows."""
+    for column, venues in _candidates(frame, header):
+        if ((venues == AWAY) | (venues == NEUTRAL)).any() and (is_odd := venues == _UNKNOWN).any():
+            odd = f"{quoted(frame[column].iloc[is_odd.argmax()])} at {cells.place(frame, int(is_odd.argmax()))}"
+            yield (
+                f"Did not use {quoted(column)} for venues, since {odd} is not home, away or "
+                "neutral. That matters only to a home advantage. For one, correct such cells."
+            )
+
+
+def _candidates(frame: pd.DataFrame, header: Header) -> Iterator[tuple[Hashable, Array]]:
+    for key, column in header.keys.items() if frame.columns.is_unique else ():
+        if _HEADERS.fullmatch(key):
+            with suppress(DataError):  # lists
+                if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
+                    yield column, _venues(frame, column, strict=True)
 
 
 def read_venues(frame: pd.DataFrame, column: Hashable, needed: Array) -> Array:

@@ -13,6 +13,7 @@ from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.header import TIES, Header, Marks, tokens
+from augment_pc.layouts.home_side import unread_venues
 from augment_pc.layouts.request import Pair
 from augment_pc.layouts.score_columns import score_pairs
 from augment_pc.links import Array
@@ -50,6 +51,7 @@ class Unused:
         notes = [*self._unsound_rows(header), *self._more_players(header, guessed)]
         if kind == "winner" and not (repeated or notes):
             notes += self._odd_scores()
+        notes += unread_venues(frame, header)
         vague = header.named(_WEIGHTS + ([] if kind == "counts" else _TALLIES))
         if guessed and vague:
             notes.append(
