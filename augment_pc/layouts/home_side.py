@@ -43,7 +43,8 @@ def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
     """A warning for each unused column that says away or neutral in some rows."""
     for column, venues in _candidates(frame, header):
         if ((venues == AWAY) | (venues == NEUTRAL)).any() and (is_odd := venues == _UNKNOWN).any():
-            odd = f"{quoted(frame[column].iloc[is_odd.argmax()])} at {cells.place(frame, int(is_odd.argmax()))}"
+            at = int(is_odd.argmax())
+            odd = f"{quoted(frame[column].iloc[at])} at {cells.place(frame, at)}"
             yield (
                 f"Did not use {quoted(column)} for venues, since {odd} is not home, away or "
                 "neutral. That matters only to a home advantage. For one, correct such cells."
@@ -51,7 +52,7 @@ def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
 
 
 def _candidates(frame: pd.DataFrame, header: Header) -> Iterator[tuple[Hashable, Array]]:
-    for key, column in header.keys.items() if frame.columns.is_unique else ():
+    for key, column in header.keys.items() if len(frame) and frame.columns.is_unique else ():
         if _HEADERS.fullmatch(key):
             with suppress(DataError):  # lists
                 if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
