@@ -38,7 +38,8 @@ class AugmentWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue an `AugmentWarning` that points at the user's own line."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("augment_pc.", "functools")):
+    ours = ("augment_pc.", "functools", "contextlib")  # and the decorators on our functions
+    while frame and frame.f_globals.get("__name__", "").startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AugmentWarning, stacklevel=level)
 

@@ -23,7 +23,8 @@ _PATIENCE = 150
 _MAX_FILL, _MAX_WORK = 2e7, 5e9
 
 
-def _singular() -> ConvergenceError:
+def singular() -> ConvergenceError:
+    """The error for a curvature that cannot be solved with."""
     return ConvergenceError(
         "The curvature is singular to machine precision: some abilities or effects are all but "
         "undetermined. Use more regularization, or weights and covariates of less extreme size."
@@ -44,7 +45,7 @@ class Cholesky:
         matrix[pivot, pivot] = 1.0 if anchor is None else anchor.sum()
         self.factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
         if failed:
-            raise _singular()
+            raise singular()
 
     def solve(self, right: Array) -> Array:
         """Solve for a vector, or for each column of a matrix."""
@@ -86,7 +87,7 @@ class ConjugateGradients:
         """Solve for a vector, until the scaled residual has shrunk by the factor `tolerance`."""
         count, diagonal = curvature.graph.size, curvature.diagonal()
         if not (diagonal > 0).all():
-            raise _singular()
+            raise singular()
         # The level is eliminated exactly, and the flat direction that this leaves is filled in.
         anchor, fill = np.zeros((2, len(right)))
         fill[:count] = diagonal[:count]
@@ -113,7 +114,7 @@ class ConjugateGradients:
             solution, unfinished = run(solution, 5000, _preconditioner(curvature, scale))
         assert solution is not None
         if unfinished or not np.isfinite(solution).all():
-            raise _singular()
+            raise singular()
         solution = scale * solution
         if anchor.any():
             solution[:count] += total / anchor.sum() - share @ solution
@@ -125,6 +126,7 @@ def solve_many(
     precondition: Callable[[Array], Array],
     right: Array,
     tolerance: float,
+    steps: int = 5000,
 ) -> Array:
     """Conjugate gradients for a vector, or for all the columns of a matrix at once.
 
@@ -138,7 +140,7 @@ def solve_many(
     direction = precondition(residual)
     size = inner(residual, direction)
     enough = tolerance**2 * size + 1e-290
-    for _ in range(5000):
+    for _ in range(steps):
         if (size <= enough).all():
             return solution
         pushed = product(direction)
@@ -151,7 +153,7 @@ def solve_many(
             break
         direction *= size / previous
         direction += fresh
-    raise _singular()
+    raise singular()
 
 
 def _operator(function: Callable[[Array], Array], size: int) -> Any:
@@ -205,10 +207,10 @@ class Solver:
         if curvature.some_pairs is not None and curvature.some_pairs.period is not None:
             precondition = Chains(curvature).precondition
             return solve_many(curvature.dot, precondition, right, tolerance or 1e-3)
-        return self._sparse.solve(curvature, right, tolerance or _slackest(curvature))
+        return self._sparse.solve(curvature, right, tolerance or slackest(curvature))
 
 
-def _slackest(curvature: Curvature) -> float:
+def slackest(curvature: Curvature) -> float:
     """About the least stiffness of any direction, relative to the diagonal.
 
     A tight group that is loosely held can be far from its place and leave only this much residual.

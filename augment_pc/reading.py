@@ -9,6 +9,7 @@ import pandas as pd
 
 from augment_pc.chunks import as_chunks, read_chunks
 from augment_pc.data.names import tidy
+from augment_pc.display.progress import working
 from augment_pc.files import grid, reading
 from augment_pc.files.options import FileOptions
 from augment_pc.files.raw import File
@@ -150,7 +151,8 @@ class Reader:
         return _typed(self._kept(frame), names, self.request)
 
     def _load(self, source: File, wanted: Collection[str]) -> pd.DataFrame:
-        return reading.load(source, partial(choice.known_header, wanted=wanted), self.file)
+        with working("Reading"):
+            return reading.load(source, partial(choice.known_header, wanted=wanted), self.file)
 
     def _kept(self, frame: pd.DataFrame) -> pd.DataFrame:
         return levers.without_markers(levers.kept_rows(frame, self.keep), self.missing)

@@ -6,7 +6,8 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = ["errors", "links", "quadrature", "curvature", "chains", "linear", "display", "data"]
+LAYERS = ["errors", "links", "quadrature", "curvature", "chains", "linear", "elimination"]
+LAYERS += ["display", "simulation", "data"]
 LAYERS += [
     "files",
     "layouts",

@@ -9,7 +9,7 @@ from helpers import close, quiet, season, simulated
 from scipy import special
 
 import augment_pc as apc
-from augment_pc import linear
+from augment_pc import linear, simulation
 from augment_pc.augment import pseudo_games
 from augment_pc.links import LINKS
 from augment_pc.uncertainty import covariance
@@ -97,21 +97,21 @@ def test_nothing_is_quadratic_in_a_large_field():
     model = apc.PairedComparison(table, home_advantage=True)
     with quiet():
         result = model.fit(apc.PseudoGames())
-    with pytest.warns(apc.AugmentWarning, match="no errors or intervals.*errors_for"):
-        board = result.leaderboard()
+    board = result.leaderboard()
     some, text = result.leaderboard(errors_for=["T001"]), str(result.summary())
     assert not model.diagnose().mle_exists
     refused = [table.to_matrix, result.cov_params, result.probability_matrix, result.quasi_se]
-    refused += [model.plot_matrix, model.design, lambda: result.ability_se, lambda: result.glm]
+    refused += [model.plot_matrix, model.design, lambda: result.glm]
     for call in [*refused, lambda: model.tune(method="loo")]:
         with pytest.raises(apc.TooLargeError):
             call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 12_000**2  # an eighth of one dense matrix
-    assert board["se"].isna().all()
+    assert "simulated" in board.attrs["note"]
+    assert board["se"]["T001"] == pytest.approx(some["se"]["T001"], rel=0.03)
     assert list(some["se"].dropna().index) == ["T001"]
-    assert "5-fold" in text
+    assert "simulated leverages" in text
     assert "top and bottom 10 of" in text
     assert 0.3 < result.regularizer.ridge_equivalent(n_competitors=12_000) < 2  # truly 0.78
 
@@ -136,3 +136,66 @@ def test_errors_under_interpolated_pseudo_games_equal_those_of_statsmodels(link)
     result = simulated(season(120, 900), link=link).fit(apc.PseudoGames(0.02), engine="statsmodels")
     assert result._estimate.covariance.curvature.all_pairs.basis is not None
     close(result.ability_se[:-1], result.glm.bse, 1e-7)
+
+
+def hard_model(kind, size, **options):
+    rng = np.random.default_rng(0)
+    first, second = schedule(kind, size, rng)
+    truth = rng.normal(0, 0.8, 2 * size + 1)
+    margin = truth[first] - truth[second] + rng.logistic(size=len(first))
+    outcome = np.where(abs(margin) < 0.2, 0.5, margin > 0)
+    frame = pd.DataFrame({"first": first, "second": second, "outcome": outcome})
+    return apc.PairedComparison(apc.WinTable.from_games(frame.query("first != second")), **options)
+
+
+OPTIONS = [{}, {"home_advantage": True, "ties": "davidson"}]
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=["plain", "effects"])
+@pytest.mark.parametrize("kind", ["banded", "heavy-tailed", "lollipop"])
+def test_elimination_is_exact_and_simulation_is_as_close_as_it_says(kind, options, monkeypatch):
+    model = hard_model(kind, 700, **options)
+
+    def errors(rho, **view):
+        with quiet():
+            return model.fit(apc.Phantom(rho), engine="newton").leaderboard(**view)
+
+    dense = errors(1e-3), errors(1), errors(1, reference=5)
+    monkeypatch.setattr(covariance, "_CHEAP", 0)
+    close(errors(1e-3)["se"] / dense[0]["se"], 1, 1e-7)
+    monkeypatch.setattr(covariance, "MAX_EXACT", 10)
+    for rough, exact in zip((errors(1), errors(1, reference=5)), dense[1:], strict=True):
+        assert "99% of them are within about" in rough.attrs["note"]
+        assert (rough["se"] / exact["se"] - 1).abs().quantile(0.99) < 0.03
+
+
+def test_a_long_chains_errors_are_exact_at_any_size():
+    size = 12_000
+    frame = pd.DataFrame(
+        {"first": range(size - 1), "second": range(1, size), "wins": 2, "losses": 2}
+    )
+    board = apc.PairedComparison(apc.WinTable.from_games(frame)).fit().leaderboard(reference=0)
+    close(board["se"].sort_index() ** 2, np.arange(size), 1e-3)
+    assert "note" not in board.attrs
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=["plain", "effects"])
+@pytest.mark.parametrize("regularizer", [apc.Phantom(), apc.PseudoGames()], ids=repr)
+def test_the_quick_default_finds_the_exact_leave_one_out_peak(regularizer, options):
+    model = hard_model("heavy-tailed", 650, **options)
+    with quiet():
+        quick = model.tune(regularizer)
+        grid = quick.best.value * np.array([0.85, 1, 1.18])
+        exact = model.tune(regularizer, method="loo", grid=grid)
+    assert "simulated" in quick.how
+    assert exact.best == quick.best
+    assert len(quick.curve) >= 9
+    assert quick.curve["score"].max() == pytest.approx(exact.curve["score"].max(), rel=2e-3)
+
+
+def test_simulated_numbers_do_not_depend_on_the_threads(monkeypatch):
+    monkeypatch.setattr(covariance, "MAX_EXACT", 10)
+    model = hard_model("banded", 400)
+    both = model.fit(apc.Phantom(1)).ability_se
+    monkeypatch.setattr(simulation, "_THREADS", 1)
+    close(model.fit(apc.Phantom(1)).ability_se, both, 0)

@@ -11,8 +11,8 @@ from augment_pc.data.timeline import Blend, Timeline
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.quadrature import POINTS, WEIGHTS
+from augment_pc.simulation import SimulatedCovariance
 from augment_pc.uncertainty.estimate import Estimate
-from augment_pc.uncertainty.simulation import SimulatedCovariance
 
 #: Up to this many abilities every error is exact. Beyond, they come from this many solves.
 MAX_EXACT, _SOLVES = 4000, 192

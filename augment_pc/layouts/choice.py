@@ -10,6 +10,7 @@ import pandas as pd
 from augment_pc.data.games import LOSS, TIE, Games
 from augment_pc.data.names import fold, header_key, keep_used, near_twins, warn_of_twins
 from augment_pc.data.rankings import Rankings
+from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, warn
 from augment_pc.files.grid import Rows, first_full, is_data
@@ -110,6 +111,7 @@ def find_layouts(frame: pd.DataFrame, request: Request) -> Sequence[Layout]:
     )
 
 
+@working("Finding the results")
 def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
     """The frame's games or rankings, with the warnings that go with them."""
     frame = frame.copy(deep=False)  # a finder may add columns

@@ -7,6 +7,7 @@ from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.likelihoods.likelihood import Demands, Local, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.links import Array
+from augment_pc.simulation import Inverse
 
 #: How much of a win for the first side each outcome is.
 _SHARE = np.array([1.0, 0.0, 0.5])
@@ -46,20 +47,20 @@ class Binary(Paired):
         return self.gap_scores(self.link.terms(self.gaps(x), share, 1 - share).slope)
 
     def local(
-        self, x: Array, covariance: Array, row: Array, outcomes: Array, expected: bool = False
+        self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
     ) -> Local:
         wins, losses = _SHARE @ outcomes, (1 - _SHARE) @ outcomes
         _, slope, weight = self.link.terms(self.gaps(x)[row], wins, losses, expected)
-        variance = self.gap_variances(covariance)[row]
+        variance = self.gap_variances(covariance, row)
         return Local(variance[:, None, None], slope[:, None], weight[:, None, None])
 
-    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+    def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         outcome, row = np.divmod(sample.slot, len(self.wins))
         gaps, won = self.gaps(x)[row], _SHARE[outcome]
         lost = 1 - won
         _, slope, weight = self.link.terms(gaps, won, lost)
         # `Local.step_without` for a single predictor.
-        variance = self.gap_variances(covariance)[row] * sample.weight
+        variance = self.gap_variances(covariance, row) * sample.weight
         gaps -= variance * slope / np.maximum(1 - variance * weight, 1e-12)
         return won * self.link.log_cdf(gaps) + lost * self.link.log_cdf(-gaps)
 

@@ -11,6 +11,7 @@ from augment_pc.errors import DataError
 from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Local, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.links import LINKS, Array
+from augment_pc.simulation import Inverse
 
 #: Each outcome's log-odds as a multiple of the gap and of log ν.
 _LOADINGS = np.array([[0.5, 0.0], [-0.5, 0.0], [0.0, 1.0]])
@@ -75,17 +76,17 @@ class Davidson(Paired):
         return scipy.sparse.hstack([self.gap_scores(slope), tie_slope.reshape(-1, 1)], format="csr")
 
     def local(
-        self, x: Array, covariance: Array, row: Array, outcomes: Array, expected: bool = False
+        self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
     ) -> Local:
         _, slope, tie_slope, *curvature = _terms(self.gaps(x)[row], x[-1], outcomes)
         variance = _symmetric(
-            self.gap_variances(covariance)[row],
-            self.gap_covariances(covariance)[row, -1],
+            self.gap_variances(covariance, row),
+            self.gap_covariances(covariance, row)[:, -1],
             np.full(len(row), covariance[-1, -1]),
         )
         return Local(variance, np.column_stack([slope, tie_slope]), _symmetric(*curvature))
 
-    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+    def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         outcome, row = np.divmod(sample.slot, len(self.graph.first))
         step = self.local(x, covariance, row, np.eye(3)[:, outcome]).step_without(sample.weight)
         logs = log_chances(self.gaps(x)[row] + step[:, 0], x[-1] + step[:, 1])

@@ -15,6 +15,7 @@ from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError
 from augment_pc.links import Array, Link
+from augment_pc.simulation import Inverse
 
 LOG_TIE = "log_tie"
 
@@ -201,7 +202,7 @@ class Likelihood(ABC):
         """The gradients of `log_probabilities`, as a sparse slots x parameters matrix."""
 
     @abstractmethod
-    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+    def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         """Each entry's log-probability, one Newton step after one of its results is removed."""
 
     @property

@@ -14,6 +14,9 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local
 from augment_pc.links import Array, Link
+from augment_pc.simulation import Inverse
+
+_ALL = slice(None)
 
 
 class Paired(Likelihood):
@@ -54,23 +57,25 @@ class Paired(Likelihood):
 
     @abstractmethod
     def local(
-        self, x: Array, covariance: Array, row: Array, outcomes: Array, expected: bool = False
+        self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
     ) -> Local:
         """These wins, losses and ties in these rows. The first predictor is the gap."""
 
-    def gap_covariances(self, covariance: Array) -> Array:
-        """The covariance of each row's gap with each effect."""
+    def gap_covariances(self, covariance: Inverse, row: Array | slice = _ALL) -> Array:
+        """The covariance of some rows' gaps with each effect."""
         effects = covariance[:, self.graph.size :]
-        return self.graph.gaps(effects) + self.covariates @ effects[self._effects]
+        own = effects[self.graph.first[row]] - effects[self.graph.second[row]]
+        return own + self.covariates[row] @ effects[self._effects]
 
-    def gap_variances(self, covariance: Array) -> Array:
-        """The variance of each row's gap."""
-        first, second, own = self.graph.first, self.graph.second, covariance.diagonal()
+    def gap_variances(self, covariance: Inverse, row: Array | slice = _ALL) -> Array:
+        """The variance of some rows' gaps."""
+        first, second, own = self.graph.first[row], self.graph.second[row], covariance.diagonal()
         variances = own[first] + own[second] - 2 * covariance[first, second]
         if self.covariates.size:
-            shared = self.gap_covariances(covariance)[:, : self.covariates.shape[1]]
-            shared += self.graph.gaps(covariance[:, self._effects])
-            variances += (shared * self.covariates).sum(axis=1)
+            effects = covariance[:, self._effects]
+            shared = self.gap_covariances(covariance, row)[:, : self.covariates.shape[1]]
+            shared += effects[first] - effects[second]
+            variances += (shared * self.covariates[row]).sum(axis=1)
         return variances
 
     @cached_property

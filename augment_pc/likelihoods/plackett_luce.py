@@ -16,6 +16,7 @@ from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
 from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local, Sites
 from augment_pc.links import LINKS, Array
+from augment_pc.simulation import Inverse
 
 
 class Block(NamedTuple):
@@ -155,7 +156,7 @@ class RankingLikelihood(Likelihood):
         return scipy.sparse.csr_array((values, tuple(places)), (len(self.totals), len(x)))
 
     def locals(
-        self, x: Array, covariance: Array, slots: Array
+        self, x: Array, covariance: Inverse, slots: Array
     ) -> Iterator[tuple[Array, Block, Local]]:
         """For some of the slots at a time, one ranking's view of its own `parameters`."""
         for entries, block in self.pieces(slots):
@@ -163,7 +164,7 @@ class RankingLikelihood(Likelihood):
             variance = covariance[numbers[:, :, None], numbers[:, None, :]]
             yield entries, block, Local(variance, *self.derivatives(block, x[numbers]))
 
-    def left_out(self, x: Array, covariance: Array, sample: Sample) -> Array:
+    def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         logs = np.empty(len(sample.slot))
         for entries, block, local in self.locals(x, covariance, sample.slot):
             step = local.step_without(sample.weight[entries])

@@ -11,6 +11,7 @@ from augment_pc.augment.design import Design
 from augment_pc.augment.no_residual import NoResidual
 from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
 from augment_pc.data import graph
+from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
 from augment_pc.engines import existence, fitting
 from augment_pc.engines.objective import Objective
@@ -125,7 +126,7 @@ class Core:
         ----------
         method : {"loo", "kfold", "evidence", "posterior"}
             By default "loo" where that is sound, and else "posterior"; or "kfold" if any option
-            about folds is given or there are over 2,000 competitors. "evidence" needs Phantom or
+            about folds is given. "evidence" needs Phantom or
             Ridge.
         folds
             For "kfold": their number (10), or a column or sequence that labels them.
@@ -237,8 +238,9 @@ class Core:
         self, regularizer: Regularizer, tuning: Tuning | None, engine: str
     ) -> tuple[Fitted, "GLMResults | None"]:
         objective = Objective(self._likelihood, regularizer)
-        existence.check(objective)
-        x, glm = fitting.fit(objective, engine)
+        with working("Fitting"):
+            existence.check(objective)
+            x, glm = fitting.fit(objective, engine)
         engine = "newton" if glm is None else "statsmodels"
         choice = choice_of(tuning) if tuning else None
         is_ours = choice and choice.moments and choice.likelihood.has_same_results(self._likelihood)

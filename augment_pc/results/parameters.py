@@ -7,8 +7,9 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.names import parameter_names
+from augment_pc.display.progress import working
 from augment_pc.display.text import distinct, option
-from augment_pc.errors import DataError, TooLargeError
+from augment_pc.errors import ConvergenceError, DataError, TooLargeError
 from augment_pc.links import Array
 from augment_pc.results.effects import Effects
 from augment_pc.results.hypotheses import Hypotheses, restrictions
@@ -19,17 +20,35 @@ from augment_pc.uncertainty.estimate import Estimate
 if TYPE_CHECKING:
     from statsmodels.stats.contrast import ContrastResults
 
-TOO_MANY = (
-    f"Standard errors for everyone need a dense matrix, and are limited to {MAX_EXACT:,} "
-    f"parameters. Ask for some with the leaderboard's {option('errors_for')}, or use contrast()."
-)
-
 
 def all_errors(estimate: Estimate, baseline: Array) -> Array:
     """The standard error of each ability less `baseline @ abilities`."""
-    if len(estimate.x) > MAX_EXACT:
-        raise TooLargeError(TOO_MANY)
-    return np.sqrt(estimate.covariance.ability_variances(baseline))
+    try:
+        with working("Standard errors"):
+            return np.sqrt(estimate.covariance.ability_variances(baseline))
+    except (TooLargeError, ConvergenceError) as error:
+        if len(estimate.x) <= MAX_EXACT:
+            raise
+        raise TooLargeError(
+            f"{error} Ask for some with {option('errors_for')} of leaderboard, or use contrast()."
+        ) from None
+
+
+def simulation_notes(estimate: Estimate) -> list[str]:
+    """What to say of `all_errors`, if they are not exact."""
+    if not (error := estimate.covariance.simulation_error()):
+        return []
+    return [
+        f"Standard errors are simulated, and 99% of them are within about {max(error, 0.01):.0%} "
+        f"of the exact ones. {option('errors_for')} gives those."
+    ]
+
+
+def labelled(errors: pd.Series, estimate: Estimate) -> pd.Series:
+    """With any `simulation_notes` in its ``attrs["note"]``."""
+    if notes := simulation_notes(estimate):
+        errors.attrs["note"] = notes[0]
+    return errors
 
 
 class Parameters(Effects):
@@ -44,7 +63,7 @@ class Parameters(Effects):
     def bse(self) -> pd.Series:
         """The standard errors of `params`."""
         errors = np.append(all_errors(self._estimate, self._own_baseline), self.effects_se)
-        return pd.Series(errors, self._parameters)
+        return labelled(pd.Series(errors, self._parameters), self._estimate)
 
     def cov_params(self) -> pd.DataFrame:
         """The covariance of `params`."""

@@ -13,16 +13,15 @@ from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import listing
 from augment_pc.engines.fitting import design_of
 from augment_pc.engines.glm import wrap_glm
-from augment_pc.errors import check_dense, warn
+from augment_pc.errors import TooLargeError, check_dense, warn
 from augment_pc.layouts.new_games import is_one_name
 from augment_pc.links import Array
 from augment_pc.results.checks import Checks
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import leaderboard, wald
-from augment_pc.results.parameters import TOO_MANY, Parameters, all_errors
+from augment_pc.results.parameters import Parameters, all_errors, labelled, simulation_notes
 from augment_pc.results.predictions import Predictor
 from augment_pc.results.tuning import Tuning
-from augment_pc.uncertainty.covariance import MAX_EXACT
 from augment_pc.uncertainty.quasi import quasi_variances
 
 if TYPE_CHECKING:
@@ -70,7 +69,8 @@ class Result(Predictor, Parameters, Checks):
     @property
     def ability_se(self) -> pd.Series:
         """The standard errors of `abilities`."""
-        return self._by_competitor(all_errors(self._estimate, self._estimate.baseline()), "se")
+        errors = all_errors(self._estimate, self._estimate.baseline())
+        return labelled(self._by_competitor(errors, "se"), self._estimate)
 
     def ability_parts(self) -> pd.DataFrame:
         """What the attributes give ("predicted"), the "residual", and their sum, the "ability"."""
@@ -137,7 +137,7 @@ class Result(Predictor, Parameters, Checks):
             self._estimate.baseline(reference),
             np.full(len(self._estimate.abilities), np.nan),
         )
-        competitors, crowded = self._estimate.competitors, len(self._estimate.x) > MAX_EXACT
+        competitors, notes = self._estimate.competitors, self._fitted.board_notes(scale)
         if top is not None and errors_for is None:
             errors_for = self.leaderboard(errors_for=[], top=top).index
         if errors_for is not None:
@@ -146,14 +146,17 @@ class Result(Predictor, Parameters, Checks):
                 errors[which] = np.sqrt(
                     self._estimate.covariance.ability_variances(baseline, which)
                 )
-        elif crowded:
-            warn(f"The leaderboard has no errors or intervals. {TOO_MANY}")
         else:
-            errors = all_errors(self._estimate, baseline)
+            try:
+                errors = all_errors(self._estimate, baseline)
+                notes += simulation_notes(self._estimate)
+            except TooLargeError as error:
+                notes.append(f"The leaderboard has no errors or intervals. {error}")
+                warn(notes[-1])
         ability = self._estimate.abilities - baseline @ self._estimate.abilities
         columns = {"ability": ability, "se": errors} | wald(ability, errors, alpha)
         table = leaderboard(self._estimate.likelihood, columns, scale, top, anchor)
-        if notes := ([TOO_MANY] if crowded else []) + self._fitted.board_notes(scale):
+        if notes:
             table.attrs["note"] = " ".join(notes)
         return table
 

@@ -1,5 +1,6 @@
 """What `tune` returns."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -24,10 +25,10 @@ class Tuning(Summarized):
         """The regularizer, with the value that was chosen."""
         return self._choice.best
 
-    @property
+    @cached_property
     def curve(self) -> pd.DataFrame:
         """By value: the log "score", its "distance" below the best, and that distance's "se"."""
-        return self._choice.curve
+        return self._choice.full_curve()
 
     @property
     def method(self) -> str:

@@ -14,10 +14,10 @@ from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.linear import Cholesky
 from augment_pc.links import Array
 from augment_pc.tuning.doubts import doubts
-from augment_pc.tuning.plans import Plan
+from augment_pc.tuning.plans import Plan, default_plan
 from augment_pc.tuning.posterior import Moments, ValuePosterior, log_constant
 from augment_pc.tuning.scoring import Scorer
-from augment_pc.tuning.search import Search
+from augment_pc.tuning.search import Search, halfway, peak
 
 #: Where its curve raises no doubt and the average competitor has this many results, leave-one-out
 #: is taken unchecked.
@@ -28,6 +28,8 @@ _AT_ODDS = 0.25
 #: Otherwise it stands if its abilities are within this many errors of the posterior's fit, and its
 #: errors within this share of the posterior's, both as root mean squares.
 _NEAR_ABILITIES, _NEAR_ERRORS = 0.25, 0.1
+#: Or, in a field of hundreds, if the evidence peaks within this factor of it.
+_NEAR_VALUE = 1.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,18 @@ class Choice:
     notes: list[str]
     why: str = ""
     moments: Moments | None = None
+    #: Whether a quick search left the curve with only the points that it needed.
+    is_sketch: bool = False
+
+    def full_curve(self) -> pd.DataFrame:
+        """The curve, filled in if it is a sketch."""
+        values = list(self.curve.index)
+        if not (self.is_sketch and halfway(values)):
+            return self.curve
+        while between := halfway(values):
+            values = sorted([*values, *between])
+        scorer = default_plan(self.likelihood, self.plan.seed).scorer(self.likelihood)
+        return Search(scorer, self.best, np.array(values)).curve()
 
 
 def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
@@ -53,10 +67,19 @@ def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
     likelihood = scorer.likelihood
     if plan.method == "posterior":
         return by_posterior(ValuePosterior(likelihood, regularizer))
-    search = Search(scorer, regularizer, plan.grid)
+    search = Search(scorer, regularizer, plan.grid, quick=plan.is_quick)
     curve, best = search.curve(), regularizer.with_value(search.best)
     found = doubts(search, curve, own_range=plan.grid is None)
-    choice = Choice(likelihood, best, curve, plan.method, scorer.how, plan, scorer.notes + found)
+    choice = Choice(
+        likelihood,
+        best,
+        curve,
+        plan.method,
+        scorer.how,
+        plan,
+        scorer.notes + found,
+        is_sketch=plan.is_quick and plan.grid is None,
+    )
     if not plan.is_checked or not Objective(likelihood, best).penalty.bounded:
         return choice
     weight = likelihood.totals.sum() / scorer.sample.count.sum()
@@ -64,6 +87,8 @@ def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
     # The evidence takes a weight for repeats, and held-out scores do not.
     is_comparable = 0.5 < weight < 2
     results = f"{likelihood.unit}s"
+    if played < PLENTY and plan.is_quick and is_comparable and not found and _concurs(search):
+        return replace(choice, why="the evidence peaks at nearly the same value")
     if played < PLENTY:
         fault = f"is unreliable on so few {results} each"
     elif found:
@@ -82,16 +107,22 @@ def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
     return replace(posterior, why=f"leave-one-out {fault}")
 
 
+def _evidence(search: Search, value: float) -> float:
+    objective = Objective(search.scorer.likelihood, search.regularizer.with_value(value))
+    return search.scores[value].log_mass - log_constant(objective)
+
+
 def _evidence_for_more(search: Search) -> float:
     """How much higher the log evidence is at some larger value than at the best."""
-
-    def evidence(value: float) -> float:
-        objective = Objective(search.scorer.likelihood, search.regularizer.with_value(value))
-        return search.scores[value].log_mass - log_constant(objective)
-
     best = search.best
-    larger = [evidence(value) for value in search.scores if 2 * best < value < 40 * best]
-    return max(larger, default=-np.inf) - evidence(best)
+    larger = [_evidence(search, value) for value in search.scores if 2 * best < value < 40 * best]
+    return max(larger, default=-np.inf) - _evidence(search, best)
+
+
+def _concurs(search: Search) -> bool:
+    """In a large field the posterior is narrow and slow, so the evidence stands in for it."""
+    top = peak({value: _evidence(search, value) for value in search.scores})
+    return top is not None and 1 / _NEAR_VALUE < top / search.best < _NEAR_VALUE
 
 
 def by_posterior(posterior: ValuePosterior) -> Choice:

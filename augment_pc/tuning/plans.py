@@ -10,12 +10,21 @@ from augment_pc.errors import DataError, check_choice, check_seed, check_whole, 
 from augment_pc.layouts.origin import RowLabels
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.tuning.scoring import Evidence, Folds, LeaveOneOut, Scorer
+from augment_pc.tuning.scoring import (
+    MAX_CHECKED,
+    Evidence,
+    Folds,
+    LeaveOneOut,
+    Scorer,
+    SimulatedLeaveOneOut,
+)
 
 METHODS = ("loo", "kfold", "evidence", "posterior")
 HOLDOUTS = ("games", "competitors")
-#: Above this many parameters the default is no longer leave-one-out, which inverts the curvature.
-MAX_LOO = 2000
+#: Above these many parameters the default's search is quick, and its leverages are simulated.
+_MAX_THOROUGH, _MAX_INVERTED = 300, 600
+#: With fewer games each than this, one Newton step says little of a game that is left out.
+_FEW_EACH = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +42,9 @@ class Plan:
     grid: Array | None = None
     #: Whether this is the default, whose answer is checked against the posterior.
     is_checked: bool = False
+    #: Whether the search only finds the peak, and whether leverages are simulated.
+    is_quick: bool = False
+    is_simulated: bool = False
 
     def on_grid(self, grid: Array | None) -> "Plan":
         """The same plan, held to the user's own values if there are any."""
@@ -45,6 +57,8 @@ class Plan:
     def scorer(self, likelihood: Likelihood, sample: Sample | None = None) -> Scorer:
         """The scorer for the observed results, or for a resample of them."""
         sample = sample or likelihood.sample(by_row=self.labels is not None)
+        if self.is_simulated:
+            return SimulatedLeaveOneOut(likelihood, sample)
         if self.method != "kfold":
             return (Evidence if self.method == "evidence" else LeaveOneOut)(likelihood, sample)
         rng, of = np.random.default_rng(self.seed), f"{likelihood.unit}s"
@@ -82,10 +96,20 @@ class Plan:
 
 def default_plan(likelihood: Likelihood, seed: int | None) -> Plan:
     """The plan for a user who gives no options."""
-    if likelihood.size <= MAX_LOO:
-        return Plan("loo", is_checked=True)
-    why = f" (seed {seed}), as leave-one-out is slow above {MAX_LOO:,} competitors"
-    return Plan("kfold", 5, seed=seed, reason=why)
+    size, count = likelihood.size, len(likelihood.competitors)
+    is_simulated = size > _MAX_INVERTED and likelihood.unit == "game"
+    if size <= MAX_CHECKED:
+        return Plan(
+            "loo", is_checked=True, is_quick=count > _MAX_THOROUGH, is_simulated=is_simulated
+        )
+    if is_simulated and 2 * likelihood.totals.sum() >= _FEW_EACH * count * likelihood.mean_weight():
+        return Plan("loo", is_quick=True, is_simulated=True)
+    fault = (
+        "rough on so few games each" if is_simulated else f"slow above {MAX_CHECKED:,} competitors"
+    )
+    return Plan(
+        "kfold", 5, seed=seed, reason=f" (seed {seed}), as leave-one-out is {fault}", is_quick=True
+    )
 
 
 def make_plan(

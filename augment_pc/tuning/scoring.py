@@ -16,11 +16,15 @@ from augment_pc.errors import DataError, NoFiniteEstimateError, check_dense
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.linear import Cholesky
 from augment_pc.links import Array
+from augment_pc.simulation import SimulatedCovariance
 
 #: Whether a fit exists is the same for every regularizer that keeps the abilities finite.
 _ANY_BOUNDED = Ridge(1)
 #: The last Newton step of a trial fit, which leaves it exact to about six decimals.
 _TOLERANCE = 2e-3
+#: Above this many parameters the default is not checked, as the posterior inverts dense matrices.
+MAX_CHECKED = 2000
+_SOLVES, _MOST_SCORED = 8, 500_000
 
 
 class Score(NamedTuple):
@@ -97,9 +101,7 @@ class LeaveOneOut(Scorer):
         self.counts, self._path = sample.count, Path()
 
     def __call__(self, regularizer: Regularizer) -> Score:
-        objective = Objective(self.likelihood, regularizer)
-        if objective.penalty.follows_fit:
-            raise DataError(f"'{regularizer.name}' has no one-step score. Use method='kfold'.")
+        objective = _with_fixed_rows(self.likelihood, regularizer)
         x = self._path.fit(objective)
         value, _, curvature = objective(x)
         factor = Cholesky(curvature)
@@ -107,6 +109,42 @@ class LeaveOneOut(Scorer):
         parts = self.sample.weight * logs
         volume = self.likelihood.size * math.log(2 * math.pi) - factor.log_determinant()
         return Score(float(self.counts @ parts), parts, value + volume / 2)
+
+
+class SimulatedLeaveOneOut(Scorer):
+    """`LeaveOneOut` with no inverse. The noise of a few solves cancels over many games.
+
+    Of very many distinct results, a seeded draw is scored, and stands for them all.
+    """
+
+    how = "leave-one-out with simulated leverages"
+
+    def __init__(self, likelihood: Likelihood, sample: Sample) -> None:
+        super().__init__(likelihood, sample)
+        self._scored, self._path = sample, Path()
+        if (entries := len(sample.slot)) > _MOST_SCORED:
+            drawn = np.random.default_rng(0).choice(entries, _MOST_SCORED, replace=False)
+            self._scored = sample.take(np.sort(drawn))
+            self.how += f", on a draw of {self._scored.count.sum():,.0f} {likelihood.unit}s"
+        self.counts = self._scored.count
+
+    def __call__(self, regularizer: Regularizer) -> Score:
+        objective = _with_fixed_rows(self.likelihood, regularizer)
+        x = self._path.fit(objective)
+        value, _, curvature = objective(x)
+        inverse = SimulatedCovariance(curvature, _SOLVES, tolerance=0.05)
+        parts = self._scored.weight * self.likelihood.left_out(x, inverse, self._scored)
+        if self.likelihood.size > MAX_CHECKED:
+            return Score(float(self.counts @ parts), parts)
+        volume = self.likelihood.size * math.log(2 * math.pi) - inverse.log_determinant()
+        return Score(float(self.counts @ parts), parts, value + volume / 2)
+
+
+def _with_fixed_rows(likelihood: Likelihood, regularizer: Regularizer) -> Objective:
+    objective = Objective(likelihood, regularizer)
+    if objective.penalty.follows_fit:
+        raise DataError(f"'{regularizer.name}' has no one-step score. Use method='kfold'.")
+    return objective
 
 
 class Evidence(LeaveOneOut):

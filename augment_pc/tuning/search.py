@@ -12,11 +12,11 @@ import scipy
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.data.pairs import Sample
+from augment_pc.display.progress import progress
 from augment_pc.errors import ConvergenceError, DataError, is_number
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
-from augment_pc.tuning.plans import MAX_LOO
-from augment_pc.tuning.scoring import Score, Scorer
+from augment_pc.tuning.scoring import MAX_CHECKED, Score, Scorer
 
 #: The search walks outwards until the score is this far below the best.
 _DROP = 10.0
@@ -64,25 +64,55 @@ def default_range(likelihood: Likelihood, sample: Sample, regularizer: Regulariz
     return Range(usual * 10 ** (half_decades / 2), usual)
 
 
+def peak(scores: dict[float, float]) -> float | None:
+    """The top of a spline through the scores, if the best value has a neighbour each side."""
+    values = sorted(scores)
+    at = max(range(len(values)), key=lambda one: scores[values[one]], default=0)
+    if not 0 < at < len(values) - 1:
+        return None
+    spline = scipy.interpolate.CubicSpline(np.log(values), [scores[value] for value in values])
+    between = np.geomspace(values[at - 1], values[at + 1], 400)
+    return float(between[spline(np.log(between)).argmax()])
+
+
+def halfway(values: list[float]) -> list[float]:
+    """The values between these, while they are too few to show a curve's shape."""
+    return [math.sqrt(low * high) for low, high in pairwise(values)] if len(values) < 9 else []
+
+
 class Search:
-    """The scores of one regularizer at each value tried. `rough` stops sooner, for a replicate."""
+    """The scores of one regularizer at each value tried.
+
+    A `quick` search only finds the peak. A `rough` one stops sooner still, for a replicate.
+    """
 
     def __init__(
-        self, scorer: Scorer, regularizer: Regularizer, grid: Array | None, rough: bool = False
+        self,
+        scorer: Scorer,
+        regularizer: Regularizer,
+        grid: Array | None,
+        *,
+        rough: bool = False,
+        quick: bool = False,
     ) -> None:
         self.scorer, self.regularizer = scorer, regularizer
         self.scores: dict[float, Score] = {}
         self.failed: list[float] = []
-        if grid is None:
+        size = scorer.likelihood.size
+        with progress(None if grid is None else len(grid), "value") as self._bar:
+            if grid is not None:
+                self.values = grid
+                for value in grid[::-1]:  # the fits that are easiest come first
+                    self._score(value)
+                return
             self.values, usual = default_range(scorer.likelihood, scorer.sample, regularizer)
             self._walk(usual, _DROP / 5 if rough else _DROP)
-            if not rough and scorer.likelihood.size <= MAX_LOO:
+            if quick:
+                self._interpolate()
+                return
+            if not rough and size <= MAX_CHECKED:
                 self._fill()
-            self._refine(0.05 if rough or scorer.likelihood.size > 10_000 else 0.005)
-        else:
-            self.values = grid
-            for value in grid[::-1]:  # the fits that are easiest come first
-                self._score(value)
+            self._refine(0.05 if rough or size > 10_000 else 0.005)
 
     @property
     def best(self) -> float:
@@ -107,6 +137,7 @@ class Search:
 
     def _score(self, value: float) -> float:
         value = float(value)
+        self._bar.update()
         try:
             self.scores[value] = self.scorer(self.regularizer.with_value(value))
         except ConvergenceError:
@@ -134,9 +165,20 @@ class Search:
 
     def _fill(self) -> None:
         """Halve the steps until the curve has enough points to show its shape."""
-        while 1 < len(values := sorted(self.scores)) < 9 and not self.failed:
-            for low, high in pairwise(values):
-                self._score(math.sqrt(low * high))
+        while not self.failed and (values := halfway(sorted(self.scores))):
+            for value in values:
+                self._score(value)
+
+    def _interpolate(self) -> None:
+        """Close in on the peak by splines. The first is too coarse to trust, so it must move."""
+        for least in (0.15, 0.0, 0.0):
+            top = peak({value: score.total for value, score in self.scores.items()})
+            if top is None:
+                return
+            move = math.log(top / self.best)
+            if abs(move := math.copysign(max(abs(move), least), move)) < 0.02:
+                return
+            self._score(self.best * math.exp(move))
 
     def _refine(self, precision: float) -> None:
         """Close in on the peak between the best value's neighbours, and keep only the peak."""

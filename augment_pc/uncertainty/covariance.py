@@ -1,5 +1,6 @@
 """The covariance of an estimate, worked out only as far as each question needs."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,13 +8,15 @@ import numpy as np
 import scipy
 
 from augment_pc.curvature import Curvature, Sparse
+from augment_pc.elimination import Elimination
 from augment_pc.engines.objective import Objective
-from augment_pc.errors import check_dense
+from augment_pc.errors import ConvergenceError, TooLargeError, check_dense
 from augment_pc.linear import Cholesky, Solver
 from augment_pc.links import Array
 from augment_pc.tuning.posterior import Moments
+from augment_pc.uncertainty.crowds import ACCURACY, Simulated, centred_variances
 
-#: Up to this many parameters, every standard error comes from one dense factor.
+#: Up to this many parameters, every standard error comes from one factor.
 MAX_EXACT = 10_500
 #: Up to this many, the factor is cheaper than even a few sparse solves.
 _CHEAP = 1500
@@ -70,6 +73,8 @@ class Covariance:
     def ability_variances(self, baseline: Array, which: Array | None = None) -> Array:
         """The variance of each ability less `baseline @ abilities`, for some or for all."""
         base = np.append(baseline, np.zeros(self.size - self.count))
+        if which is None and self.size > MAX_EXACT and self._simulated is not None:
+            return self._from_centred(self._simulated.variances, base)
         if which is None and self._is_inverse:
             # Measured from the pivot, so that a loosely held level costs no digits.
             pivot = self._factor.pivot
@@ -80,6 +85,34 @@ class Covariance:
         which = np.arange(self.count) if which is None else which
         parts = self._batches(which)
         return np.concatenate([self.variances(self.units(part) - base[:, None]) for part in parts])
+
+    def _from_centred(self, variances: Array, base: Array) -> Array:
+        """The variances measured from another baseline than the mean, by one exact solve."""
+        shift = base - np.append(np.full(self.count, 1 / self.count), base[self.count :])
+        if not np.abs(shift).max() > 1e-15:
+            return variances
+        shared = self._solve(shift[:, None])[:, 0]
+        own = shared[: self.count] - shared[: self.count].mean()
+        return np.where(
+            base[: self.count] == 1, 0, np.maximum(variances - 2 * own + shift @ shared, 0)
+        )
+
+    def simulation_error(self) -> float:
+        """The relative error that 99% of all the abilities' errors are within. 0 is exact."""
+        return self._simulated.error if self.size > MAX_EXACT and self._simulated else 0.0
+
+    @cached_property
+    def _simulated(self) -> Simulated | None:
+        """Variances for a very large field, or None if its graph is better factored exactly."""
+        if not self._is_inverse:
+            raise TooLargeError(f"Sandwich errors for everyone stop at {MAX_EXACT:,} parameters.")
+        with suppress(ConvergenceError):
+            if (simulated := centred_variances(self.curvature)).error <= ACCURACY:
+                return simulated
+        with suppress(TooLargeError):
+            if self._factor:
+                return None
+        return centred_variances(self.curvature, patient=True)
 
     def units(self, which: Array) -> Array:
         """The combinations that pick out single parameters."""
@@ -100,7 +133,10 @@ class Covariance:
         return self.scores is None
 
     @cached_property
-    def _factor(self) -> Cholesky:
+    def _factor(self) -> Cholesky | Elimination:
+        if self.size > _CHEAP and self.curvature.all_pairs is None:
+            return Elimination(self.curvature, MAX_EXACT)
+        check_dense(self.size, self.size, "The factor", "Use fewer competitors.")
         return Cholesky(self.curvature)
 
     @cached_property
@@ -108,8 +144,8 @@ class Covariance:
         return self._factor.relative_variances()
 
     def _solve(self, right: Array) -> Array:
-        worth_it = self.size <= _CHEAP or right.shape[1] > 100 or "_factor" in vars(self)
-        if self.size <= MAX_EXACT and worth_it:
+        worth_it = self.size <= _CHEAP or (right.shape[1] > 100 and self.size <= MAX_EXACT)
+        if worth_it or "_factor" in vars(self):
             return self._factor.solve(right)
         solved = [self._solver.solve(self.curvature, column) for column in right.T]
         return np.reshape(solved, right.T.shape).T
@@ -187,6 +223,9 @@ class WithAttributes(Covariance):
     def __init__(self, inner: Covariance, loadings: Array) -> None:
         self._inner, self._loadings = inner, loadings
         self.size, self.count = inner.size, inner.count
+
+    def simulation_error(self) -> float:
+        return self._inner.simulation_error()
 
     def ability_variances(self, baseline: Array, which: Array | None = None) -> Array:
         with_effects = self._inner._times(self.units(np.arange(self.count, self.size)))

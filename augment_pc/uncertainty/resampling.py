@@ -73,7 +73,9 @@ class Resampler:
                 likelihood, self.objective.regularizer, drop=4, points=3
             ).quantile(0.5)
         scorer = plan.scorer(likelihood, sample.take(sample.count > 0).whole())
-        return Search(scorer, self.objective.regularizer, plan.grid, rough=True).best
+        return Search(
+            scorer, self.objective.regularizer, plan.grid, rough=True, quick=plan.is_quick
+        ).best
 
     def _draw(self, rng: np.random.Generator) -> tuple[Likelihood, Sample]:
         likelihood, sample = self.objective.likelihood, self.sample

@@ -15,16 +15,29 @@ def encode(frame):
     return codes.reshape(2, -1).T, names
 
 
-def scikit_learn(frame, lam, solver):
-    from sklearn.linear_model import LogisticRegression
-
+def sparse_design(frame):
     pairs, names = encode(frame)
     won = np.arange(len(pairs)) % 2  # it needs both classes, so every other game is turned round
     values = np.outer(2.0 * won - 1, [1, -1]).ravel()
     starts = np.arange(0, len(values) + 1, 2, dtype=np.int32)
-    design = sparse.csr_matrix((values, pairs.ravel().astype(np.int32), starts))
+    return sparse.csr_matrix((values, pairs.ravel().astype(np.int32), starts)), won, names
+
+
+def scikit_learn_tuned(frame):
+    from sklearn.linear_model import LogisticRegressionCV
+
+    design, won, names = sparse_design(frame)
+    options = {"solver": "newton-cg", "scoring": "neg_log_loss", "tol": 1e-3 / len(won)}
+    model = LogisticRegressionCV(Cs=np.logspace(-2, 2, 10), cv=5, fit_intercept=False, **options)
+    return pd.Series(model.fit(design, won).coef_[0], names)
+
+
+def scikit_learn(frame, lam, solver):
+    from sklearn.linear_model import LogisticRegression
+
+    design, won, names = sparse_design(frame)
     # Its tolerance is on the mean loss. This is a gradient of 1e-3 in the total.
-    tolerance = 1e-6 if solver == "liblinear" else 1e-3 / len(pairs)
+    tolerance = 1e-6 if solver == "liblinear" else 1e-3 / len(won)
     model = LogisticRegression(
         C=1 / (2 * lam), fit_intercept=False, solver=solver, tol=tolerance, max_iter=2000
     )
