@@ -94,13 +94,8 @@ class Pairs:
         amounts = None
         if games.count is not None or games.weight is not None:
             amounts = games.counts() * games.weights()
-        keys, sums = _tally(self._keys(), amounts, self._key_span)
-        row_keys, outcomes = _unpack(keys)
-        begins_row = np.ones(len(keys), bool)
-        np.not_equal(row_keys[1:], row_keys[:-1], out=begins_row[1:])
-        self._row_keys = pair = row_keys[begins_row]
-        self.totals = np.zeros((3, len(pair)))
-        self.totals[outcomes, np.cumsum(begins_row) - 1] = sums
+        self._row_keys, self.totals = _rows(*_tally(self._keys(), amounts, self._key_span))
+        pair = self._row_keys
         self.covariates = np.empty((len(pair), 0))
         if self.names:
             pair, kind = np.divmod(pair, len(self._covariates.values))
@@ -172,6 +167,20 @@ def records(graph: PairGraph, outcomes: Array) -> Array:
 def _unpack(keys: Array) -> tuple[Array, Array]:
     """The rows' keys and the outcomes. Shifts and masks are far quicker than `divmod`."""
     return keys >> _OUTCOME_BITS, keys & (_OUTCOME_SPAN - 1)
+
+
+def _rows(keys: Array, sums: Array) -> tuple[Array, Array]:
+    """The rows' keys and totals, from the distinct keys in order and their sums."""
+    outcomes = keys.astype(np.int8) & (_OUTCOME_SPAN - 1)
+    keys >>= _OUTCOME_BITS  # in place, since there can be tens of millions
+    begins_row = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=begins_row[1:])
+    row_keys = keys[begins_row]
+    row = np.cumsum(begins_row, out=keys)
+    row -= 1
+    totals = np.zeros((3, len(row_keys)))
+    totals[outcomes, row] = sums
+    return row_keys, totals
 
 
 def _tally(keys: Array, amounts: Array | None, span: int) -> tuple[Array, Array]:

@@ -42,13 +42,15 @@ def maximize(
                 if damp:
                     curvature = _damped(here, likelihood.scales() / radius)
                     step = objective.level(solver.solve(curvature, here.gradient, 0.1))
-                there = objective(x + step)
-                if there.value >= here.value - 1e-11 * abs(here.value):
+                floor = here.value - 1e-11 * abs(here.value)
+                del here  # it is as large as the data, and a step is seldom taken back
+                if (here := objective(x + step)).value >= floor:
                     break
+                here = objective(x)
                 radius, damp = radius / 4 if damp else min(radius, length / 4), True
             else:
                 break
-            x, here, radius = x + step, there, radius * (2 if damp else 1)
+            x, radius = x + step, radius * (2 if damp else 1)
     raise ConvergenceError(
         "Newton's method did not settle, so the maximum is too flat to locate in floating point. "
         "Use more regularization, or weights and covariates of less extreme size."
