@@ -4,7 +4,9 @@ import inspect
 import math
 import numbers
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeGuard
 
 #: The largest dense array that the package will allocate.
@@ -35,8 +37,29 @@ class AugmentWarning(UserWarning):
     """The answer stands, but the user should know something about it."""
 
 
+_RECORDS: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
+
+
+@contextmanager
+def recorded() -> Iterator[list[str]]:
+    """A list that gathers what is warned of or mentioned, for a report. Warnings still show."""
+    said: list[str] = []
+    token = _RECORDS.set((*_RECORDS.get(), said))
+    try:
+        yield said
+    finally:
+        _RECORDS.reset(token)
+
+
+def mention(message: str) -> None:
+    """Say what a report's reader should know, though it needs no warning."""
+    for said in _RECORDS.get():
+        said.append(message)
+
+
 def warn(message: str) -> None:
     """Issue an `AugmentWarning` that points at the user's own line."""
+    mention(message)
     frame, level = inspect.currentframe(), 1
     ours = ("augment_pc.", "functools", "contextlib")  # and the decorators on our functions
     while frame and frame.f_globals.get("__name__", "").startswith(ours):

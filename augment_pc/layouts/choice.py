@@ -12,7 +12,7 @@ from augment_pc.data.names import fold, header_key, keep_used, near_twins, warn_
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
-from augment_pc.errors import DataError, warn
+from augment_pc.errors import DataError, recorded, warn
 from augment_pc.files.grid import Rows, first_full, is_data
 from augment_pc.files.source import source_of
 from augment_pc.layouts import cells
@@ -199,13 +199,14 @@ def announce(reading: Reading[Any], merge_case: bool | None = None) -> Reading[A
     twins, frame = near_twins(reading.competitors), reading.origin.frame
     if merge_case is False:  # then letter case is meant
         twins = [group for group in twins if len(set(map(fold, group))) > 1]
+    remedy = []
     if twins and frame is not None and cells.is_file(frame):
         aliases = [f"{other}={group[0]}" for group in twins[:6] for other in group[1:]]
         flags = " ".join(cells.advice(frame, aliases=alias).strip("`") for alias in aliases)
-        warn_of_twins(twins, "competitors", f"add `{flags}`")
-    else:
-        warn_of_twins(twins, "competitors")
-    return reading
+        remedy = [f"add `{flags}`"]
+    with recorded() as said:
+        warn_of_twins(twins, "competitors", *remedy)
+    return reading.with_notes(said)
 
 
 def _one_reading(frame: pd.DataFrame, layouts: Sequence[Layout], request: Request) -> Reading[Any]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, Self, TypeVar
 
@@ -61,6 +61,10 @@ class Reading(Generic[Results]):
     origin: Origin = field(default_factory=Origin)
     notes: list[str] = field(default_factory=list)
     unplayed: Unplayed | None = None
+
+    def with_notes(self, notes: list[str]) -> Self:
+        """With these notes too, each once."""
+        return replace(self, notes=list(dict.fromkeys([*notes, *self.notes])))
 
     @cached_property
     def pairs(self: "Reading[Games]") -> Pairs:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
-from augment_pc.errors import DataError
+from augment_pc.errors import DataError, mention
 from augment_pc.files.source import numbered
 from augment_pc.layouts import cells
 
@@ -55,7 +55,9 @@ def kept_rows(frame: pd.DataFrame, keep: Keep) -> pd.DataFrame:
                 f"{option('keep')} would keep all of the rows or none, since {quoted(column)} "
                 f"holds {found}. Give some of those.",
             )
-        frame = frame[np.array([(word in wanted) == is_wanted for word in words])[codes]]
+        is_kept = np.array([(word in wanted) == is_wanted for word in words])[codes]
+        mention(f"Kept {is_kept.sum():,} of {len(frame):,} rows, by {quoted(column)}.")
+        frame = frame[is_kept]
     return frame
 
 

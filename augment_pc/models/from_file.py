@@ -8,7 +8,7 @@ import pandas as pd
 
 from augment_pc.data.games import Games
 from augment_pc.display.text import option
-from augment_pc.errors import DataError
+from augment_pc.errors import DataError, recorded
 from augment_pc.files.raw import File
 from augment_pc.layouts import choice
 from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
@@ -60,10 +60,12 @@ def read_model(
             [*idle, "home_advantage"] if home_advantage else idle,
             "a formula, which names the columns and whose intercept is the home advantage",
         )
-        frame = reader.typed_frame(source, Parsed(formula).sides)
+        with recorded() as said:
+            frame = reader.typed_frame(source, Parsed(formula).sides)
         as_it_is = replace(request, merge_case=None, aliases=None)
-        return formula_model(PairedComparison, formula, frame, as_it_is, form)
-    reading = choice.read(reader.frame(source), request)
+        return formula_model(PairedComparison, formula, frame, as_it_is, form, said)
+    with recorded() as said:
+        reading = choice.read(reader.frame(source), request).with_notes(said)
     if isinstance(reading.results, Games):
         return games_model(WinTable(reading), home_advantage, form)
     for_games = {

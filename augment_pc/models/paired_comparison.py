@@ -2,7 +2,7 @@
 
 import inspect
 from collections import ChainMap
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from augment_pc.data.games import TIE, Games
 from augment_pc.data.pairs import Pairs
-from augment_pc.display.text import option
+from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, check_amount, check_choice
 from augment_pc.layouts.cells import as_frame
 from augment_pc.layouts.games import GameLayout
@@ -143,6 +143,8 @@ class PairedComparison(Model):
         pairs = reading.pairs if unchanged else Pairs(table.competitors, games, covariates, coded)
         self.table, self._new_games = table, coding
         self._reading = replace(reading, results=games)
+        if dropped := ties == "drop" and reading.results.counts().sum() - games.counts().sum():
+            self._reading = self._reading.with_notes([f"Left out {counted(dropped, 'tie')}."])
         self._likelihood = (
             Davidson(pairs, pseudo_ties) if ties == "davidson" else Binary(pairs, curve)
         )
@@ -168,13 +170,14 @@ def formula_model(
     frame: pd.DataFrame,
     request: Request,
     form: Form,
+    notes: Sequence[str] = (),
 ) -> PairedComparison:
-    """`PairedComparison.from_formula`, for a caller that has its options gathered."""
+    """`from_formula`, for a caller that has its options gathered, and `notes` on its file."""
     from augment_pc.layouts.formula import Formula
 
     frame = as_frame(frame)
     model, coding = kind.__new__(kind), Formula(formula, frame, form.scope)
-    model._build(WinTable(coding.read_games(request)), coding, form)
+    model._build(WinTable(coding.read_games(request).with_notes([*notes])), coding, form)
     return model
 
 
