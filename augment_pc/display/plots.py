@@ -20,6 +20,8 @@ _GREY, _DASHES, _MARKERS = "#999999", ["-", "--", "-.", ":"], "os^Dv"
 _SYMBOLS = {"rho": "phantom weight ρ", "delta": "pseudo-games δ", "lam": "ridge λ"}
 #: Names are set in this size, and each needs this many points of room.
 _FONT, _ROOM = 8, 10.0
+_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
+_BELOW |= {"fontsize": _FONT + 1, "frameon": False}
 
 
 def _axes(ax: "Axes | None", width: float = 6.4, height: float = 4.2) -> "Axes":
@@ -34,6 +36,22 @@ def _axes(ax: "Axes | None", width: float = 6.4, height: float = 4.2) -> "Axes":
 def _points(ax: "Axes") -> Array:
     """The axes' width and height in points."""
     return np.asarray(ax.bbox.size) * 72 / ax.figure.dpi
+
+
+def _log_x(ax: "Axes", label: str) -> None:
+    """A log scale with plain numbers. Over a short range, matplotlib's own labels collide."""
+    from matplotlib import ticker
+
+    ax.set(xscale="log", xlabel=_SYMBOLS.get(label, label))
+    low, high = ax.get_xlim()
+    if 3 < high / low < 200:
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+    elif high / low <= 3:
+        ax.xaxis.set_minor_locator(ticker.NullLocator())
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(4))
+        ax.xaxis.set_major_formatter("{x:g}")
 
 
 def _name_ticks(axis: "Axis", names: Iterable[object], room: float, **style: Any) -> None:
@@ -58,14 +76,26 @@ def curve(table: pd.DataFrame, best: float, how: str, ax: "Axes | None") -> "Axe
         )
     ax.plot(table.index, score, "o-", color=_COLOURS[0], markersize=3)
     ax.axvline(best, color=_COLOURS[1], linestyle="--", label=f"chosen: {best:.5g}")
-    ax.set(
-        xscale="log", xlabel=_SYMBOLS.get(table.index.name, table.index.name), ylabel="log score"
-    )
+    _log_x(ax, table.index.name)
+    ax.set_ylabel("log score")
     ax.set_title(how, fontsize="medium")
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.legend(
-        fontsize=_FONT + 1, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2
-    )
+    ax.legend(ncols=2 if _points(ax)[0] > 300 else 1, **_BELOW)
+    return ax
+
+
+def half_lives(scores: pd.Series, best: float, ax: "Axes | None") -> "Axes":
+    """Scores by half-life. That of an endless one is a level line."""
+    ax, is_finite = _axes(ax), np.isfinite(scores.index)
+    ax.plot(scores[is_finite], "o", color=_COLOURS[0], markersize=3)
+    for score in scores[~is_finite]:
+        ax.axhline(score, color=_GREY, label="constant abilities")
+    if np.isfinite(best):
+        ax.axvline(best, color=_COLOURS[1], linestyle="--", label=f"chosen: {best:.3g}")
+    _log_x(ax, scores.index.name)
+    ax.set_ylabel("log score of forecasts")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.legend(ncols=2, **_BELOW)
     return ax
 
 
@@ -144,6 +174,18 @@ def _name_lines(ax: "Axes", lines: list[Any], names: Iterable[object]) -> None:
         text.set(text=label, fontfamily=fonts, parse_math=False)
 
 
+def legend_below(ax: "Axes") -> None:
+    """Move a legend from the side to the foot, for a narrow figure."""
+    legend = ax.get_legend()
+    assert legend is not None
+    labels = legend.get_texts()
+    moved = ax.legend(
+        [*filter(None, legend.legend_handles)], [" "] * len(labels), ncols=2, **_BELOW
+    )
+    for text, old in zip(moved.get_texts(), labels, strict=True):
+        text.set(text=old.get_text(), fontfamily=old.get_fontfamily(), parse_math=False)
+
+
 def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
     """Each competitor's ability against the amount of regularization. The extremes are named."""
     ax = _axes(ax, 7.2)
@@ -159,7 +201,8 @@ def paths(table: pd.DataFrame, ax: "Axes | None") -> "Axes":
         for at, column in enumerate(named)
     ]
     _name_lines(ax, lines, table.columns[named])
-    ax.set(xscale="log", xlabel=_SYMBOLS.get(table.index.name, table.index.name), ylabel="ability")
+    _log_x(ax, table.index.name)
+    ax.set_ylabel("ability")
     return ax
 
 

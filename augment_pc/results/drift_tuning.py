@@ -1,11 +1,18 @@
 """What `History.tune` returns."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from augment_pc.augment.drift import Drift
 from augment_pc.data.clock import Clock
+from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
 from augment_pc.drift.search import DriftChoice
+from augment_pc.errors import DataError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class DriftTuning(Summarized):
@@ -48,6 +55,16 @@ class DriftTuning(Summarized):
         table = self.curve.sort_values("distance").head(10)
         tables = [table.reset_index("half_life")] if len(table) else []
         return Summary("Tuning", {"Best": self.best.label}, tables, [self.why, *self.notes])
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the best score at each half-life that was tried, against that of no drift."""
+        if not len(self.curve):
+            raise DataError(f"There is no curve to draw. {self.why}")
+        clock, half_life = self._choice.record.clock, self._choice.half_life
+        scores = self.curve["score"].groupby("half_life").max()
+        per_unit, unit = (clock.year, "years") if clock.year else (1.0, "the time column's units")
+        scores.index = pd.Index(scores.index / per_unit, name=f"half-life, in {unit}")
+        return plots.half_lives(scores, half_life / per_unit, ax)
 
 
 def drift_in_words(clock: Clock, rho: float, half_life: float) -> str:
