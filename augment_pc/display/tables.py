@@ -22,9 +22,9 @@ def _column(name: object, values: pd.Series | pd.Index, digits: int | None) -> l
         values = values if form[-1] == "f" else values.map(lambda value: float(f"{value:.6g}"))
         cells = ["" if np.isnan(value) else format(value, form) for value in values.tolist()]
     elif values.dtype.kind == "M":
-        cells = values.astype(str).tolist()
+        cells = values.astype(str).where(values.notna(), "").tolist()
     else:
-        cells = [plain(value) for value in values.tolist()]
+        cells = ["" if pd.isna(value) is True else plain(value) for value in values.tolist()]
     return [plain("" if name is None else name), *cells]
 
 
