@@ -1,5 +1,6 @@
 """Reading a file of results, whatever its format."""
 
+import os
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,16 +9,19 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from augment_pc.chunks import as_chunks, read_chunks
+from augment_pc.data.frames import native
 from augment_pc.data.names import tidy
 from augment_pc.display.progress import working
+from augment_pc.errors import DataError, recorded
 from augment_pc.files import grid, reading
 from augment_pc.files.options import FileOptions
 from augment_pc.files.raw import File
-from augment_pc.layouts import cells, choice, levers
+from augment_pc.layouts import cells, choice, fixtures, levers
 from augment_pc.layouts.cleaning import clean_names, with_types
 from augment_pc.layouts.header import Header
 from augment_pc.layouts.levers import Keep, Missing
 from augment_pc.layouts.long_rankings import LongRankings, usual_columns
+from augment_pc.layouts.new_games import NewGames
 from augment_pc.layouts.request import Request
 from augment_pc.win_table import WinTable
 
@@ -62,7 +66,9 @@ def read_table(
     reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
     if (chunks := as_chunks(source)) is not None:
         return WinTable(read_chunks(map(reader.prepared, chunks), reader.request))
-    return WinTable(choice.read_games(reader.frame(source), reader.request))
+    with recorded() as said:
+        games = choice.read_games(reader.frame(source), reader.request)
+    return WinTable(games.with_notes(said))
 
 
 def read_frame(
@@ -108,6 +114,27 @@ def read_by_competitor(source: File) -> pd.DataFrame:
     cells.require(frame, names, frame[names].isna().to_numpy(), "is not a name. Fill it in.")
     cells.require(frame, names, frame[names].duplicated().to_numpy(), "is listed twice. Keep one.")
     return frame.set_index(names)
+
+
+def read_fixtures(
+    source: "File | pd.DataFrame | Iterable[tuple[Hashable, Hashable]]",
+    reader: "Reader",
+    coding: NewGames,
+    competitors: pd.Index,
+) -> pd.DataFrame:
+    """Games to predict, from a file, a frame or pairs of names."""
+    given = native(source)
+    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
+        frame = reading.load(given, partial(fixtures.sides_header, coding=coding), reader.file)
+    elif isinstance(given, pd.DataFrame):
+        frame = given
+    else:
+        pairs = list(given) if pd.api.types.is_list_like(given) else [given]
+        if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+            raise DataError("Give the games as a file, a DataFrame, or pairs such as [('A', 'B')].")
+        frame = pd.DataFrame(pairs, columns=list(coding.own_sides()), dtype=object)
+    merge_case, aliases = bool(reader.request.merge_case), reader.request.aliases
+    return fixtures.listed_games(reader.prepared(frame), coding, competitors, merge_case, aliases)
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,7 @@ class GameLayout(Layout):
     #: Whether the user said that no column marks neutral venues.
     ignores_neutral: bool = False
     venue: Hashable | None = None
+    ignores_venue: bool = False
     tied: Hashable | None = None
     #: Whether the cells, and no usual header, showed which columns these are.
     by_content: bool = False
@@ -147,6 +148,7 @@ class GameLayout(Layout):
             neutral=find_neutral(frame, request.neutral) if has_neutral else None,
             labels=request.labels,
             ignores_neutral=request.neutral is False,
+            ignores_venue=request.venue is False or request.neutral is False,
         )
 
     def name_columns(self) -> list[Hashable]:

@@ -15,7 +15,8 @@ from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, find_neutral
-from augment_pc.layouts.home_side import read_venues
+from augment_pc.layouts.home_side import find_venue, read_venues
+from augment_pc.layouts.request import Pair
 from augment_pc.links import Array
 
 if TYPE_CHECKING:
@@ -38,23 +39,13 @@ class NewGames:
         self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral
     ) -> tuple[list[Hashable], list[Hashable], Array]:
         """The two sides and the covariates, from two names, two sequences or one frame."""
-        own, venues, neutral = self.layout, None, native(neutral)
         if isinstance(first, pd.DataFrame) and second is None:
-            frame = first
-            if own and self.home_advantage and own.venue in frame.columns:
-                venues = read_venues(frame, own.venue, np.ones(len(frame), bool))
-            sides = [frame[column].tolist() for column in self._sides(frame)]
-            if neutral is None and (column := self._neutral(frame)) is not None:
-                neutral = cells.read_flags(frame, column)
+            frame, sides = first, [first[column].tolist() for column in self.sides(first)]
         elif second is None or isinstance(first, pd.DataFrame):
             raise DataError("Give two names, two sequences of names, or one DataFrame of games.")
         else:
             frame, sides = None, _sequences(competitors, first, second)
-        flags = np.asarray(False if neutral is None else neutral)
-        if flags.shape not in ((), (len(sides[0]),)) or not np.isin(flags, [0, 1]).all():
-            raise DataError("neutral= must be True, False, or one of those for each game.")
-        home = np.broadcast_to(flags == 0, len(sides[0]))
-        home = home if venues is None else home * venues
+        home = self.venues(frame, neutral, len(sides[0]))
         return sides[0], sides[1], self.covariates(frame, home)
 
     def learn(self, games: Games) -> Covariates:
@@ -65,22 +56,52 @@ class NewGames:
         """One row of covariates for each game, given its first side's venue."""
         return home[:, None].astype(float) if self.home_advantage else np.empty((len(home), 0))
 
-    def _sides(self, frame: pd.DataFrame) -> tuple[Hashable, Hashable]:
-        header, own = Header(frame.columns), self.layout
-        if own and own.first in frame.columns and own.second in frame.columns:
-            return cells.find_column(frame, own.first), cells.find_column(frame, own.second)
-        if len(usual := header.sides()) == 1:
-            return usual[0]
-        one, other = map(quoted, (own.first, own.second) if own else ("first", "second"))
-        raise DataError(
+    def own_sides(self) -> Pair:
+        """The columns that held the two sides of the fitted games."""
+        return (self.layout.first, self.layout.second) if self.layout else ("first", "second")
+
+    def find_sides(self, header: Header) -> Pair | None:
+        """Those columns, or else the one pair that has usual names."""
+        if all(side in header.columns for side in self.own_sides()):
+            return self.own_sides()
+        return usual[0] if len(usual := header.sides()) == 1 else None
+
+    def sides(self, frame: pd.DataFrame) -> Pair:
+        """The columns of a frame's two sides."""
+        if found := self.find_sides(Header(frame.columns)):
+            return cells.find_column(frame, found[0]), cells.find_column(frame, found[1])
+        one, other = map(quoted, self.own_sides())
+        raise cells.fault(
+            frame,
             f"Cannot tell which of {cells.column_list(frame)} are the two sides. "
-            f"Call those columns {one} and {other}."
+            f"Call those columns {one} and {other}.",
         )
+
+    def venues(self, frame: pd.DataFrame | None, neutral: Neutral, count: int) -> Array:
+        """For each game's first side: 1 at home, -1 away and 0 at a neutral venue."""
+        neutral, venues = native(neutral), np.ones(count, np.int8)
+        if frame is not None and self.home_advantage:
+            if (column := self._venue(frame)) is not None:
+                venues = read_venues(frame, column, np.ones(count, bool))
+            if neutral is None and (column := self._neutral(frame)) is not None:
+                neutral = cells.read_flags(frame, column)
+        flags = np.asarray(False if neutral is None else neutral)
+        if flags.shape not in ((), (count,)) or not np.isin(flags, [0, 1]).all():
+            raise DataError("neutral= must be True, False, or one of those for each game.")
+        return venues * (flags == 0)
+
+    def _venue(self, frame: pd.DataFrame) -> Hashable | None:
+        """The column that says home or away, unless the fit was told to ignore those."""
+        own = self.layout
+        if own and (own.ignores_venue or own.venue in frame.columns):
+            return own.venue
+        others = Header(column for column in frame.columns if column != self._neutral(frame))
+        return find_venue(frame, others, self.sides(frame))
 
     def _neutral(self, frame: pd.DataFrame) -> Hashable | None:
         """The column of neutral venues, unless the fit was told to ignore those."""
         own = self.layout
-        if not self.home_advantage or (own and own.ignores_neutral):
+        if own and own.ignores_neutral:
             return None
         return own.neutral if own and own.neutral in frame.columns else find_neutral(frame, None)
 

@@ -36,11 +36,14 @@ class DriftResult(Forecaster, Effects, Summarized):
         With the values that were used.
     tuning : DriftTuning or None
     engine : {"statsmodels", "newton"}
+    period : str
+        The stretch of time within which an ability is constant.
     """
 
     def __init__(self, fitted: FittedHistory) -> None:
         super().__init__(fitted)
         self.regularizer, self.tuning, self.engine = fitted.drift, fitted.tuning, fitted.engine
+        self.period = fitted.record.periods.name
 
     @property
     def llf(self) -> float:

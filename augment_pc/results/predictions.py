@@ -12,6 +12,7 @@ from augment_pc.layouts.new_games import Neutral, Side, is_one_name
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.fixtures import FixtureTable
 from augment_pc.results.new_gaps import Lines, ability_lines, gap_lines
 from augment_pc.results.prediction import Prediction, Spread, wald_spread
 
@@ -74,6 +75,24 @@ class Predictor:
         lines = gap_lines(self._fitted, first, second, neutral, allow_unseen)
         index = first.index if isinstance(first, pd.DataFrame) else None
         return Prediction(*self._spread(lines), abs(lines.fresh).sum(axis=1) > 0, index)
+
+    def predict_fixtures(
+        self, games: pd.DataFrame, *, neutral: Neutral = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """A table of games, such as ``model.fixtures()``, with the first side's chance in each.
+
+        Its columns are "first", "second", "probability", "lower", "upper" and "newcomer". Where
+        they apply it also has the "time", the "venue", and Davidson's "tie" and "loss".
+        """
+        estimate = self._fitted.estimate
+        table = FixtureTable(
+            self._fitted.new_games,
+            estimate.competitors,
+            self.get_prediction,
+            outcomes=self.predict_outcomes if estimate.likelihood.has_ties else None,
+            takes_newcomers=estimate.objective.penalty.anchored,
+        )
+        return table.of(games, neutral, alpha)
 
     def predict_winner(self, field: Iterable[Hashable], *, allow_unseen: bool = False) -> pd.Series:
         """For rankings: each one's chance of winning among these. A shared win is split evenly."""
