@@ -24,6 +24,7 @@ from augment_pc.models.history import History
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading import read_frame, read_table
+from augment_pc.reports.report import Report
 from augment_pc.results.anova import anova
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
@@ -57,6 +58,7 @@ __all__ = [
     "Posterior",
     "PseudoGames",
     "Regularizer",
+    "Report",
     "Result",
     "Ridge",
     "Rows",

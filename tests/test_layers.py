@@ -7,18 +7,9 @@ import sys
 from helpers import ROOT
 
 LAYERS = ["errors", "links", "quadrature", "curvature", "chains", "linear", "elimination"]
-LAYERS += ["display", "simulation", "data"]
-LAYERS += [
-    "files",
-    "layouts",
-    "win_table",
-    "chunks",
-    "reading",
-    "likelihoods",
-    "augment",
-    "engines",
-]
-LAYERS += ["tuning", "uncertainty", "drift", "results", "models", "datasets", "cli"]
+LAYERS += ["display", "simulation", "data", "files", "layouts", "win_table", "chunks", "reading"]
+LAYERS += ["likelihoods", "augment", "engines", "tuning", "uncertainty", "drift", "results"]
+LAYERS += ["reports", "models", "datasets", "cli"]
 
 
 def imported(path):

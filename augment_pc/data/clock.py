@@ -108,6 +108,7 @@ class Periods:
     length: float
     origin: float
     name: str
+    given: Length
     months: int = 0
 
     @classmethod
@@ -118,12 +119,14 @@ class Periods:
         if math.isinf(length):
             raise DataError("period must be finite. For constant abilities, fit the model itself.")
         if not clock.is_dates:
-            return cls(length, float(times.min()), clock.in_words(length))
+            return cls(length, float(times.min()), clock.in_words(length), given)
         origin, months = math.floor(times.min()), length / UNITS["month"]
         if unit == "week":
             origin -= (origin + 3) % 7  # back to a Monday, as 1970 began on a Thursday
         is_calendar = unit in ("year", "quarter", "month") and abs(months - round(months)) < 1e-9
-        return cls(length, origin, counted(number, unit or "day"), round(months) * is_calendar)
+        return cls(
+            length, origin, counted(number, unit or "day"), given, round(months) * is_calendar
+        )
 
     def start(self, times: Array, later: int = 0) -> Array:
         """When each time's period begins, or that many periods `later`."""

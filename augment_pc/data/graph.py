@@ -106,27 +106,38 @@ class Diagnosis:
     def mle_exists(self) -> bool:
         return not self.causes
 
-    def __repr__(self) -> str:
-        lines = [
+    def verdict(self) -> list[str]:
+        """Sentences on how the competitors are linked, and on whether the estimate exists."""
+        groups = (
             f"{counted(sum(map(len, self.components)), 'competitor')} in "
             f"{counted(len(self.components), 'connected group')} and "
             f"{counted(len(self.strong_components), 'strongly connected group')}."
-        ]
+        )
         if self.mle_exists:
-            lines.append("The ordinary estimate exists: wins lead from everyone to everyone else.")
-        else:
-            lines += ["No finite ordinary estimate exists:", *(f"- {c}" for c in self.causes)]
+            return [
+                groups,
+                "The ordinary estimate exists: wins lead from everyone to everyone else.",
+            ]
+        return [groups, "No finite ordinary estimate exists:"]
+
+    def cautions(self) -> list[str]:
+        """Sentences on what stays doubtful under any regularizer."""
+        lines = []
         if self.thinly_linked:
             lines.append(
                 f"Thinly linked (under {FEW_GAMES} games, or a single opponent): "
                 f"{listing(self.thinly_linked)}. Their abilities are poorly determined."
             )
-        if len(self.strong_components) > 1 and not self.mle_exists:
-            lines.append(f"{ADVICE}.")
-        elif self.mle_exists:
-            lines.append("A regularizer is optional, and often predicts better: see compare().")
         if len(self.components) > 1:
             lines.append("Only the regularizer will compare the groups, until they meet.")
+        return lines
+
+    def __repr__(self) -> str:
+        lines = [*self.verdict(), *(f"- {cause}" for cause in self.causes), *self.cautions()]
+        if self.mle_exists:
+            lines.append("A regularizer is optional, and often predicts better: see compare().")
+        elif len(self.strong_components) > 1:
+            lines.append(f"{ADVICE}.")
         return "\n".join(lines)
 
 

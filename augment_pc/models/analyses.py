@@ -31,7 +31,7 @@ from augment_pc.models.history import History
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.posterior import Posterior
-from augment_pc.results.result import Result
+from augment_pc.results.result import Result, fitted_of
 from augment_pc.results.tuning import Tuning, choice_of
 from augment_pc.tuning.choice import by_posterior, choose
 from augment_pc.tuning.plans import Plan, make_plan
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
 
 
 class Analyses(Core):
-    """Base of `PairedComparison` and `PlackettLuce`."""
+    """The part of every model that goes beyond one fit."""
 
     def compare(
         self,
@@ -66,9 +66,14 @@ class Analyses(Core):
         if not isinstance(given, Sequence) or not given:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
-        self._require_residual()
         self._warn_of_doubts(*listed)
         plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
+        comparison = self._compare(listed, plan)
+        self._warn_if_unlinked(map(fitted_of, comparison.results.values()))
+        return comparison
+
+    def _compare(self, listed: list[Regularizer], plan: Plan) -> Comparison:
+        self._require_residual()
         existence.check(Objective(self._likelihood, Phantom(1)))
         scorer, fits, scores, notes = plan.scorer(self._likelihood), {}, {}, []
         for name, one in zip(distinct(one.name for one in listed), listed, strict=True):
@@ -84,7 +89,6 @@ class Analyses(Core):
                 notes.append(f"{name} has no {'score' if name in fits else 'fit'}. {error}")
         if not fits:
             raise NoFiniteEstimateError(" ".join(notes))
-        self._warn_if_unlinked(fits.values())
         results = {name: Result(fitted) for name, fitted in fits.items()}
         held_out = pd.Series(scores, name="score").rename_axis("method")
         return Comparison(results, held_out, scorer.notes + notes, scorer.how)

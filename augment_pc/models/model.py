@@ -1,7 +1,154 @@
-"""The base of the public models."""
+"""What a model gives to those who read and do not fit: the fixtures, and a report."""
 
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from augment_pc.augment.drift import Drift
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.pseudo_games import PseudoGames
+from augment_pc.augment.regularizer import ORDINARY, Regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.display.progress import working
+from augment_pc.errors import AugmentError, DataError, recorded
+from augment_pc.files.raw import File
+from augment_pc.layouts.fixtures import unplayed_rows
 from augment_pc.models.analyses import Analyses
+from augment_pc.reading import AliasTable, Reader, read_fixtures
+from augment_pc.reports.findings import Estimates, Findings, fit_of
+from augment_pc.reports.report import Report
+from augment_pc.results.comparison import Comparison
+from augment_pc.results.drift import DriftResult
+from augment_pc.results.drift_tuning import DriftTuning
+from augment_pc.results.forecasts import history_of
+from augment_pc.results.result import Result, fitted_of
+from augment_pc.results.tuning import Tuning
+from augment_pc.tuning.plans import default_plan
 
 
 class Model(Analyses):
     """Base of `PairedComparison` and `PlackettLuce`."""
+
+    def fixtures(
+        self,
+        source: "File | pd.DataFrame | Iterable[tuple[Hashable, Hashable]] | None" = None,
+        *,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        merge_case: bool = True,
+        aliases: AliasTable = None,
+    ) -> pd.DataFrame:
+        """Games for a result's `predict_fixtures`: by default, the data's rows with no result.
+
+        `source` names others, as a file, a frame or pairs of names. Those names are matched to the
+        competitors as `read_table` would, whose options these are.
+
+        Examples
+        --------
+        >>> import io, augment_pc as apc
+        >>> model = apc.read_model(io.StringIO("first,second,wins,losses\\nAna,Bo,6,2"))
+        >>> model.fit().predict_fixtures(model.fixtures([("bo", "Ana")])).round(2)
+          first second  probability  lower  upper  newcomer
+        0    Bo    Ana         0.25   0.06   0.62     False
+        """
+        if source is None:
+            return unplayed_rows(self._reading)
+        reader = Reader.of(sheet, encoding, None, None, merge_case, {"aliases": aliases})
+        return read_fixtures(source, reader, self._new_games, self.competitors)
+
+    def report(
+        self,
+        fit: Estimates | Regularizer | Tuning | DriftTuning | None = None,
+        *,
+        title: str | None = None,
+        command: str | None = None,
+        notes: Iterable[str] = (),
+        follow: Iterable[Hashable] | None = None,
+        **view: Any,
+    ) -> Report:
+        """The whole analysis as one page of HTML. Write it with ``.save("page.html")``.
+
+        Parameters
+        ----------
+        fit
+            This model's result, bootstrap, posterior or fit over time; or a regularizer to fit,
+            by default a tuned phantom.
+        command
+            What repeats the analysis, to be shown after the methods.
+        notes
+            Remarks to show beside the warnings.
+        follow
+            Over time: whose trajectories to draw, in place of the best five.
+        **view
+            The options of the fit's ``leaderboard``, such as ``scale="elo"``.
+
+        Examples
+        --------
+        >>> import augment_pc as apc
+        >>> table = apc.WinTable.from_matrix([[0, 5], [1, 0]], competitors=["Ana", "Bo"])
+        >>> apc.PairedComparison(table).report(apc.Phantom(rho=1)).methods[:66]
+        'We fitted a Bradley-Terry model to 6 games among 2 competitors. Wi'
+        """
+        with recorded() as said:
+            estimates = self._estimates(fit)
+        result = fit_of(estimates)
+        if not isinstance(result, DriftResult):
+            said += filter(None, [span_note(self)])
+        of_tuning = " ".join(result.tuning.notes) if result.tuning else ""  # which has its section
+        remarks = [notes] if isinstance(notes, str) else [*notes]
+        findings = Findings(
+            self._reading,
+            self._likelihood,
+            self.diagnose(),
+            estimates,
+            self._beside_others(result),
+            view={name: value for name, value in view.items() if value is not None},
+            follow=follow,
+            notes=[note for note in remarks + said if note != of_tuning],
+            title=title,
+            command=command,
+        )
+        with working("Writing the report"):
+            return Report(findings)
+
+    def _estimates(self, given: Estimates | Regularizer | Tuning | DriftTuning | None) -> Estimates:
+        if isinstance(given, Drift | DriftTuning):
+            return self.over_time().fit(given)
+        if not isinstance(given, Estimates):
+            return self.fit(Phantom() if given is None and self._has_residual else given)
+        fit = fit_of(given)
+        if isinstance(fit, DriftResult):
+            likelihood = history_of(fit).record.likelihood
+        else:
+            likelihood = fitted_of(fit).estimate.likelihood
+        if not likelihood.has_same_results(self._likelihood):
+            raise DataError(
+                "That fit is of another model. Call report() on the model that made it."
+            )
+        return given
+
+    def _beside_others(self, fit: Result | DriftResult) -> Comparison | str:
+        """The fit's own regularizer among the four methods, which are tuned as it was."""
+        methods = {one.name: one for one in (ORDINARY, Ridge(), PseudoGames(), Phantom())}
+        plan = default_plan(self._likelihood, seed=0)
+        if isinstance(fit, Result) and fit.regularizer:
+            methods[fit.regularizer.name] = fit.regularizer
+            if (own := self._plan_to_repeat(fit.tuning)) and own.method == "kfold":
+                plan = replace(own, grid=None)
+        try:
+            return self._compare(list(methods.values()), plan)
+        except AugmentError as error:
+            return str(error)
+
+
+def span_note(model: Analyses) -> str:
+    """A pointer to drift, if the games span years."""
+    for dayfirst in (None, True):  # where both readings fit, either will do for the span
+        with suppress(DataError):
+            if (years := model.over_time(period=1, dayfirst=dayfirst).years or 0) > 2:
+                return f"The games span {years:.0f} years. To let abilities change, add --drift."
+            break
+    return ""

@@ -1,0 +1,1 @@
+"""One analysis as one page: what was found, in words, tables and pictures."""
