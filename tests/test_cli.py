@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 from helpers import close, hockey, orderings, season
 
 import augment_pc as apc
+from augment_pc.cli.commands import commands
 
 HOCKEY = ["--example", "icehockey_2010"]
 COMMAND = [sys.executable, "-m", "augment_pc"]
@@ -173,3 +175,41 @@ def test_standard_input_and_a_closed_pipe(games):
     os.close(pipe)
     assert done.returncode == 0
     assert [line[:12] for line in done.stderr.splitlines()] == [b"Read 8 games"]
+
+
+@pytest.mark.parametrize("command", ["fit", "compare"])
+def test_a_terminal_gets_the_ends_of_a_long_leaderboard(run, command, tmp_path, monkeypatch):
+    season(250, 5000)[["home", "away", "outcome"]].to_csv(
+        path := tmp_path / "games.csv", index=False
+    )
+    flags = [
+        command,
+        path,
+        "--rho",
+        2,
+        *(["--lam", 1, "--delta", 1] if command == "compare" else []),
+    ]
+    piped = run(*flags)[1]
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    shown = " ".join(run(*flags)[1].split())
+    assert len(piped.splitlines()) > 250
+    assert len(shown) < len(piped) / 5
+    assert "top and bottom 10 of 250 competitors; --output FILE" in shown
+    run(*flags, "--output", tmp_path / "all.txt")
+    assert (tmp_path / "all.txt").read_text() == piped
+    assert "Add --output" in run("report", path)[2]
+
+
+@pytest.mark.parametrize("name", commands.commands)
+def test_help_begins_with_examples_that_parse_and_lists_every_flag(run, name):
+    command, text = commands.commands[name], run(name, "--help")[1]
+    examples = re.findall(
+        rf"^ +augment-pc {name} (.*)", text.partition("What to work on:")[0], re.M
+    )
+    assert 2 <= len(examples) <= 3
+    for example in examples:
+        command.make_context(name, example.split())
+    assert [flag for one in command.params for flag in one.opts if flag not in text] in (
+        [],
+        ["file"],
+    )

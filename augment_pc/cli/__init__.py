@@ -22,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warnings.simplefilter("default", AugmentWarning)
         warnings.showwarning = show
         try:
-            commands.main(arguments, "augment-pc", standalone_mode=False)
+            words = [*(sys.argv[1:] if arguments is None else arguments)]
+            commands.main(arguments, "augment-pc", standalone_mode=False, obj=words)
         except click.ClickException as error:
             error.show()
             sys.exit(2)

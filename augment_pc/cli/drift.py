@@ -1,30 +1,21 @@
-"""What the commands do with --drift, and the hint that points to it."""
+"""What the commands do with --drift."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 from augment_pc.augment.drift import Drift
 from augment_pc.cli.inputs import Flags, model_of, pick, refuse
-from augment_pc.cli.output import draw, records, say, say_effects, write
-from augment_pc.errors import DataError
+from augment_pc.cli.output import draw, for_terminal, records, say, say_effects, write
 from augment_pc.models.history import History
 from augment_pc.models.model import Model
+from augment_pc.results.drift import DriftResult
 from augment_pc.results.drift_tuning import DriftTuning
 
 _OWN = ["time", "period", "half_life", "horizon", "at", "include_idle", "trajectories", "follow"]
 _OWN += ["backtest"]
 _FOREIGN = ["method", "delta", "lam", "strengths", "centres", "tune", "folds", "groups", "holdout"]
-_FOREIGN += [
-    "grid",
-    "errors",
-    "cluster",
-    "bootstrap",
-    "resample",
-    "posterior",
-    "jobs",
-    "errors_for",
-]
+_FOREIGN += ["grid", "errors", "cluster", "bootstrap", "resample", "posterior", "jobs"]
+_FOREIGN += ["errors_for"]
 
 
 def is_asked(flags: Flags) -> bool:
@@ -34,18 +25,6 @@ def is_asked(flags: Flags) -> bool:
     else:
         refuse(flags, _OWN, "without --drift")
     return bool(flags["drift"])
-
-
-def hint(model: Model) -> None:
-    """Point to --drift if the games span years."""
-    for dayfirst in (None, True):  # where both readings fit, either will do for the span
-        with suppress(DataError):
-            years = model.over_time(period=1, dayfirst=dayfirst).years or 0
-            if years > 2:
-                say(
-                    f"note: The games span {years:.0f} years. To let abilities change, add --drift."
-                )
-            return
 
 
 def history_of(flags: Flags, model: Model) -> History:
@@ -66,11 +45,16 @@ def values(flags: Flags, history: History) -> Drift | DriftTuning:
     return tuning
 
 
+def result_of(flags: Flags, model: Model) -> DriftResult:
+    """The model's fit over time."""
+    history = history_of(flags, model)
+    return history.fit(values(flags, history), engine=flags["engine"])
+
+
 def fit(flags: Flags) -> None:
     """The leaderboard at a date, or the trajectories."""
     model = model_of(flags)
-    history = history_of(flags, model)
-    result = history.fit(values(flags, history), engine=flags["engine"])
+    result = result_of(flags, model)
     board = result.leaderboard(
         **pick(flags, "at", "include_idle", "reference", "scale", "top", "anchor")
     )
@@ -89,14 +73,15 @@ def fit(flags: Flags) -> None:
     draw(
         flags["plot"], lambda: result.plot_trajectories(flags["follow"] or board.index[:5], **scale)
     )
+    seen, rest = (shown, []) if flags["trajectories"] else for_terminal(flags, shown)
     write(
         flags,
         shown,
-        replace(result.summary(board=shown), notes=notes),
+        replace(result.summary(board=seen), notes=[*rest, *notes]),
         lambda: {
             "model": model.title,
             "regularizer": _described(result.regularizer),
-            "period": history.period,
+            "period": result.period,
             "llf": result.llf,
             "intervals": " ".join(notes),
             "tuning": result.tuning and result.tuning.why,
@@ -110,9 +95,9 @@ def fit(flags: Flags) -> None:
 
 def tune(flags: Flags) -> None:
     """The forecasts' scores: at each value tried, or by cut."""
-    refuse(flags, ["plot"], "with --drift")
     history = history_of(flags, model_of(flags))
     if flags["backtest"] is not None:
+        refuse(flags, ["plot"], "with --backtest")
         drift = Drift(half_life=flags["half_life"])
         table = history.backtest(drift, cuts=flags["backtest"], horizon=flags["horizon"])
         table = table.reset_index("model").round(4)
@@ -120,6 +105,7 @@ def tune(flags: Flags) -> None:
         return
     tuning = values(flags, history)
     assert isinstance(tuning, DriftTuning)
+    draw(flags["plot"], tuning.plot)
     head = {"best": _described(tuning.best), "method": tuning.method, "notes": tuning.notes}
     report = replace(tuning.summary(), notes=[])
     write(flags, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})

@@ -53,11 +53,11 @@ def model_of(flags: Flags) -> Model:
     if (flags["file"] is None) == (flags["example"] is None):
         raise DataError("Give one FILE ('-' for standard input), or --example NAME.")
     source = flags["file"] if flags["example"] is None else bundled.path_of(flags["example"])
-    for read in filter(None, [source, flags.get("centres"), flags["attributes"]]):
+    for read in filter(None, [source, *pick(flags, "centres", "attributes", "fixtures").values()]):
         check_targets(read, flags["output"], flags.get("plot"))
     options = pick(flags, *_MODEL_FLAGS, *GAME_COLUMNS, *RANKING_COLUMNS)
     options |= {name: False for name in ("neutral", "venue", "tied") if flags[name] == "none"}
-    options["aliases"] = _aliases(flags)
+    options["aliases"] = aliases_of(flags)
     model = read_model(
         source, merge_case=not flags["keep_case"], residual=not flags["no_residual"], **options
     )
@@ -65,7 +65,8 @@ def model_of(flags: Flags) -> Model:
     return model
 
 
-def _aliases(flags: Flags) -> dict[str, str] | None:
+def aliases_of(flags: Flags) -> dict[str, str] | None:
+    """Each other spelling with its name, from files and from OTHER=NAME."""
     aliases: dict[str, str] = {}
     for given in flags["aliases"]:
         other, _, name = given.partition("=")

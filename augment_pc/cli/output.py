@@ -15,7 +15,7 @@ import click
 import pandas as pd
 
 from augment_pc.display import tables
-from augment_pc.display.summary import Summary
+from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import plain
 from augment_pc.errors import DataError
 from augment_pc.files.writing import write_whole
@@ -23,6 +23,8 @@ from augment_pc.files.writing import write_whole
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: The most competitors that a terminal is shown.
+_SCROLLABLE = 200
 _PICTURES = (".png", ".svg", ".pdf")
 #: How a cell that a spreadsheet would run begins, in narrow or wide characters.
 _FORMULA = re.compile(r"\s*[-+=@\uff0b\uff0d\uff1d\uff20]")
@@ -68,6 +70,14 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return frame.astype(object).where(is_known, None).to_dict("records")
 
 
+def for_terminal(flags: dict[str, Any], board: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """A long leaderboard's ends and a note, for a person at a terminal. All others get it whole."""
+    is_watched = flags["format"] == "table" and sys.stdout and sys.stdout.isatty()
+    if not is_watched or flags["output"] or flags.get("top"):
+        return board, []
+    return ends(board, _SCROLLABLE, "--output FILE, or a pipe as in '| less',")
+
+
 def write(
     flags: dict[str, Any],
     frame: pd.DataFrame,
@@ -86,15 +96,23 @@ def write(
         text = report if report and form == "table" else tables.RENDERERS[form](frame, None)
     # People read a table in their terminal's encoding. Programs get UTF-8.
     is_shown = form == "table" and not flags["output"]
-    encoding = (is_shown and getattr(sys.stdout, "encoding", None)) or "utf-8"
-    content = (text + "\n").encode(encoding, "backslashreplace")
-    if flags["output"]:
-        write_whole(flags["output"], content)
+    send(
+        text + "\n",
+        flags["output"],
+        (is_shown and getattr(sys.stdout, "encoding", None)) or "utf-8",
+    )
+
+
+def send(text: str, output: Path | None, encoding: str = "utf-8") -> None:
+    """To the file, or else to standard output."""
+    content = text.encode(encoding, "backslashreplace")
+    if output:
+        write_whole(output, content)
         return
     if sys.stdout is None or sys.stdout.closed:
         raise DataError("Cannot write the output: standard output is closed. Use --output.")
     try:
-        click.echo(content if hasattr(sys.stdout, "buffer") else text + "\n", nl=False)
+        click.echo(content if hasattr(sys.stdout, "buffer") else text, nl=False)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         if not isinstance(error, BrokenPipeError):
