@@ -181,3 +181,13 @@ def test_tuning_keeps_clusters_whole_and_few_clusters_are_warned_of():
     assert chosen.regularizer == grouped.best
     with pytest.warns(apc.AugmentWarning, match="only 3 clusters"):
         simulated(games).fit(cluster=np.arange(400) % 3)
+
+
+def test_clustered_errors_stay_wide_where_folds_shrink_to_nothing():
+    games = season(size=4, games=200, spread=0, seed=1).assign(prompt=np.arange(200) // 4)
+    with pytest.warns(apc.AugmentWarning, match="flat|edge"):
+        result = simulated(games).fit(apc.Phantom(), cluster="prompt")
+    unshrunk = simulated(games).fit(cluster="prompt")
+    assert result.regularizer.rho > 1000
+    assert (result.ability_se > unshrunk.ability_se / 2).all()
+    assert "not knowing the tuning value" in result.interval_note()

@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, quiet, season, simulated
+from helpers import close, outside, quiet, season, simulated
 from scipy import special
 
 import augment_pc as apc
@@ -199,3 +199,13 @@ def test_simulated_numbers_do_not_depend_on_the_threads(monkeypatch):
     both = model.fit(apc.Phantom(1)).ability_se
     monkeypatch.setattr(simulation, "_THREADS", 1)
     close(model.fit(apc.Phantom(1)).ability_se, both, 0)
+
+
+def test_ridge_is_tuned_by_real_refits_where_most_have_few_games():
+    """One Newton step chooses 0.13 here, and 40 folds prefer 0.17 and 0.25 to 0.12."""
+    games = pd.read_csv(outside("atp_1968_2024.csv.gz")).query("winner != loser and date < '1985'")
+    assert (
+        0.16
+        < apc.PairedComparison(apc.WinTable.from_games(games)).tune(apc.Ridge()).best.lam
+        < 0.25
+    )

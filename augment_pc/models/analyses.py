@@ -67,7 +67,9 @@ class Analyses(Core):
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
         listed = [as_regularizer(one) for one in given]
         self._warn_of_doubts(*listed)
-        plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
+        plan = make_plan(
+            self._likelihood, self._groups, method, folds, groups, holdout, seed, listed
+        )
         comparison = self._compare(listed, plan)
         self._warn_if_unlinked(map(fitted_of, comparison.results.values()))
         return comparison

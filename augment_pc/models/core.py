@@ -1,6 +1,7 @@
 """From a regularizer to a fit: tuning, fitting and the design."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from augment_pc.display.text import counted, option
 from augment_pc.engines import existence, fitting
 from augment_pc.engines.objective import Objective
 from augment_pc.errors import (
+    ConvergenceError,
     DataError,
     check_choice,
     warn,
@@ -32,6 +34,7 @@ from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning, choice_of
 from augment_pc.tuning.choice import PLENTY, Choice, choose
 from augment_pc.tuning.plans import Plan, default_plan, make_plan
+from augment_pc.tuning.posterior import ValuePosterior
 from augment_pc.tuning.search import check_grid, check_tunable
 from augment_pc.uncertainty.covariance import Sandwich
 from augment_pc.uncertainty.estimate import Estimate
@@ -139,7 +142,9 @@ class Core:
         seed
             Fixes the folds, which are the same for every regularizer.
         """
-        plan = make_plan(self._likelihood, self._groups, method, folds, groups, holdout, seed)
+        plan = make_plan(
+            self._likelihood, self._groups, method, folds, groups, holdout, seed, [regularizer]
+        )
         return self._announced(self._choose(regularizer, plan.on_grid(check_grid(grid))))
 
     def design(
@@ -181,13 +186,17 @@ class Core:
         """With whole clusters in each fold, unless there is too little data for folds to tell."""
         likelihood = self._likelihood
         is_thin = likelihood.played().mean() < PLENTY * likelihood.mean_weight()
-        default = default_plan(likelihood, seed=0)
+        default = default_plan(likelihood, 0, [regularizer])
         try:
             choice = self._choose(regularizer, Plan("kfold", 10, self._groups(cluster, "cluster")))
         except DataError:  # no two folds are usable
             return self._announced(self._choose(regularizer, default))
-        if choice.notes and is_thin and default.is_checked:
+        if choice.notes and default.is_checked and is_thin:
             choice = self._choose(regularizer, default)
+        elif choice.notes and default.is_checked:
+            # The value is in doubt, and errors that took it as known would be far too small.
+            with suppress(ConvergenceError, DataError):
+                choice = replace(choice, moments=ValuePosterior(likelihood, regularizer).moments())
         return self._announced(choice)
 
     def _announced(self, choice: Choice) -> Tuning:

@@ -133,7 +133,7 @@ class Model(Analyses):
     def _beside_others(self, fit: Result | DriftResult) -> Comparison | str:
         """The fit's own regularizer among the four methods, which are tuned as it was."""
         methods = {one.name: one for one in (ORDINARY, Ridge(), PseudoGames(), Phantom())}
-        plan = default_plan(self._likelihood, seed=0)
+        plan = default_plan(self._likelihood, 0, methods.values())
         if isinstance(fit, Result) and fit.regularizer:
             methods[fit.regularizer.name] = fit.regularizer
             if (own := self._plan_to_repeat(fit.tuning)) and own.method == "kfold":

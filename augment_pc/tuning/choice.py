@@ -58,7 +58,7 @@ class Choice:
             return self.curve
         while between := halfway(values):
             values = sorted([*values, *between])
-        scorer = default_plan(self.likelihood, self.plan.seed).scorer(self.likelihood)
+        scorer = default_plan(self.likelihood, self.plan.seed, [self.best]).scorer(self.likelihood)
         return Search(scorer, self.best, np.array(values)).curve()
 
 

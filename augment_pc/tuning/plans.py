@@ -1,10 +1,12 @@
 """A way of holding results out, checked once and then applied to the data or to a resample."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.ridge import Ridge
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import DataError, check_choice, check_seed, check_whole, is_number
 from augment_pc.layouts.origin import RowLabels
@@ -94,18 +96,24 @@ class Plan:
             yield held
 
 
-def default_plan(likelihood: Likelihood, seed: int | None) -> Plan:
-    """The plan for a user who gives no options."""
+def default_plan(
+    likelihood: Likelihood, seed: int | None, regularizers: Iterable[Regularizer | None] = ()
+) -> Plan:
+    """The plan for a user who gives no options, for these regularizers or else the phantom."""
     size, count = likelihood.size, len(likelihood.competitors)
     is_simulated = size > _MAX_INVERTED and likelihood.unit == "game"
     if size <= MAX_CHECKED:
         return Plan(
             "loo", is_checked=True, is_quick=count > _MAX_THOROUGH, is_simulated=is_simulated
         )
-    if is_simulated and 2 * likelihood.totals.sum() >= _FEW_EACH * count * likelihood.mean_weight():
+    # Where most have few games, though some have many, one step still flatters a weak ridge.
+    typical = np.median if any(isinstance(one, Ridge) for one in regularizers) else np.mean
+    if is_simulated and typical(likelihood.played()) >= _FEW_EACH * likelihood.mean_weight():
         return Plan("loo", is_quick=True, is_simulated=True)
     fault = (
-        "rough on so few games each" if is_simulated else f"slow above {MAX_CHECKED:,} competitors"
+        "rough where most have few games"
+        if is_simulated
+        else f"slow above {MAX_CHECKED:,} competitors"
     )
     return Plan(
         "kfold", 5, seed=seed, reason=f" (seed {seed}), as leave-one-out is {fault}", is_quick=True
@@ -120,6 +128,7 @@ def make_plan(
     groups: RowLabels,
     holdout: str,
     seed: int | None,
+    regularizers: Iterable[Regularizer | None],
 ) -> Plan:
     """Check the user's options, and fill in the defaults. `number_groups` reads labels."""
     check_choice("holdout", holdout, HOLDOUTS)
@@ -129,7 +138,7 @@ def make_plan(
     if sum(splits) > 1:
         raise DataError("Give only one of fold labels, groups= and holdout='competitors'.")
     if method is None and not any(splits) and folds is None:
-        return default_plan(likelihood, seed)
+        return default_plan(likelihood, seed, regularizers)
     method = "kfold" if method is None else method
     check_choice("method", method, METHODS)
     if method != "kfold":
