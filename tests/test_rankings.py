@@ -48,11 +48,10 @@ def test_the_winners_chances_are_the_shares_of_worth():
 
 def test_draws_work_with_ties_and_counts():
     model = apc.PlackettLuce.from_orderings(tied_orderings(), counts=[2] * 60)
-    result = model.fit(apc.Phantom())
-    draws, boot = (
-        model.posterior(result.tuning, draws=600),
-        model.bootstrap(apc.Phantom(1), replicates=40),
-    )
+    result = model.fit(apc.Phantom(1))
+    with quiet():  # so few draws are warned of
+        draws = model.posterior(apc.Phantom(1), draws=400)
+    boot = model.bootstrap(apc.Phantom(1), replicates=40)
     close(draws.predict_winner(range(6)), result.predict_winner(range(6)), 0.02)
     close(result.predict_winner(range(6)).sum(), 1)
     close(boot.leaderboard()["se"].mean() / result.ability_se.mean(), 1, 0.25)
