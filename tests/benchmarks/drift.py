@@ -92,7 +92,7 @@ def covered(league, seed):
 def coverage(data):
     rows = {}
     for name, league in LEAGUES.items():
-        work = (joblib.delayed(covered)(league, seed) for seed in range(40))
+        work = (joblib.delayed(covered)(league, seed) for seed in range(100))
         rows[name] = pd.DataFrame(joblib.Parallel(-1)(work)).mean()
     print(pd.DataFrame(rows).T.round(1).to_string())
 
