@@ -67,21 +67,21 @@ chances = result.predict_outcomes("Denver", ["Miami", "Miami"], neutral=[False, 
 print(chances.set_axis(["at Denver", "on neutral ice"]).round(2).to_string())
 
 # %% [markdown]
-# ## Bootstrap
+# ## How sure is the order?
 #
-# How sure is the order? Each replicate weights the games afresh and tunes again. We take 200 to be
-# quick; for a report, use the default of 1,000.
+# Read the phantom's games as a prior, and draw whole leaderboards from the posterior. The draws
+# allow for not knowing ρ. `best` is the share of them in which a team comes first.
 
 # %%
-boot = model.bootstrap(tuning, replicates=200, seed=0)
-top = boot.leaderboard().head(5)
-print(top[["ability", "lower", "upper", "rank", "rank_lower", "rank_upper"]].round(1).to_string())
-boot.plot()
+draws = model.posterior(apc.Phantom(), draws=2000, seed=0)
+top = draws.leaderboard().head(5)
+print(top[["ability", "lower", "upper", "best"]].round(1).to_string())
+draws.plot()
 plt.show()
 
 # %% [markdown]
-# Any of the top five could be the best team, and none is sure of its place among them. The best and
-# the worst teams' intervals lean outwards, because the replicates tend to shrink less than the fit.
+# Any of the top five could be the best team. `model.report(result).save("season.html")` writes
+# this whole routine as one page.
 #
 # ## Exercise
 #

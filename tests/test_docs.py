@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 
 import pytest
 from helpers import ROOT, outside
@@ -16,6 +17,7 @@ BLOCK = re.compile(r"```(python|console)\n(.*?)```\n(?:\n```text\n(.*?)```\n)?",
 
 @pytest.fixture(autouse=True)
 def _scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples/data", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
@@ -23,6 +25,7 @@ def text_of(path):
     return path.read_text(encoding="utf-8")
 
 
+@pytest.mark.filterwarnings("ignore:Left out 3 rows with no result")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs_and_its_links_lead_somewhere(page, capsys, run):
     scope = {}
@@ -34,8 +37,20 @@ def test_a_page_runs_and_its_links_lead_somewhere(page, capsys, run):
             command, _, shown = code.partition("\n")
             _, out, err = run(*shlex.split(command.removeprefix("$ augment-pc")))
             assert (err + out).split() == shown.split(), command
-    for target in re.findall(r"\]\(([\w./-]+)[#)]", text_of(page)):
+    for target, part in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", text_of(page)):
         assert (page.parent / target).exists(), target
+        if part:
+            headings = re.findall(r"^#+ (.*)", text_of(page.parent / target), re.MULTILINE)
+            assert part in [heading.lower().replace(" ", "-") for heading in headings], target
+
+
+@pytest.mark.parametrize(
+    "line", re.findall(r"^augment-pc (.*)", text_of(ROOT / "docs/recipes.md"), re.MULTILINE)
+)
+def test_a_recipe_runs(line, run):
+    status, out, err = run(*shlex.split(line))
+    assert status == 0, err
+    assert out or "--output" in line
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
@@ -57,5 +72,5 @@ def test_every_public_name_and_flag_is_documented():
 
 
 def test_ci_runs_the_readmes_test_command():
-    (command,) = re.findall(r"^python3 .*pytest$", text_of(PAGES[0]), re.MULTILINE)
+    (command,) = re.findall(r"^python3 .*pytest.*", text_of(PAGES[0]), re.MULTILINE)
     assert command in text_of(ROOT / ".ci/run")

@@ -59,7 +59,7 @@ def _games(flags: Flags, model: Model) -> pd.DataFrame:
 def _note(flags: Flags, table: pd.DataFrame) -> str:
     """What the numbers mean."""
     wins = {
-        "davidson": " outright",
+        "davidson": ", with a tie as no win",
         "drop": ", if either does",
         "half": ", with any tie as half a win",
     }
