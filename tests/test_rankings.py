@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, orderings, season, simulated, tied_orderings
+from helpers import close, orderings, quiet, season, simulated, tied_orderings
 
 import augment_pc as apc
 
