@@ -180,3 +180,11 @@ def test_a_misspelt_name_is_flagged_with_a_suggestion(run, league):
     _, out, err = run("predict", league, "--match", "Anna", "Bo", "--format", "json")
     assert "Did you mean 'Ana'?" in err
     assert json.loads(out)["predictions"][0]["newcomer"] is True
+
+
+def test_without_residuals_a_newcomer_needs_attributes(predict, league, tmp_path):
+    (path := tmp_path / "teams.csv").write_text("team,x\nAna,1\nBo,3\nCy,2\nDi,0\nEve,3\n")
+    games = ["--match", "Eve", "Bo", "--match", "Fay", "Bo"]
+    table = predict(league, "--attributes", path, "--no-residual", *games)
+    close(table["probability"][0], 0.5)
+    assert np.isnan(table["probability"][1])

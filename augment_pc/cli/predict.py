@@ -63,9 +63,10 @@ def _note(flags: Flags, table: pd.DataFrame) -> str:
         "drop": ", if either does",
         "half": ", with any tie as half a win",
     }
+    ties = "davidson" if "tie" in table else flags["ties"]  # rankings can have ties too
     venue = " at home" if flags["home_advantage"] and "venue" not in table else ""
     kind = "posterior" if flags["posterior"] else "Wald"
     return (
-        f"The probability is that the first side wins{venue}{wins[flags['ties']]}. "
+        f"The probability is that the first side wins{venue}{wins[ties]}. "
         f"Lower and upper are a 95% {kind} interval for it."
     )
