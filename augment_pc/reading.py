@@ -132,7 +132,7 @@ def read_fixtures(
         pairs = list(given) if pd.api.types.is_list_like(given) else [given]
         if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
             raise DataError("Give the games as a file, a DataFrame, or pairs such as [('A', 'B')].")
-        frame = pd.DataFrame(pairs, columns=list(coding.own_sides()), dtype=object)
+        frame = pd.DataFrame(pairs, columns=list(coding.home_and_away()), dtype=object)
     merge_case, aliases = bool(reader.request.merge_case), reader.request.aliases
     return fixtures.listed_games(reader.prepared(frame), coding, competitors, merge_case, aliases)
 

@@ -188,3 +188,27 @@ def test_without_residuals_a_newcomer_needs_attributes(predict, league, tmp_path
     table = predict(league, "--attributes", path, "--no-residual", *games)
     close(table["probability"][0], 0.5)
     assert np.isnan(table["probability"][1])
+
+
+@pytest.mark.parametrize("flags", [[], ["--first", "Guest", "--second", "Host"]])
+@pytest.mark.parametrize(
+    "text",
+    [
+        None,
+        "Guest,Host\nBo,Ana B\n",
+        "Home,Away\nAna B,Bo\n",
+        "Gast;Heim\nBo;Ana B\n",
+        "Bo,@,Ana B\n",
+        "Ana B,Bo\n",
+    ],
+)
+def test_the_home_side_of_a_fixture_is_found_in_any_order(predict, tmp_path, text, flags):
+    """The home side wins 6 of 8 between equals."""
+    rows = ["Ana B,Bo,Bo", "Bo,Ana B,Ana B"] * 3 + ["Ana B,Bo,Ana B", "Bo,Ana B,Bo", "Bo,Ana B,"]
+    (results := tmp_path / "games.csv").write_text("\n".join(["Guest,Host,Winner", *rows]))
+    if text:
+        (path := tmp_path / "next.txt").write_text(text)
+        flags = [*flags, "--fixtures", path]
+    (game,) = predict(results, "--home-advantage", "--method", "none", *flags).itertuples()
+    expected = {"Ana B": (0.75, "home"), "Bo": (0.25, "away")}[game.first]
+    assert (pytest.approx(game.probability), getattr(game, "venue", "home")) == expected

@@ -216,3 +216,40 @@ def test_versions_are_no_twins_and_digits_stay_text():
     )
     assert list(apc.read_table(io.StringIO(text)).competitors) == names
     assert list(read("winner,loser\n" + "007,7\n" * 50).competitors) == ["007", "7"]
+
+
+#: The home side wins 6 of 8 between equals, so its advantage is log 3.
+AT_HOME = [(a, b, b) for a, b in ["AB", "BA"] * 3] + [("A", "B", "A"), ("B", "A", "B")]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Away,Home,Winner", "{},{},{}"),
+        ("Visitors,Hosts,Winner", "{},{},{}"),
+        ("Gastmannschaft,Heimmannschaft,Winner", "{},{},{}"),
+        ("Equipo visitante,Equipo local,Winner", "{},{},{}"),
+        ("Guest,,Host,Winner", "{},@,{},{}"),
+        ("Fixture,Winner", "{} @ {},{}"),
+    ],
+)
+def test_a_visitor_who_is_listed_first_is_not_at_home(header, row):
+    text = "\n".join([header, *(row.format(*game) for game in AT_HOME)])
+    with quiet():
+        result = apc.read_model(io.StringIO(text), home_advantage=True).fit()
+    close(result.params["home_advantage"], np.log(3))
+    close(result.predict("A", "B"), 0.75)
+
+
+def test_a_visitor_who_is_named_as_the_first_side_keeps_its_own_advantage(run, tmp_path):
+    games = pd.DataFrame(AT_HOME, columns=["Away", "Home", "Winner"])
+    table = apc.WinTable.from_games(games, first="Away", second="Home", outcome="Winner")
+    with pytest.warns(apc.AugmentWarning, match="'Home' is the same with its sign changed"):
+        result = apc.PairedComparison(table, home_advantage=True).fit()
+    close(result.params["home_advantage"], -np.log(3))
+    close([result.predict("A", "B"), *result.predict(games)], 0.25)
+    close(result.predict(pd.DataFrame({"home_team": ["A"], "away_team": ["B"]})), 0.75)
+    close(result.predict(pd.DataFrame({"team": ["A"], "opp": ["B"], "venue": ["away"]})), 0.25)
+    games.to_csv(path := tmp_path / "games.csv", index=False)
+    flags = ["--first", "Away", "--second", "Home", "--outcome", "Winner"]
+    assert "B beat A at home" in run("fit", path, "--rho", 1, *flags)[2]

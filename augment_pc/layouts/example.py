@@ -29,6 +29,7 @@ def example(reading: Reading[Any]) -> str:
             text += f" {counted(one.counts()[0], 'time')}"
         layout = reading.layout
         if isinstance(layout, GameLayout) and (layout.venue or layout.marks.is_home_and_away):
+            venue = -venue if layout.has_visitor_at_home(results) else venue
             text += [" at a neutral venue", " at home", " away"][venue]
         row = one.rows()[0]
     else:

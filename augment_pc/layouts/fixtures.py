@@ -13,7 +13,8 @@ from augment_pc.files.source import described, source_of
 from augment_pc.layouts import cells
 from augment_pc.layouts.cleaning import Aliases, with_types
 from augment_pc.layouts.games import GameLayout
-from augment_pc.layouts.header import Header
+from augment_pc.layouts.header import Header, Marks
+from augment_pc.layouts.home_side import find_venue
 from augment_pc.layouts.layout import Reading, left_out_note
 from augment_pc.layouts.new_games import NewGames
 
@@ -99,4 +100,9 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
         sides = [one for one in sides if np.any([*map(speller.knows, frame[one].astype(object))])]
     if len(sides) != 2:
         return frame
-    return frame.rename(columns=dict(zip(sides, coding.own_sides(), strict=True)))
+    pair, names = (sides[0], sides[1]), coding.home_and_away()
+    if Marks.of(pair).is_visitor_first:
+        pair = pair[::-1]
+    elif find_venue(frame, Header(frame.columns), pair) is not None:
+        names = NewGames().own_sides()  # which leave it to that column to say who is at home
+    return frame.rename(columns=dict(zip(pair, names, strict=True)))

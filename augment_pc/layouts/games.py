@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import AWAY, REVERSED, TIE, Games
+from augment_pc.data.games import AWAY, NEUTRAL, REVERSED, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
@@ -216,7 +216,13 @@ class GameLayout(Layout):
                 self.kind == "scores" and self.marks.is_winner_first
             )
             home = np.full(len(frame), not is_winner)
+        if self.guessed and self.marks.is_visitor_first:
+            home = np.int8(AWAY) * (home != NEUTRAL)
         return home if self.neutral is None else home * ~cells.read_flags(frame, self.neutral)
+
+    def has_visitor_at_home(self, games: Games) -> bool:
+        """Whether the user named the visitor as the first side, which counts as the home side."""
+        return self.marks.is_visitor_first and not (games.home == AWAY).any()
 
     @property
     def marks(self) -> Marks:
@@ -242,7 +248,8 @@ class GameLayout(Layout):
         """The rows that only repeat a game from its other side."""
         as_it_is = Mirrors(sides.second, np.zeros(len(frame), bool), [])
         marks, has_venues = self.marks, self.venue is not None
-        is_own_log = marks.is_own_log or (has_venues and bool((home == AWAY).any()))
+        says_away = has_venues and not marks.is_visitor_first and bool((home == AWAY).any())
+        is_own_log = marks.is_own_log or says_away
         # Where sides have ends, such as home and away, a row that changes them is a rematch.
         has_ends = marks.is_home_and_away or "white" in marks[:2]
         could_be = sides.first.sum() == sides.second.sum() and not (

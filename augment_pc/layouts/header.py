@@ -33,6 +33,9 @@ _LOOSE_SIDES = [
 ]
 _LOOSE_WINNERS = [("w", "l"), ("win", "lose"), ("win", "loss"), ("won", "lost"), ("", "not")]
 _LOOSE_WINNERS += [("better", "worse"), ("preferred", "other"), ("winners", "losers")]
+#: How the headers of the side at home and of its visitor begin, in several languages.
+_HOST = re.compile(r"h$|home|host|heim|local|domicile|casa|thuis|hemma")
+_VISITOR = re.compile(r"[av]$|away|visit|road|guest|gast|ausw|ext.rieur|ospit|trasferta|uit|borta")
 _OPPONENT = ("opponent", "opp", "opponents", "opposition")
 _UNNAMED = re.compile(r"column \d+")
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
@@ -130,6 +133,10 @@ def tokens(column: Hashable) -> list[str]:
     return [token.lower() for token in _TOKEN.findall(str(column))]
 
 
+def _are_host_and_visitor(one: str, other: str) -> bool:
+    return one == "home" or bool(_HOST.match(one) and _VISITOR.match(other))
+
+
 class Marks(NamedTuple):
     """The words by which two headers differ, and the `stem` that they share."""
 
@@ -159,7 +166,12 @@ class Marks(NamedTuple):
     @property
     def is_home_and_away(self) -> bool:
         """Whether they say who was at home."""
-        return "home" in (self.first, self.second)
+        return _are_host_and_visitor(self.first, self.second) or self.is_visitor_first
+
+    @property
+    def is_visitor_first(self) -> bool:
+        """Whether they say that the second side was at home."""
+        return _are_host_and_visitor(self.second, self.first)
 
     @property
     def is_usual(self) -> bool:

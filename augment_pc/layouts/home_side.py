@@ -13,6 +13,7 @@ from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.header import Header, Marks
 from augment_pc.layouts.request import Pair
+from augment_pc.layouts.side_columns import halves_of
 from augment_pc.links import Array
 
 _WORDS = (
@@ -53,7 +54,7 @@ def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
 
 def _candidates(frame: pd.DataFrame, header: Header) -> Iterator[tuple[Hashable, Array]]:
     for key, column in header.keys.items() if len(frame) and frame.columns.is_unique else ():
-        if _HEADERS.fullmatch(key):
+        if _HEADERS.fullmatch(key) or halves_of(column)[0] in frame.columns:
             with suppress(DataError):  # lists
                 if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
                     yield column, _venues(frame, column, strict=True)

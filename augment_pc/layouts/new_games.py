@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.frames import native
-from augment_pc.data.games import Games
-from augment_pc.data.pairs import Covariates
+from augment_pc.data.games import HOME, Games
+from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
 from augment_pc.display.text import quoted
-from augment_pc.errors import DataError
+from augment_pc.errors import DataError, warn
 from augment_pc.layouts import cells
 from augment_pc.layouts.games import GameLayout
-from augment_pc.layouts.header import Header, find_neutral
+from augment_pc.layouts.header import Header, Marks, find_neutral
 from augment_pc.layouts.home_side import find_venue, read_venues
 from augment_pc.layouts.request import Pair
 from augment_pc.links import Array
@@ -34,6 +34,8 @@ class NewGames:
     layout: GameLayout | None = None
     home_advantage: bool = False
     attributes: "Attributes | None" = None
+    #: Whether the fitted advantage is the visitor's, who was named as the first side.
+    is_reversed: bool = False
 
     def read(
         self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral
@@ -52,6 +54,16 @@ class NewGames:
         """The covariates of the games that are fitted, which fix the coding of new ones."""
         return Covariates.of_venue(games) if self.home_advantage else Covariates()
 
+    def learn_venues(self, games: Games) -> None:
+        """Note whose advantage is fitted, and warn if it is the visitor's."""
+        if self.home_advantage and self.layout and self.layout.has_visitor_at_home(games):
+            self.is_reversed = True
+            visitor, host = map(quoted, self.own_sides())
+            warn(
+                f"{visitor} is named as the first side, so {HOME_ADVANTAGE} is its advantage. "
+                f"That of {host} is the same with its sign changed."
+            )
+
     def covariates(self, frame: pd.DataFrame | None, home: Array) -> Array:
         """One row of covariates for each game, given its first side's venue."""
         return home[:, None].astype(float) if self.home_advantage else np.empty((len(home), 0))
@@ -60,8 +72,13 @@ class NewGames:
         """The columns that held the two sides of the fitted games."""
         return (self.layout.first, self.layout.second) if self.layout else ("first", "second")
 
+    def home_and_away(self) -> Pair:
+        """Those columns, with the home side's first."""
+        sides = self.own_sides()
+        return sides[::-1] if Marks.of(sides).is_visitor_first else sides
+
     def find_sides(self, header: Header) -> Pair | None:
-        """Those columns, or else the one pair that has usual names."""
+        """The fitted games' columns, or else the one pair that has usual names."""
         if all(side in header.columns for side in self.own_sides()):
             return self.own_sides()
         return usual[0] if len(usual := header.sides()) == 1 else None
@@ -78,17 +95,26 @@ class NewGames:
         )
 
     def venues(self, frame: pd.DataFrame | None, neutral: Neutral, count: int) -> Array:
-        """For each game's first side: 1 at home, -1 away and 0 at a neutral venue."""
+        """For each first side: 1 if the fitted advantage is its own, -1 if the other's, else 0."""
         neutral, venues = native(neutral), np.ones(count, np.int8)
         if frame is not None and self.home_advantage:
-            if (column := self._venue(frame)) is not None:
-                venues = read_venues(frame, column, np.ones(count, bool))
+            if (stated := self._stated_venues(frame)) is not None:
+                venues = -stated if self.is_reversed else stated
             if neutral is None and (column := self._neutral(frame)) is not None:
                 neutral = cells.read_flags(frame, column)
         flags = np.asarray(False if neutral is None else neutral)
         if flags.shape not in ((), (count,)) or not np.isin(flags, [0, 1]).all():
             raise DataError("neutral= must be True, False, or one of those for each game.")
         return venues * (flags == 0)
+
+    def _stated_venues(self, frame: pd.DataFrame) -> Array | None:
+        """Each first side's venue, if a column or the sides' headers give it."""
+        marks, venues = Marks.of(self.sides(frame)), np.full(len(frame), HOME, np.int8)
+        if (column := self._venue(frame)) is not None:
+            venues = read_venues(frame, column, np.ones(len(frame), bool))
+        elif not marks.is_home_and_away:
+            return None
+        return -abs(venues) if marks.is_visitor_first else venues
 
     def _venue(self, frame: pd.DataFrame) -> Hashable | None:
         """The column that says home or away, unless the fit was told to ignore those."""

@@ -22,7 +22,7 @@ def score_pairs(frame: pd.DataFrame, sides: Pair, marks: Marks) -> list[Pair]:
     spellings = [(first, second), (first[:1], second[:1]), tuple(map(header_key, sides))]
     if marks.is_own_log:
         spellings = [(own, other) for own in _OWN for other in _OPPONENTS]
-    elif marks.is_home_and_away and first == "home":
+    elif first == "home":
         spellings += [("h", "a"), ("h", "v"), ("home", "away")]
     elif not marks.is_usual:
         spellings += [("1", "2")]

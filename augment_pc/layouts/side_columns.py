@@ -74,10 +74,15 @@ def _shared(one: pd.Series, other: pd.Series) -> float | None:
     return None if is_figures and not cells.is_numbers(one[:50]) else share
 
 
+def halves_of(column: Hashable) -> Pair:
+    """The two columns that one like 'Ana vs. Bo' is split into."""
+    return f"{column} (left)", f"{column} (right)"
+
+
 def _split(frame: pd.DataFrame, column: Hashable) -> Pair:
     codes, labels = cells.factorize(frame, column)
     matches = [_VERSUS.fullmatch(str(label).strip()) for label in labels.tolist()]
-    names = f"{column} (left)", f"{column} (right)"
+    names = halves_of(column)
     for at, name in enumerate(names, 1):
         frame[name] = np.array([*(match and match[at] for match in matches), None], object)[codes]
     return names

@@ -128,6 +128,7 @@ class PairedComparison(Model):
         """Set the model up. `coding` gives the covariates of these games, and of new ones."""
         reading, link, ties = reading_of(table), form.link, form.ties
         games = _games_to_fit(reading.results, ties, coding.home_advantage)
+        coding.learn_venues(games)
         covariates = coding.learn(games)
         curve, pseudo_ties = get_link(link), check_amount("pseudo_ties", form.pseudo_ties)
         if ties == "davidson" and link != "logit":

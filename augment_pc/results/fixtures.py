@@ -35,6 +35,7 @@ class FixtureTable:
         table = pd.DataFrame({"first": first, "second": second}, games.index)
         if (time := find_time(games)) is not None:
             table.insert(0, "time", games[time].to_numpy())
+        venues = -venues if self.coding.is_reversed else venues
         if self.coding.home_advantage and (venues != HOME).any():
             table["venue"] = np.select(
                 [venues == HOME, venues == AWAY], ["home", "away"], "neutral"
