@@ -98,6 +98,9 @@ def test_without_a_phantom_only_a_newcomers_game_is_left_empty(predict, run, lea
         "away team,home team\nBo,Ana\nDi,Cy\n",
         "Round 9\n\nTag;Heim;Gast\n3;Ana;Bob\n4;cy;Di\n",
         "Home,Away\nAna,Bo\nRound 10,\nCy,Di\n",
+        "Ana v Bo\nCy vs. Di\n",
+        "Round 9\n\nBob @ Ana\nRound 10\nCy - Di\n",
+        "Date,Game\n2024-03-01,Bo at Ana\n2024-03-01,Cy v Di\n",
         '[{"home": "Ana", "away": "Bo"}, {"home": "Cy", "away": "Di"}]',
     ],
 )
@@ -200,6 +203,7 @@ def test_without_residuals_a_newcomer_needs_attributes(predict, league, tmp_path
         "Gast;Heim\nBo;Ana B\n",
         "Bo,@,Ana B\n",
         "Ana B,Bo\n",
+        "Bo @ Ana B\n",
     ],
 )
 def test_the_home_side_of_a_fixture_is_found_in_any_order(predict, tmp_path, text, flags):

@@ -195,8 +195,11 @@ def _sniff(data: bytes, known_header: grid.HeaderFinder) -> str:
                 max(Counter(len(row) for row in rows if row[1:]).values(), default=0),
             )
     marks = [mark for mark, (_, alike) in merits.items() if alike]
-    if len(marks) < 2:
-        return [*marks, " "][0]
+    if len(marks) == 1:
+        return marks[0]
+    if not marks:  # spaces, unless only whole lines show a header: a tab leaves them whole
+        marks = [" ", "\t"]
+        merits = {mark: (_head(data, mark, any_width=True)[0], 0) for mark in marks}
     return max(marks, key=lambda mark: (known_header(merits[mark][0]) is not None, merits[mark][1]))
 
 

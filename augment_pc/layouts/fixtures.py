@@ -1,9 +1,9 @@
 """Games to predict: a file's own unplayed rows, or those of another list."""
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from augment_pc.data.names import fold, tidy
@@ -12,11 +12,15 @@ from augment_pc.files.grid import Rows
 from augment_pc.files.source import described, source_of
 from augment_pc.layouts import cells
 from augment_pc.layouts.cleaning import Aliases, with_types
+from augment_pc.layouts.dates import find_time
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, Marks
 from augment_pc.layouts.home_side import find_venue
 from augment_pc.layouts.layout import Reading, left_out_note
 from augment_pc.layouts.new_games import NewGames
+
+#: A game in one cell. After '@' or 'at' stands the home side.
+_GAME = re.compile(r"(.+?) (?:(@|at)|vs?\.?|versus|[-\u2013]) (.+)", re.IGNORECASE)
 
 
 def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
@@ -36,8 +40,13 @@ def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
 
 
 def sides_header(rows: Rows, coding: NewGames) -> int | None:
-    """The first of a file's rows that names the columns of two sides."""
-    return next((at for at, row in enumerate(rows) if coding.find_sides(Header(row))), None)
+    """The row that names the columns of two sides, or that heads a bare list like 'Ana v Bo'."""
+    for at, row in enumerate(rows):
+        if coding.find_sides(Header(row)):
+            return at
+    if all(len(row) <= 1 for row in rows) and any(_GAME.fullmatch("".join(row)) for row in rows):
+        return next(at for at, row in enumerate(rows) if row)
+    return None
 
 
 def listed_games(
@@ -88,16 +97,32 @@ class _Speller:
         """Whether the name is a competitor's."""
         return self.spelt(name) in self._competitors
 
+    def game_in(self, cell: Any) -> tuple[str, str] | None:
+        """The home side and the visitor of a cell like 'Ana v Bo', unless it is one name."""
+        if self.knows(cell) or not (match := _GAME.fullmatch(tidy(str(cell)))):
+            return None
+        one, is_away, other = match.groups()
+        return (other, one) if is_away else (one, other)
+
+    def names_any(self, texts: Iterable[Any]) -> bool:
+        """Whether a competitor is among these cells, alone or in a game."""
+        return any(self.knows(name) for cell in texts for name in self.game_in(cell) or [cell])
+
 
 def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) -> pd.DataFrame:
-    """With no usual header, the sides are the only two columns, or two that name competitors."""
+    """With no usual header, the sides are in the columns that name competitors, or the only two."""
     source = source_of(frame)
-    if source and source.has_header and any(map(speller.knows, frame.columns)):
+    if source and source.has_header and speller.names_any(frame.columns):
         game = pd.DataFrame([frame.columns], [min(frame.index, default=2) - 1], frame.columns)
         frame = described(pd.concat([game, frame]), name=source.name, unit=source.unit)
-    sides = list(frame.columns)
-    if len(sides) != 2:
-        sides = [one for one in sides if np.any([*map(speller.knows, frame[one].astype(object))])]
+    sides = [column for column, values in frame.items() if speller.names_any(values)]
+    if len(sides) == 1 and any(games := [*map(speller.game_in, frame[sides[0]])]):
+        frame = frame.drop(columns=sides)
+        for at, name in enumerate(coding.home_and_away()):
+            frame[name] = [game and game[at] for game in games]
+        return frame
+    if frame.shape[1] == 2 and find_time(frame) is None:
+        sides = list(frame.columns)
     if len(sides) != 2:
         return frame
     pair, names = (sides[0], sides[1]), coding.home_and_away()
