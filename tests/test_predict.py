@@ -216,3 +216,10 @@ def test_the_home_side_of_a_fixture_is_found_in_any_order(predict, tmp_path, tex
     (game,) = predict(results, "--home-advantage", "--method", "none", *flags).itertuples()
     expected = {"Ana B": (0.75, "home"), "Bo": (0.25, "away")}[game.first]
     assert (pytest.approx(game.probability), getattr(game, "venue", "home")) == expected
+
+
+def test_a_fixtures_venues_are_not_passed_over_in_silence(run, league, tmp_path):
+    (path := tmp_path / "next.csv").write_text("team,opponent,site\nAna,Bo,A\nCy,Di,TBD\n")
+    command = ["predict", league, "--rho", 1, "--fixtures", path]
+    assert "'TBD' at line 3 is not home" in run(*command, "--home-advantage")[2]
+    assert "TBD" not in run(*command)[2]

@@ -15,7 +15,7 @@ from augment_pc.errors import DataError, warn
 from augment_pc.layouts import cells
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, Marks, find_neutral
-from augment_pc.layouts.home_side import find_venue, read_venues
+from augment_pc.layouts.home_side import find_venue, read_venues, unread_venues
 from augment_pc.layouts.request import Pair
 from augment_pc.links import Array
 
@@ -106,6 +106,13 @@ class NewGames:
         if flags.shape not in ((), (count,)) or not np.isin(flags, [0, 1]).all():
             raise DataError("neutral= must be True, False, or one of those for each game.")
         return venues * (flags == 0)
+
+    def unread_venues(self, frame: pd.DataFrame) -> list[str]:
+        """A warning for each column that seems to hold venues, where none could be used."""
+        is_ignored = not self.home_advantage or (self.layout and self.layout.ignores_venue)
+        if is_ignored or self._venue(frame) is not None:
+            return []
+        return list(unread_venues(frame, Header(frame.columns)))
 
     def _stated_venues(self, frame: pd.DataFrame) -> Array | None:
         """Each first side's venue, if a column or the sides' headers give it."""

@@ -32,6 +32,8 @@ class FixtureTable:
         games = as_frame(games)
         first, second = (as_index(games[side].tolist()) for side in self.coding.sides(games))
         venues = self.coding.venues(games, neutral, len(games))
+        for note in self.coding.unread_venues(games):
+            warn(f"Of the games to predict: {note}")
         table = pd.DataFrame({"first": first, "second": second}, games.index)
         if (time := find_time(games)) is not None:
             table.insert(0, "time", games[time].to_numpy())
