@@ -223,3 +223,21 @@ def test_a_fixtures_venues_are_not_passed_over_in_silence(run, league, tmp_path)
     command = ["predict", league, "--rho", 1, "--fixtures", path]
     assert "'TBD' at line 3 is not home" in run(*command, "--home-advantage")[2]
     assert "TBD" not in run(*command)[2]
+
+
+@pytest.mark.parametrize(
+    ("header", "time", "more"),
+    [("Match date", "2024-03-02", []), ("Date", "02/03/2024", ["--dayfirst"])],
+)
+def test_fixtures_are_forecast_at_their_dates(predict, league, tmp_path, header, time, more):
+    (path := tmp_path / "next.csv").write_text(f"{header},Home,Away\n{time},Bo,Di\n")
+    flags = [league, "--drift", "--rho", 1, "--half-life", "14D"]
+    expected = predict(*flags, "--match", "Bo", "Di", "--at", "2024-03-02")["probability"]
+    close(predict(*flags, "--fixtures", path, *more)["probability"], expected)
+
+
+def test_a_fixtures_round_is_no_date(run, league, tmp_path):
+    (path := tmp_path / "next.csv").write_text("Round,Home,Away\n9,Bo,Di\n")
+    status, _, err = run("predict", league, "--drift", "--fixtures", path)
+    assert status == 0
+    assert "as at the last result. If 'Round' holds times" in err

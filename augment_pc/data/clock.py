@@ -64,7 +64,7 @@ class Clock:
     is_dates: bool
     #: The length of a year, where that is known: for dates, years and seasons.
     year: float | None = None
-    #: How dates such as 03/04/2021 were read, if there were any.
+    #: How dates such as 03/04/2021 are read, if the user or the data said.
     dayfirst: bool | None = None
 
     def length(self, name: str, given: Length) -> float:

@@ -36,11 +36,17 @@ class Times(NamedTuple):
 
 def find_time(frame: pd.DataFrame) -> Hashable | None:
     """The likeliest column of times: dates before seasons, and seasons before rounds."""
+    date = find_date(frame)
+    return [*Header(frame.columns).named(_OTHERS), None][0] if date is None else date
+
+
+def find_date(frame: pd.DataFrame) -> Hashable | None:
+    """The likeliest column whose header or type says that it holds dates."""
     header = Header(frame.columns)
     dated = [name for key, name in header.keys.items() if re.search("^date|(?<!candi)date$", key)]
     dated = [name for name in dated if not re.search("birth|update", header_key(name))]
     typed = [name for name, kind in frame.dtypes.items() if kind.kind == "M"]
-    return [*header.named(_DATES), *dated, *typed, *header.named(_OTHERS), None][0]
+    return [*header.named(_DATES), *dated, *typed, None][0]
 
 
 def read_times(

@@ -13,12 +13,12 @@ from augment_pc.augment.drift import Drift
 from augment_pc.data.frames import native
 from augment_pc.data.names import checked, header_key, locate
 from augment_pc.display.progress import working
-from augment_pc.display.text import option
+from augment_pc.display.text import option, quoted
 from augment_pc.drift.course import Course, averaged_chances
 from augment_pc.drift.record import Record
 from augment_pc.errors import DataError, warn
 from augment_pc.layouts.cells import as_frame, describe_rows
-from augment_pc.layouts.dates import read_moments, read_times
+from augment_pc.layouts.dates import find_date, find_time, read_moments, read_times
 from augment_pc.layouts.header import Header
 from augment_pc.layouts.new_games import Neutral, NewGames, Side
 from augment_pc.links import Array
@@ -128,7 +128,7 @@ class Forecaster:
     ) -> pd.DataFrame:
         """`Result.predict_fixtures`, with each game at its own time unless `at` gives one."""
         games, has_ties = as_frame(games), self._estimate.likelihood.has_ties
-        if at is None and (column := self._time_column(games)) is not None:
+        if at is None and (column := self._fixtures_time(games)) is not None:
             at = self._own_times(games, column)
         table = FixtureTable(
             self._fitted.new_games,
@@ -166,6 +166,18 @@ class Forecaster:
             return None
         own = self._fitted.column
         return own if own in games else Header(games.columns).keys.get(header_key(own))
+
+    def _fixtures_time(self, games: pd.DataFrame) -> Hashable | None:
+        """That column, or else any of dates. Another's rounds or hours need not be the fit's."""
+        column = self._time_column(games)
+        if column is None and self._record.clock.is_dates:
+            column = find_date(games)
+        if column is None and (unused := find_time(games)) is not None:
+            warn(
+                f"Predicted every game as at the last result. If {quoted(unused)} holds times "
+                f"like those of the results, call it {quoted(self._fitted.column)}."
+            )
+        return column
 
     def _own_times(self, games: pd.DataFrame, column: Hashable) -> pd.Index:
         """A game that has none, such as a postponed one, is put at the time of the last result."""
