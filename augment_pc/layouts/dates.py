@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,6 +88,8 @@ def read_times(
     if known and known.is_dates != clock.is_dates:
         wanted = "a date, such as 2023-06-30" if known.is_dates else "a number, as the games' are"
         require(np.ones(len(values), bool), f"is not a time of the right kind. Give {wanted}.")
+    if dayfirst is not None:  # for dates that are read later, though these had no need of it
+        clock = replace(clock, dayfirst=dayfirst)
     times = np.full(len(frame), np.nan)
     times[is_used] = values[place]
     return Times(times, clock)

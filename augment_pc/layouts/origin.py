@@ -1,7 +1,7 @@
 """The frame that results were read from, in which further columns can be looked up."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -80,8 +80,6 @@ class Origin:
         if self.event is not None:
             used = np.flatnonzero(np.isin(self.event, self.event[used]))
         times = read_times(frame, column, used, dayfirst)
-        if dayfirst is not None:  # for dates that are read later, though these had no need of it
-            times = times._replace(clock=replace(times.clock, dayfirst=dayfirst))
         self.check_whole_rankings(frame, times.values, "time")
         return column, times
 
