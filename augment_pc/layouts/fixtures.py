@@ -17,7 +17,7 @@ from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, Marks
 from augment_pc.layouts.home_side import find_venue
 from augment_pc.layouts.layout import Reading, left_out_note
-from augment_pc.layouts.new_games import NewGames
+from augment_pc.layouts.new_games import PLAIN_SIDES, NewGames
 
 #: A game in one cell. After '@' or 'at' stands the home side.
 _GAME = re.compile(r"(.+?) (?:(@|at)|vs?\.?|versus|[-\u2013]) (.+)", re.IGNORECASE)
@@ -129,5 +129,5 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
     if Marks.of(pair).is_visitor_first:
         pair = pair[::-1]
     elif find_venue(frame, Header(frame.columns), pair) is not None:
-        names = NewGames().own_sides()  # which leave it to that column to say who is at home
+        names = PLAIN_SIDES  # so that the column alone says who is at home
     return frame.rename(columns=dict(zip(pair, names, strict=True)))

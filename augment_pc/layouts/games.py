@@ -8,13 +8,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import AWAY, NEUTRAL, REVERSED, TIE, Games
+from augment_pc.data.games import AWAY, REVERSED, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.layouts import cells
 from augment_pc.layouts.header import REPEATS, TIES, Header, Marks, find_neutral
-from augment_pc.layouts.home_side import find_venue, read_venues
+from augment_pc.layouts.home_side import find_venue, for_visitors, read_venues
 from augment_pc.layouts.labels import UNPLAYED
 from augment_pc.layouts.layout import Layout, Reading, Unplayed, left_out_note
 from augment_pc.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
@@ -217,7 +217,7 @@ class GameLayout(Layout):
             )
             home = np.full(len(frame), not is_winner)
         if self.guessed and self.marks.is_visitor_first:
-            home = np.int8(AWAY) * (home != NEUTRAL)
+            home = for_visitors(home)
         return home if self.neutral is None else home * ~cells.read_flags(frame, self.neutral)
 
     def has_visitor_at_home(self, games: Games) -> bool:

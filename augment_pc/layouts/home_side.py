@@ -68,6 +68,11 @@ def read_venues(frame: pd.DataFrame, column: Hashable, needed: Array) -> Array:
     return np.where(venues == _UNKNOWN, np.int8(NEUTRAL), venues)
 
 
+def for_visitors(venues: Array) -> Array:
+    """The venues of a side that is headed as the visitor: away, wherever it is not neutral."""
+    return np.int8(AWAY) * (venues != NEUTRAL)
+
+
 def _venues(frame: pd.DataFrame, column: Hashable, strict: bool) -> Array:
     """Unless `strict`, any column of true and false is taken to say whether one was at home."""
     codes, words = cells.words_in(frame, column)

@@ -15,7 +15,7 @@ from augment_pc.errors import DataError, warn
 from augment_pc.layouts import cells
 from augment_pc.layouts.games import GameLayout
 from augment_pc.layouts.header import Header, Marks, find_neutral
-from augment_pc.layouts.home_side import find_venue, read_venues, unread_venues
+from augment_pc.layouts.home_side import find_venue, for_visitors, read_venues, unread_venues
 from augment_pc.layouts.request import Pair
 from augment_pc.links import Array
 
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 #: A name, a sequence of names, or for the first side a DataFrame of games.
 Side: TypeAlias = "Hashable | Iterable[Hashable] | pd.DataFrame"
 Neutral: TypeAlias = bool | Iterable[bool] | None
+#: Headers of two sides that say nothing of who is at home.
+PLAIN_SIDES: Pair = ("first", "second")
 
 
 @dataclass(eq=False)
@@ -70,7 +72,7 @@ class NewGames:
 
     def own_sides(self) -> Pair:
         """The columns that held the two sides of the fitted games."""
-        return (self.layout.first, self.layout.second) if self.layout else ("first", "second")
+        return (self.layout.first, self.layout.second) if self.layout else PLAIN_SIDES
 
     def home_and_away(self) -> Pair:
         """Those columns, with the home side's first."""
@@ -121,7 +123,7 @@ class NewGames:
             venues = read_venues(frame, column, np.ones(len(frame), bool))
         elif not marks.is_home_and_away:
             return None
-        return -abs(venues) if marks.is_visitor_first else venues
+        return for_visitors(venues) if marks.is_visitor_first else venues
 
     def _venue(self, frame: pd.DataFrame) -> Hashable | None:
         """The column that says home or away, unless the fit was told to ignore those."""
