@@ -151,6 +151,15 @@ def test_a_rematch_is_not_a_duplicate():
     assert apc.WinTable.from_games(club, outcome="outcome").n_games == 200
 
 
+def test_a_game_that_is_listed_twice_under_one_id_is_named():
+    games = season(4, 40)[["home", "away", "outcome"]].assign(game_id=range(40))
+    text = pd.concat([games, games[:1]]).to_csv(index=False)
+    with pytest.warns(apc.AugmentWarning, match="1 row with the 'game_id' and the sides.*line 42"):
+        assert apc.read_table(io.StringIO(text)).n_games == 41
+    series = pd.concat([games, games, games], ignore_index=True)
+    assert apc.WinTable.from_games(series).n_games == 120  # and no warning
+
+
 def test_a_venue_that_cannot_be_read_is_not_passed_over_in_silence():
     text = (FILES / "team_log_twice.csv").read_text().replace("Home", "Hom", 1)
     with quiet(), pytest.warns(apc.AugmentWarning, match="'venue' for venues.*'Hom' at line 2"):
