@@ -15,7 +15,6 @@ import numpy as np
 
 from augment_pc.chains import Chains
 from augment_pc.curvature import Curvature, Sparse
-from augment_pc.display.progress import progress
 from augment_pc.linear import Solver, solve_many
 from augment_pc.links import Array
 
@@ -50,10 +49,8 @@ class SimulatedCovariance:
     def extend(self, draws: int) -> None:
         """Solve until there are this many draws."""
         seeds = self._seeds.spawn(math.ceil((draws - self.draws) / _BATCH))
-        with ThreadPoolExecutor(_THREADS) as pool, progress(_BATCH * len(seeds), "solve") as bar:
-            for batch in pool.map(self._remainders, seeds):
-                self._batches.append(batch)
-                bar.update(_BATCH)
+        with ThreadPoolExecutor(_THREADS) as pool:
+            self._batches += pool.map(self._remainders, seeds)
 
     def variances(self, lines: Sparse, baseline: Array) -> Array:
         """Of each line's mix of one competitor's abilities, less `baseline @ abilities`."""

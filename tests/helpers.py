@@ -3,6 +3,7 @@
 import re
 import warnings
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -80,6 +81,18 @@ def tied_orderings():
     lists[::3] = [[set(names[:2]), *names[2:]] for names in lists[::3]]
     lists[1::3] = [[*names[:-3], set(names[-3:])] for names in lists[1::3]]
     return lists
+
+
+@dataclass(frozen=True)
+class Given(apc.Regularizer):
+    listed: tuple
+
+    def rows(self, competitors):
+        return self.listed
+
+
+def given(*rows):
+    return Given(rows)
 
 
 def close(actual, expected, tolerance=1e-8):

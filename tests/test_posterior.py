@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, hockey, model, orderings, quiet, season, simulated, table
+from helpers import close, given, hockey, model, orderings, quiet, season, simulated, table
 from leagues import LEAGUES
 from leagues import season as league_season
 from scipy import optimize, special, stats
-from test_rows import given
 
 import augment_pc as apc
 

@@ -1,28 +1,15 @@
 """Regularizers that users write, and phantoms at known ratings."""
 
 import json
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from helpers import close, hockey, model, season, simulated, table
+from helpers import close, given, hockey, model, season, simulated, table
 from scipy import special
 
 import augment_pc as apc
 from augment_pc import linear
-
-
-@dataclass(frozen=True)
-class Given(apc.Regularizer):
-    listed: tuple
-
-    def rows(self, competitors):
-        return self.listed
-
-
-def given(*rows):
-    return Given(rows)
 
 
 def test_rows_between_two_are_pseudo_games():

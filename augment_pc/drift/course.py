@@ -8,6 +8,7 @@ import numpy as np
 from augment_pc.chains import Chains
 from augment_pc.curvature import Sparse
 from augment_pc.data.timeline import Blend, Timeline
+from augment_pc.display.progress import working
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.links import Array
 from augment_pc.quadrature import POINTS, WEIGHTS
@@ -83,7 +84,8 @@ class Course:
 
     @cached_property
     def _simulated(self) -> SimulatedCovariance:
-        return SimulatedCovariance(self._chains.curvature, _SOLVES)
+        with working("Standard errors"):
+            return SimulatedCovariance(self._chains.curvature, _SOLVES)
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,6 @@ from augment_pc.layouts.home_side import find_venue, for_visitors, read_venues, 
 from augment_pc.layouts.request import Pair
 from augment_pc.links import Array
 
-if TYPE_CHECKING:
-    from augment_pc.layouts.attributes import Attributes
-
 #: A name, a sequence of names, or for the first side a DataFrame of games.
 Side: TypeAlias = "Hashable | Iterable[Hashable] | pd.DataFrame"
 Neutral: TypeAlias = bool | Iterable[bool] | None
@@ -35,7 +32,7 @@ class NewGames:
 
     layout: GameLayout | None = None
     home_advantage: bool = False
-    attributes: "Attributes | None" = None
+    attributes: Any = None
     #: Whether the fitted advantage is the visitor's, who was named as the first side.
     is_reversed: bool = False
 
