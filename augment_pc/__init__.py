@@ -23,17 +23,17 @@ from augment_pc.models.from_file import read_model
 from augment_pc.models.history import History
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
-from augment_pc.reading import read_frame, read_table
-from augment_pc.reports.report import Report
+from augment_pc.reading.reader import read_frame, read_table
+from augment_pc.reading.win_table import WinTable
 from augment_pc.results.anova import anova
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.drift import DriftResult
 from augment_pc.results.drift_tuning import DriftTuning
 from augment_pc.results.posterior import Posterior
+from augment_pc.results.report.report import Report
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning
-from augment_pc.win_table import WinTable
 
 __version__ = "0.1.0"
 

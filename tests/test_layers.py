@@ -6,10 +6,17 @@ import sys
 
 from helpers import ROOT
 
-LAYERS = ["errors", "links", "quadrature", "curvature", "chains", "linear", "elimination"]
-LAYERS += ["display", "simulation", "data", "files", "layouts", "win_table", "chunks", "reading"]
-LAYERS += ["likelihoods", "augment", "engines", "tuning", "uncertainty", "drift", "results"]
-LAYERS += ["reports", "models", "datasets", "cli"]
+LAYERS = ["errors", "numerics", "display", "data"]
+LAYERS += ["reading.formats", "reading.columns", "reading.layouts", "reading"]
+LAYERS += ["terms", "likelihoods", "augment"]
+LAYERS += ["inference.engines", "inference.tuning", "inference.uncertainty", "inference"]
+LAYERS += ["results", "results.report", "models", "datasets", "cli"]
+
+
+def layer(module):
+    """The place in the list of the room or subfolder that holds a module."""
+    homes = [name for name in LAYERS if f"{module}.".startswith(f"{name}.")]
+    return LAYERS.index(max(homes, key=len))
 
 
 def imported(path):
@@ -19,15 +26,14 @@ def imported(path):
             for alias in node.names:
                 parts = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
                 if parts[0] == "augment_pc":
-                    yield parts[1]
+                    yield ".".join(parts[1:])
 
 
 def test_imports_follow_the_layers():
     package = ROOT / "augment_pc"
     for path in set(package.rglob("*.py")) - set(package.glob("__*.py")):
-        room = path.relative_to(package).parts[0].removesuffix(".py")
-        own = LAYERS.index(room)
-        assert set(imported(path)) <= set(LAYERS[: own + 1]), path
+        own = layer(".".join(path.relative_to(package).with_suffix("").parts))
+        assert [name for name in imported(path) if layer(name) > own] == [], path
 
 
 def test_heavy_libraries_load_on_first_use():

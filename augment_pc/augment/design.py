@@ -18,8 +18,8 @@ from augment_pc.data.names import parameter_names
 from augment_pc.data.pairs import Pairs
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
-from augment_pc.links import LINKS, Array
-from augment_pc.win_table import WinTable, reading_of
+from augment_pc.numerics.links import LINKS, Array
+from augment_pc.reading.win_table import WinTable, reading_of
 
 #: Stands for a phantom among the competitor numbers of a row.
 PHANTOM = -1

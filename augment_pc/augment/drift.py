@@ -11,7 +11,7 @@ from augment_pc.augment.rows import Rows
 from augment_pc.data.clock import Length, read_length
 from augment_pc.data.timeline import Timeline
 from augment_pc.errors import DataError
-from augment_pc.links import Array, Link
+from augment_pc.numerics.links import Array, Link
 
 
 @dataclass(frozen=True)

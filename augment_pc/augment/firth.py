@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from augment_pc.augment.penalty import Maximizer, Penalty
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
-from augment_pc.curvature import Curvature
 from augment_pc.data.graph import unlinked
 from augment_pc.errors import ConvergenceError, DataError, NoFiniteEstimateError, TooLargeError
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.linear import Cholesky
-from augment_pc.links import Array, Link
+from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.linear import Cholesky
+from augment_pc.numerics.links import Array, Link
 
 #: The most parameters, since each round inverts the curvature.
 MAX_FIRTH = 2000

@@ -7,7 +7,7 @@ import pandas as pd
 from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Quadratic
-from augment_pc.links import Link
+from augment_pc.numerics.links import Link
 
 
 @dataclass(frozen=True)

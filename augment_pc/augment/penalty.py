@@ -9,12 +9,12 @@ import pandas as pd
 import scipy
 
 from augment_pc.augment.rows import NumberedRows, Rows, numbered
-from augment_pc.curvature import AllPairs, Curvature, PairGraph, SomePairs, Sparse
 from augment_pc.data.graph import ADVICE, diagnose, label_groups
 from augment_pc.display.text import listing
 from augment_pc.errors import NoFiniteEstimateError
 from augment_pc.likelihoods.likelihood import Likelihood, Sites
-from augment_pc.links import Array, Link
+from augment_pc.numerics.curvature import AllPairs, Curvature, PairGraph, SomePairs, Sparse
+from augment_pc.numerics.links import Array, Link
 
 #: Maximizes a likelihood with no penalty, from a starting point if there is one.
 Maximizer = Callable[[Likelihood, Array | None], Array]

@@ -10,7 +10,7 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.display import plots
-from augment_pc.links import get_link
+from augment_pc.numerics.links import get_link
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

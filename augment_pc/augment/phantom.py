@@ -12,7 +12,7 @@ from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
 from augment_pc.display.text import counted, listing, quoted, suggestion
 from augment_pc.errors import DataError, check_between, is_number
-from augment_pc.links import Array, Link, get_link
+from augment_pc.numerics.links import Array, Link, get_link
 
 #: Beyond this, a phantom is too far from the rest to be told from an infinite one.
 MAX_STRENGTH = 20

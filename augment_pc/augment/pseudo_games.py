@@ -12,10 +12,10 @@ from augment_pc.augment.penalty import Penalty, PenaltyTerms
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import NumberedRows, Rows
-from augment_pc.curvature import AllPairs, Sparse
 from augment_pc.errors import check_between, check_dense, check_whole
-from augment_pc.links import Array, Link
-from augment_pc.quadrature import POINTS, Tilted, tilt
+from augment_pc.numerics.curvature import AllPairs, Sparse
+from augment_pc.numerics.links import Array, Link
+from augment_pc.numerics.quadrature import POINTS, Tilted, tilt
 
 #: Up to this many competitors, the penalty is summed pair by pair.
 DIRECT = 100

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.rows import Rows
 from augment_pc.errors import DataError, check_amount, check_whole
-from augment_pc.links import Link, get_link
+from augment_pc.numerics.links import Link, get_link
 
 
 @dataclass(frozen=True)

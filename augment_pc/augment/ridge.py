@@ -11,7 +11,7 @@ from augment_pc.augment.penalty import Penalty, PenaltyTerms
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
 from augment_pc.errors import DataError, check_amount, check_between
-from augment_pc.links import Array, Link
+from augment_pc.numerics.links import Array, Link
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from augment_pc.data.names import locate
 from augment_pc.errors import DataError, is_number
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from augment_pc.cli.inputs import (
 from augment_pc.cli.output import draw, for_terminal, records, say, say_effects, send, write
 from augment_pc.errors import DataError, recorded
 from augment_pc.models.model import span_note
-from augment_pc.reports.findings import Estimates
+from augment_pc.results.report.findings import Estimates
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning
 

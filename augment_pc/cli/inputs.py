@@ -14,11 +14,11 @@ from augment_pc.cli.output import check_targets, say
 from augment_pc.datasets import bundled
 from augment_pc.display.text import listing
 from augment_pc.errors import DataError
-from augment_pc.layouts.header import Header
-from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
 from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
-from augment_pc.reading import read_aliases, read_by_competitor
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.request import GAME_COLUMNS, RANKING_COLUMNS
+from augment_pc.reading.reader import read_aliases, read_by_competitor
 
 Flags = dict[str, Any]
 METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom, Firth)}

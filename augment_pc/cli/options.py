@@ -8,13 +8,13 @@ import click
 from augment_pc.augment.design import CONSTRAINTS
 from augment_pc.cli.headings import Decorator, Heading, together
 from augment_pc.datasets import NAMES
-from augment_pc.engines.fitting import ENGINES
-from augment_pc.links import LINKS
+from augment_pc.inference.engines.fitting import ENGINES
+from augment_pc.inference.tuning import plans
+from augment_pc.inference.uncertainty import resampling
 from augment_pc.models.core import ERRORS
 from augment_pc.models.paired_comparison import TIES
+from augment_pc.numerics.links import LINKS
 from augment_pc.results.leaderboard import SCALES
-from augment_pc.tuning import plans
-from augment_pc.uncertainty import resampling
 
 _TASK, _MODEL, _VIEW, _OUTPUT = Heading.TASK, Heading.MODEL, Heading.VIEW, Heading.OUTPUT
 _DRIFT, _REGULARIZER, _TUNING = Heading.DRIFT, Heading.REGULARIZER, Heading.TUNING

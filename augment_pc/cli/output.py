@@ -18,7 +18,7 @@ from augment_pc.display import tables
 from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import plain
 from augment_pc.errors import DataError
-from augment_pc.files.writing import write_whole
+from augment_pc.reading.formats.writing import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ import pandas as pd
 
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError, is_number
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 #: A number in the column's own units, or in days for dates; text such as "18 months"; a timedelta.
 Length: TypeAlias = float | str | datetime.timedelta

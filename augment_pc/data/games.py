@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 #: A game's outcome, for its first side.
 WIN, LOSS, TIE = 0, 1, 2

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import PairGraph, Sparse
 from augment_pc.display.text import counted, listing
-from augment_pc.links import Array
+from augment_pc.numerics.curvature import PairGraph, Sparse
+from augment_pc.numerics.links import Array
 
 #: A competitor with fewer results than this is thinly linked.
 FEW_GAMES = 5

@@ -12,7 +12,7 @@ import pandas as pd
 from augment_pc.data.frames import native
 from augment_pc.display.text import distinct, listing, quoted, suggestion
 from augment_pc.errors import DataError, warn
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 Name = TypeVar("Name", bound=Hashable)
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from augment_pc.curvature import PairGraph
 from augment_pc.data.games import TIE, Games
 from augment_pc.display.text import distinct
 from augment_pc.errors import check_dense
-from augment_pc.links import Array
+from augment_pc.numerics.curvature import PairGraph
+from augment_pc.numerics.links import Array
 
 HOME_ADVANTAGE = "home_advantage"
 #: A key's last two bits hold the outcome.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 #: The most competitors who may share a place.
 MAX_TIE = 20

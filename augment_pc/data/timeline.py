@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from augment_pc.curvature import Sparse
-from augment_pc.links import Array
+from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.links import Array
 
 
 class Blend(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from augment_pc.display.text import counted, shorten
 from augment_pc.errors import AugmentError, DataError, check_between, check_whole, warn
-from augment_pc.files.writing import write_whole
+from augment_pc.reading.formats.writing import write_whole
 
 URL = "https://statsapi.mlb.com/api/v1/schedule"
 COLUMNS = ["date", "home", "away", "home_score", "away_score"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from augment_pc.display.fonts import drawable
 from augment_pc.display.text import shorten
-from augment_pc.links import Array, Link
+from augment_pc.numerics.links import Array, Link
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from augment_pc.curvature import Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.likelihoods.likelihood import Demands, Local, Sites
 from augment_pc.likelihoods.paired import Paired
-from augment_pc.links import Array
-from augment_pc.simulation import Inverse
+from augment_pc.numerics.curvature import Expansion, Sparse
+from augment_pc.numerics.links import Array
+from augment_pc.numerics.simulation import Inverse
 
 #: How much of a win for the first side each outcome is.
 _SHARE = np.array([1.0, 0.0, 0.5])

@@ -5,13 +5,13 @@ from typing import Self
 import numpy as np
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Local, Sites
 from augment_pc.likelihoods.paired import Paired
-from augment_pc.links import LINKS, Array
-from augment_pc.simulation import Inverse
+from augment_pc.numerics.curvature import Curvature, Expansion, Sparse
+from augment_pc.numerics.links import LINKS, Array
+from augment_pc.numerics.simulation import Inverse
 
 #: Each outcome's log-odds as a multiple of the gap and of log ν.
 _LOADINGS = np.array([[0.5, 0.0], [-0.5, 0.0], [0.0, 1.0]])

@@ -8,14 +8,14 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from augment_pc.curvature import Expansion, PairGraph, Sparse
 from augment_pc.data.games import Games
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError
-from augment_pc.links import Array, Link
-from augment_pc.simulation import Inverse
+from augment_pc.numerics.curvature import Expansion, PairGraph, Sparse
+from augment_pc.numerics.links import Array, Link
+from augment_pc.numerics.simulation import Inverse
 
 LOG_TIE = "log_tie"
 

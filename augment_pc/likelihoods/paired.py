@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion, Sparse
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local
-from augment_pc.links import Array, Link
-from augment_pc.simulation import Inverse
+from augment_pc.numerics.curvature import Curvature, Expansion, Sparse
+from augment_pc.numerics.links import Array, Link
+from augment_pc.numerics.simulation import Inverse
 
 _ALL = slice(None)
 

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion, PairGraph, Sparse
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
 from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local, Sites
-from augment_pc.links import LINKS, Array
-from augment_pc.simulation import Inverse
+from augment_pc.numerics.curvature import Curvature, Expansion, PairGraph, Sparse
+from augment_pc.numerics.links import LINKS, Array
+from augment_pc.numerics.simulation import Inverse
 
 
 class Block(NamedTuple):

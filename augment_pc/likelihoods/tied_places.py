@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 
 def _times(polynomials: Array, y: Array) -> Array:

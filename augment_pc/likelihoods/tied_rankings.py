@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import Curvature, Expansion
 from augment_pc.data.rankings import Rankings
 from augment_pc.likelihoods.davidson import log_chances
 from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Sites
 from augment_pc.likelihoods.plackett_luce import Block, RankingLikelihood
 from augment_pc.likelihoods.tied_places import Choices
-from augment_pc.links import Array
+from augment_pc.numerics.curvature import Curvature, Expansion
+from augment_pc.numerics.links import Array
 
 
 class TiedRankings(RankingLikelihood):

@@ -15,9 +15,6 @@ from augment_pc.data import graph
 from augment_pc.data.clock import Length, Periods
 from augment_pc.display import plots
 from augment_pc.display.text import distinct
-from augment_pc.drift.record import Record
-from augment_pc.engines import existence
-from augment_pc.engines.objective import Objective
 from augment_pc.errors import (
     AugmentError,
     DataError,
@@ -25,20 +22,23 @@ from augment_pc.errors import (
     check_dense,
     check_whole,
 )
-from augment_pc.layouts.origin import RowLabels
+from augment_pc.inference.drift.record import Record
+from augment_pc.inference.engines import existence
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.tuning.choice import by_posterior, choose
+from augment_pc.inference.tuning.plans import Plan, make_plan
+from augment_pc.inference.tuning.posterior import ValuePosterior
+from augment_pc.inference.tuning.scoring import Path
+from augment_pc.inference.tuning.search import check_grid, check_tunable, default_range
+from augment_pc.inference.uncertainty import bootstrap, sampler
 from augment_pc.models.core import Core
 from augment_pc.models.history import History
+from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.posterior import Posterior
 from augment_pc.results.result import Result, fitted_of
 from augment_pc.results.tuning import Tuning, choice_of
-from augment_pc.tuning.choice import by_posterior, choose
-from augment_pc.tuning.plans import Plan, make_plan
-from augment_pc.tuning.posterior import ValuePosterior
-from augment_pc.tuning.scoring import Path
-from augment_pc.tuning.search import check_grid, check_tunable, default_range
-from augment_pc.uncertainty import bootstrap, sampler
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,30 +14,30 @@ from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
 from augment_pc.data import graph
 from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
-from augment_pc.engines import existence, fitting
-from augment_pc.engines.objective import Objective
 from augment_pc.errors import (
     ConvergenceError,
     DataError,
     check_choice,
     warn,
 )
-from augment_pc.layouts.counts import Counts
-from augment_pc.layouts.example import example
-from augment_pc.layouts.layout import Reading
-from augment_pc.layouts.new_games import NewGames
-from augment_pc.layouts.origin import RowLabels
+from augment_pc.inference.engines import existence, fitting
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.tuning.choice import PLENTY, Choice, choose
+from augment_pc.inference.tuning.plans import Plan, default_plan, make_plan
+from augment_pc.inference.tuning.posterior import ValuePosterior
+from augment_pc.inference.tuning.search import check_grid, check_tunable
+from augment_pc.inference.uncertainty.covariance import Sandwich
+from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.origin import RowLabels
+from augment_pc.reading.example import example
+from augment_pc.reading.layouts.counts import Counts
+from augment_pc.reading.layouts.layout import Reading
+from augment_pc.reading.new_games import NewGames
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning, choice_of
-from augment_pc.tuning.choice import PLENTY, Choice, choose
-from augment_pc.tuning.plans import Plan, default_plan, make_plan
-from augment_pc.tuning.posterior import ValuePosterior
-from augment_pc.tuning.search import check_grid, check_tunable
-from augment_pc.uncertainty.covariance import Sandwich
-from augment_pc.uncertainty.estimate import Estimate
 
 if TYPE_CHECKING:
     from statsmodels.genmod.generalized_linear_model import GLMResults

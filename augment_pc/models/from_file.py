@@ -9,13 +9,13 @@ import pandas as pd
 from augment_pc.data.games import Games
 from augment_pc.display.text import option
 from augment_pc.errors import DataError, recorded
-from augment_pc.files.raw import File
-from augment_pc.layouts import choice
-from augment_pc.layouts.request import GAME_COLUMNS, RANKING_COLUMNS
 from augment_pc.models.paired_comparison import Form, PairedComparison, formula_model, games_model
 from augment_pc.models.plackett_luce import PlackettLuce
-from augment_pc.reading import Reader, read_by_competitor
-from augment_pc.win_table import WinTable
+from augment_pc.reading import choice
+from augment_pc.reading.columns.request import GAME_COLUMNS, RANKING_COLUMNS
+from augment_pc.reading.formats.raw import File
+from augment_pc.reading.reader import Reader, read_by_competitor
+from augment_pc.reading.win_table import WinTable
 
 
 def read_model(
@@ -53,7 +53,7 @@ def read_model(
     request = reader.request
     form = Form(link, ties, pseudo_ties, attributes, ability, residual, scope={})
     if formula is not None:
-        from augment_pc.layouts.formula_parts import Parsed
+        from augment_pc.terms.formulas.parts import Parsed
 
         idle = request.given(*GAME_COLUMNS, *RANKING_COLUMNS, "top_k")
         _refuse(

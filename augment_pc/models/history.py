@@ -13,19 +13,19 @@ from augment_pc.data.clock import Length
 from augment_pc.data.graph import unlinked_note
 from augment_pc.display.progress import progress
 from augment_pc.display.text import counted, distinct, quoted
-from augment_pc.drift.course import Course
-from augment_pc.drift.cuts import Cut, Scores, latest_cuts, usual_horizon
-from augment_pc.drift.record import Record
-from augment_pc.drift.search import choose_constant, choose_drift
-from augment_pc.engines import existence, fitting
-from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError, NoFiniteEstimateError, check_choice, check_whole, warn
-from augment_pc.layouts.dates import read_moments
-from augment_pc.layouts.new_games import NewGames
+from augment_pc.inference.drift.course import Course
+from augment_pc.inference.drift.cuts import Cut, Scores, latest_cuts, usual_horizon
+from augment_pc.inference.drift.record import Record
+from augment_pc.inference.drift.search import choose_constant, choose_drift
+from augment_pc.inference.engines import existence, fitting
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.reading.columns.dates import read_moments
+from augment_pc.reading.new_games import NewGames
 from augment_pc.results.drift import DriftResult
 from augment_pc.results.drift_tuning import DriftTuning, drift_choice_of
 from augment_pc.results.forecasts import FittedHistory, Moment
-from augment_pc.uncertainty.estimate import Estimate
 
 
 class History:

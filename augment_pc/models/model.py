@@ -14,19 +14,19 @@ from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.display.progress import working
 from augment_pc.errors import AugmentError, DataError, recorded
-from augment_pc.files.raw import File
-from augment_pc.layouts.fixtures import unplayed_rows
+from augment_pc.inference.tuning.plans import default_plan
 from augment_pc.models.analyses import Analyses
-from augment_pc.reading import AliasTable, Reader, read_fixtures
-from augment_pc.reports.findings import Estimates, Findings, fit_of
-from augment_pc.reports.report import Report
+from augment_pc.reading.fixtures import unplayed_rows
+from augment_pc.reading.formats.raw import File
+from augment_pc.reading.reader import AliasTable, Reader, read_fixtures
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.drift import DriftResult
 from augment_pc.results.drift_tuning import DriftTuning
 from augment_pc.results.forecasts import history_of
+from augment_pc.results.report.findings import Estimates, Findings, fit_of
+from augment_pc.results.report.report import Report
 from augment_pc.results.result import Result, fitted_of
 from augment_pc.results.tuning import Tuning
-from augment_pc.tuning.plans import default_plan
 
 
 class Model(Analyses):

@@ -12,18 +12,18 @@ from augment_pc.data.games import TIE, Games
 from augment_pc.data.pairs import Pairs
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, check_amount, check_choice
-from augment_pc.layouts.cells import as_frame
-from augment_pc.layouts.games import GameLayout
-from augment_pc.layouts.new_games import NewGames
-from augment_pc.layouts.request import Labels, Request
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.likelihoods.davidson import Davidson
-from augment_pc.links import get_link
 from augment_pc.models.model import Model
-from augment_pc.win_table import WinTable, reading_of
+from augment_pc.numerics.links import get_link
+from augment_pc.reading.columns.cells import as_frame
+from augment_pc.reading.columns.request import Labels, Request
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.new_games import NewGames
+from augment_pc.reading.win_table import WinTable, reading_of
 
 if TYPE_CHECKING:
-    from augment_pc.layouts.attributes import Attributes
+    from augment_pc.terms.attributes import Attributes
 
 TIES = ("half", "drop", "davidson")
 
@@ -174,7 +174,7 @@ def formula_model(
     notes: Sequence[str] = (),
 ) -> PairedComparison:
     """`from_formula`, for a caller that has its options gathered, and `notes` on its file."""
-    from augment_pc.layouts.formula import Formula
+    from augment_pc.terms.formulas.formula import Formula
 
     frame = as_frame(frame)
     model, coding = kind.__new__(kind), Formula(formula, frame, form.scope)
@@ -196,7 +196,7 @@ def _attributes(form: Form, table: WinTable) -> "Attributes | None":
         if form.ability is not None or not form.residual:
             raise DataError(f"ability= and residual=False need a table of {option('attributes')}.")
         return None
-    from augment_pc.layouts.attributes import Attributes
+    from augment_pc.terms.attributes import Attributes
 
     return Attributes(form.attributes, form.ability, table.competitors, form.scope)
 

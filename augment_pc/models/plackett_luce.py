@@ -6,15 +6,15 @@ import pandas as pd
 
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError
-from augment_pc.layouts.cells import as_frame
-from augment_pc.layouts.choice import read_rankings
-from augment_pc.layouts.layout import Reading
-from augment_pc.layouts.new_games import NewGames
-from augment_pc.layouts.orderings import from_orderings
-from augment_pc.layouts.request import Request
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.likelihoods.tied_rankings import TiedRankings
 from augment_pc.models.model import Model
+from augment_pc.reading.choice import read_rankings
+from augment_pc.reading.columns.cells import as_frame
+from augment_pc.reading.columns.request import Request
+from augment_pc.reading.layouts.layout import Reading
+from augment_pc.reading.new_games import NewGames
+from augment_pc.reading.orderings import from_orderings
 
 
 class PlackettLuce(Model):

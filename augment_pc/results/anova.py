@@ -7,12 +7,12 @@ import pandas as pd
 import scipy
 
 from augment_pc.display.text import quoted
-from augment_pc.engines import fitting
-from augment_pc.engines.objective import Objective
 from augment_pc.errors import DataError
+from augment_pc.inference.engines import fitting
+from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.paired import Paired
-from augment_pc.linear import is_spanned
-from augment_pc.links import Array
+from augment_pc.numerics.linear import is_spanned
+from augment_pc.numerics.links import Array
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.result import Result, fitted_of
 

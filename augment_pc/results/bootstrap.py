@@ -3,9 +3,9 @@
 import pandas as pd
 
 from augment_pc.display.text import counted
+from augment_pc.inference.uncertainty.bootstrap import Replicates
 from augment_pc.results.draws import Draws
 from augment_pc.results.fitted import Fitted
-from augment_pc.uncertainty.bootstrap import Replicates
 
 
 class Bootstrap(Draws):

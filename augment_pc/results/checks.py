@@ -8,9 +8,9 @@ import pandas as pd
 
 from augment_pc.display import plots
 from augment_pc.errors import check_whole
-from augment_pc.links import Array
+from augment_pc.inference.uncertainty.row_fit import GameRows, RowFit, row_fit
+from augment_pc.numerics.links import Array
 from augment_pc.results.fitted import Fitted
-from augment_pc.uncertainty.row_fit import GameRows, RowFit, row_fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

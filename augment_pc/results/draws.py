@@ -10,7 +10,7 @@ from augment_pc.data.names import locate
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary, ends
 from augment_pc.errors import check_between
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import leaderboard, ranks
 from augment_pc.results.result import Result

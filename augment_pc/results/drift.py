@@ -12,9 +12,9 @@ from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary, ends
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError
-from augment_pc.layouts.dates import read_moments
-from augment_pc.layouts.new_games import is_one_name
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.dates import read_moments
+from augment_pc.reading.new_games import is_one_name
 from augment_pc.results.drift_tuning import drift_in_words
 from augment_pc.results.effects import Effects
 from augment_pc.results.forecasts import FittedHistory, Forecaster, Moment

@@ -8,8 +8,8 @@ from augment_pc.augment.drift import Drift
 from augment_pc.data.clock import Clock
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
-from augment_pc.drift.search import DriftChoice
 from augment_pc.errors import DataError
+from augment_pc.inference.drift.search import DriftChoice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from augment_pc.links import Array
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.numerics.links import Array
 from augment_pc.results.leaderboard import two_sided, wald
-from augment_pc.uncertainty.estimate import Estimate
 
 
 class Effects:

@@ -10,12 +10,12 @@ from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.summary import Summary
 from augment_pc.display.text import listing, option, quoted
-from augment_pc.layouts.new_games import NewGames
+from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.paired import Paired
-from augment_pc.linear import is_spanned
+from augment_pc.numerics.linear import is_spanned
+from augment_pc.reading.new_games import NewGames
 from augment_pc.results.leaderboard import elo_notes
 from augment_pc.results.tuning import Tuning
-from augment_pc.uncertainty.estimate import Estimate
 
 
 @dataclass(frozen=True, eq=False)

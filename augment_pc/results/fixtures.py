@@ -10,10 +10,10 @@ from augment_pc.data.games import AWAY, HOME
 from augment_pc.data.names import as_index
 from augment_pc.display.text import listing, quoted, suggestion
 from augment_pc.errors import warn
-from augment_pc.layouts.cells import as_frame
-from augment_pc.layouts.dates import find_time
-from augment_pc.layouts.new_games import Neutral, NewGames
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.cells import as_frame
+from augment_pc.reading.columns.dates import find_time
+from augment_pc.reading.new_games import Neutral, NewGames
 from augment_pc.results.prediction import Prediction
 
 

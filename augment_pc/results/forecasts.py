@@ -14,14 +14,14 @@ from augment_pc.data.frames import native
 from augment_pc.data.names import checked, header_key, locate
 from augment_pc.display.progress import working
 from augment_pc.display.text import option, quoted
-from augment_pc.drift.course import Course, averaged_chances
-from augment_pc.drift.record import Record
 from augment_pc.errors import DataError, warn
-from augment_pc.layouts.cells import as_frame, describe_rows
-from augment_pc.layouts.dates import find_date, find_time, read_moments, read_times
-from augment_pc.layouts.header import Header
-from augment_pc.layouts.new_games import Neutral, NewGames, Side
-from augment_pc.links import Array
+from augment_pc.inference.drift.course import Course, averaged_chances
+from augment_pc.inference.drift.record import Record
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.cells import as_frame, describe_rows
+from augment_pc.reading.columns.dates import find_date, find_time, read_moments, read_times
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.new_games import Neutral, NewGames, Side
 from augment_pc.results.drift_tuning import DriftTuning
 from augment_pc.results.fixtures import FixtureTable
 from augment_pc.results.prediction import Prediction, wald_spread

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from augment_pc.display.text import listing, plain, quoted
 from augment_pc.errors import DataError
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
 
 Hypotheses: TypeAlias = "str | Sequence[str] | ArrayLike | tuple[ArrayLike, ArrayLike]"
 

@@ -7,7 +7,7 @@ import scipy
 from augment_pc.display.text import option
 from augment_pc.errors import DataError, check_between, check_choice, check_whole, is_number
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.links import Array, Link
+from augment_pc.numerics.links import Array, Link
 
 SCALES = ("log-odds", "elo")
 #: The Elo rating of the average competitor, or of the reference.

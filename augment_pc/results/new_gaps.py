@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import Sparse
 from augment_pc.data.names import as_index, locate
-from augment_pc.layouts.new_games import Neutral, Side
+from augment_pc.numerics.curvature import Sparse
+from augment_pc.reading.new_games import Neutral, Side
 from augment_pc.results.fitted import Fitted
 
 

@@ -10,12 +10,12 @@ from augment_pc.data.names import parameter_names
 from augment_pc.display.progress import working
 from augment_pc.display.text import distinct, option
 from augment_pc.errors import ConvergenceError, DataError, TooLargeError
-from augment_pc.links import Array
+from augment_pc.inference.uncertainty.covariance import MAX_EXACT
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.numerics.links import Array
 from augment_pc.results.effects import Effects
 from augment_pc.results.hypotheses import Hypotheses, restrictions
 from augment_pc.results.leaderboard import two_sided, wald
-from augment_pc.uncertainty.covariance import MAX_EXACT
-from augment_pc.uncertainty.estimate import Estimate
 
 if TYPE_CHECKING:
     from statsmodels.stats.contrast import ContrastResults

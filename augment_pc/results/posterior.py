@@ -10,16 +10,16 @@ import pandas as pd
 from augment_pc.data.names import parameter_names
 from augment_pc.display.text import counted, distinct
 from augment_pc.errors import DataError, warn
-from augment_pc.layouts.new_games import Neutral, Side
-from augment_pc.links import Array
+from augment_pc.inference.uncertainty import mixing
+from augment_pc.inference.uncertainty.sampler import CHAINS, newcomer_draws
+from augment_pc.numerics.links import Array
+from augment_pc.reading.new_games import Neutral, Side
 from augment_pc.results.draws import Draws, interval
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import ranks
 from augment_pc.results.new_gaps import Lines, gap_lines
 from augment_pc.results.prediction import Spread
 from augment_pc.results.predictions import Predictor
-from augment_pc.uncertainty import mixing
-from augment_pc.uncertainty.sampler import CHAINS, newcomer_draws
 
 #: Chains have mixed poorly if some R-hat is above this, or some effective size below this.
 _WORST_R_HAT, _LEAST_SIZE = 1.05, 200

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.curvature import Sparse
-from augment_pc.links import Array, Link
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.links import Array, Link
 from augment_pc.results.leaderboard import wald
-from augment_pc.uncertainty.estimate import Estimate
 
 
 class Spread(NamedTuple):

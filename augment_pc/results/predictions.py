@@ -8,9 +8,9 @@ import pandas as pd
 from augment_pc.data.frames import native
 from augment_pc.data.names import checked
 from augment_pc.errors import DataError, check_dense
-from augment_pc.layouts.new_games import Neutral, Side, is_one_name
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.links import Array
+from augment_pc.numerics.links import Array
+from augment_pc.reading.new_games import Neutral, Side, is_one_name
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.fixtures import FixtureTable
 from augment_pc.results.new_gaps import Lines, ability_lines, gap_lines

@@ -11,18 +11,18 @@ from augment_pc.data.names import locate
 from augment_pc.display import plots
 from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import listing
-from augment_pc.engines.fitting import design_of
-from augment_pc.engines.glm import wrap_glm
 from augment_pc.errors import TooLargeError, check_dense, warn
-from augment_pc.layouts.new_games import is_one_name
-from augment_pc.links import Array
+from augment_pc.inference.engines.fitting import design_of
+from augment_pc.inference.engines.glm import wrap_glm
+from augment_pc.inference.uncertainty.quasi import quasi_variances
+from augment_pc.numerics.links import Array
+from augment_pc.reading.new_games import is_one_name
 from augment_pc.results.checks import Checks
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import leaderboard, wald
 from augment_pc.results.parameters import Parameters, all_errors, labelled, simulation_notes
 from augment_pc.results.predictions import Predictor
 from augment_pc.results.tuning import Tuning
-from augment_pc.uncertainty.quasi import quasi_variances
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ import pandas as pd
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
-from augment_pc.tuning.choice import Choice
+from augment_pc.inference.tuning.choice import Choice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

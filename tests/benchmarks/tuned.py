@@ -16,7 +16,7 @@ from scipy import special
 from speed import clock, fresh, simulate
 
 import augment_pc as apc
-from augment_pc.uncertainty import covariance
+from augment_pc.inference.uncertainty import covariance
 
 
 def model_of(frame):

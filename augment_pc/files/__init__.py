@@ -1,1 +1,0 @@
-"""From a file to a frame, and from there to a table."""

@@ -1,0 +1,1 @@
+"""From an objective to an estimate, its tuning and its uncertainty."""

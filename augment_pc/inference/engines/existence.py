@@ -1,0 +1,144 @@
+"""Whether an objective has one finite maximum, and who or what is the cause if not."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from augment_pc.data.graph import ADVICE
+from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.errors import DataError, NoFiniteEstimateError
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.likelihoods.likelihood import LOG_TIE
+from augment_pc.numerics.linear import Solver
+from augment_pc.numerics.links import Array
+
+#: A covariate is aliased when less than this share of its sum of squares is its own.
+_OWN_SHARE = 1e-11
+
+
+def check(objective: Objective) -> None:
+    """Refuse all that can be ruled out without a fit. The verdict holds for any amount above 0."""
+    likelihood, penalty = objective.likelihood, objective.penalty
+    if not likelihood.totals.any():
+        raise NoFiniteEstimateError(f"No {likelihood.unit}s are left to fit. Use more data.")
+    penalty.check(likelihood)
+    if likelihood.names:
+        _check_aliasing(objective, with_abilities=not penalty.bounded)
+        if not penalty.follows_fit:  # whose games hold the effects too
+            _check_separation(objective, with_abilities=False)
+
+
+def check_after(objective: Objective, x: Array | None) -> None:
+    """Refuse unpenalized abilities and effects that run away together. None is a failed search.
+
+    The linear programme is large, so it runs only if the search failed or a result seems certain.
+    """
+    likelihood = objective.likelihood
+    if not likelihood.names or objective.penalty.bounded:
+        return
+    if likelihood.runs_away(x):
+        raise NoFiniteEstimateError(
+            "No finite estimate exists: the abilities and the chance of a tie grow together "
+            f"without end. {ADVICE}."
+        )
+    if x is None or likelihood.log_probabilities(x).min() < -12:
+        _check_separation(objective, with_abilities=True)
+
+
+def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
+    likelihood = objective.likelihood
+    curvature = (objective if with_abilities else likelihood.evaluate)(
+        np.zeros(likelihood.size)
+    ).curvature
+    left, whole = curvature.corner.copy(), curvature.corner.diagonal()
+    if with_abilities:
+        alone = replace(curvature, cross=curvature.cross[:, :0], corner=left[:0, :0])
+        solver, cross = Solver(), curvature.cross.T
+        left -= cross @ np.transpose([solver.solve(alone, column, 1e-8) for column in cross])
+    for at, name in enumerate(likelihood.names):
+        if left[at, at] <= _OWN_SHARE * whole[at]:
+            others = [quoted(other) for other in likelihood.names[:at]]
+            sources = listing(["the abilities", *others] if with_abilities else others)
+            cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
+            remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
+            if remedy and likelihood.loadings is not None:
+                remedy += " such as Phantom(), or pass residual=False (--no-residual)"
+            raise DataError(
+                f"The covariate {quoted(name)} is aliased: it {cause}, so the games cannot "
+                f"tell its effect. Remove it{remedy}."
+            )
+        left -= np.outer(left[at], left[at] / left[at, at])
+
+
+def _check_separation(objective: Objective, with_abilities: bool) -> None:
+    likelihood = objective.likelihood
+    pair, sign, effects = likelihood.demands()
+    direction = None
+    one_way: Array = np.sign(np.sign(effects.max(axis=0)) + np.sign(effects.min(axis=0)))
+    if one_way.any():
+        direction = one_way * (np.arange(len(one_way)) == np.flatnonzero(one_way)[-1])
+    elif with_abilities or effects.shape[1] > 1:
+        lines = scipy.sparse.csr_array(effects / np.abs(effects).max(axis=0))
+        if with_abilities:
+            gaps = scipy.sparse.diags_array(sign) @ likelihood.graph.incidence()[pair]
+            held = objective.penalty.incidence()  # an extra row loses whichever way its gap moves
+            lines = scipy.sparse.block_array(
+                [[lines, gaps], [None, held], [None, -held]], format="csr"
+            )
+        direction = _runaway(lines)
+    if direction is not None and likelihood.unit == "ranking":
+        sizes = zip(likelihood.names, direction, strict=False)
+        names = listing([quoted(name) for name, size in sizes if abs(size) > 1e-9])
+        raise NoFiniteEstimateError(
+            f"{names} has no finite estimate: ties of that size occur wherever they could, or "
+            "nowhere. Use more rankings, or break the ties."
+        )
+    if direction is not None:
+        raise NoFiniteEstimateError(_explain(likelihood.names, direction, with_abilities))
+
+
+def _runaway(lines: "scipy.sparse.csr_array") -> Array | None:
+    """A direction along which some line gains and none loses, if there is one.
+
+    The linear programme starts from a few of the lines, and takes in those that its answer breaks.
+    """
+    batch = max(300, 10 * lines.shape[1])
+    taken = np.arange(0, lines.shape[0], 1 + lines.shape[0] // batch)
+    while True:
+        answer = scipy.optimize.linprog(
+            -lines.sum(axis=0), -lines[taken], np.zeros(len(taken)), bounds=(-1, 1)
+        )
+        if not answer.success or (gains := lines @ answer.x).max() < 1e-6:
+            return None
+        broken = np.setdiff1d(np.flatnonzero(gains < -1e-11), taken)
+        if not len(broken):
+            return answer.x if gains.min() >= -1e-11 else None
+        taken = np.append(taken, broken[np.argsort(gains[broken])[:batch]])
+
+
+def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
+    sizes = direction[: len(names)]
+    moves = {name: size for name, size in zip(names, sizes, strict=True) if abs(size) > 1e-9}
+    if list(moves) == [LOG_TIE] and not with_abilities:
+        cause = "Every game is a tie" if moves[LOG_TIE] > 0 else "There are no ties"
+        return (
+            f"{cause}, so Davidson's tie parameter has no finite estimate. Use ties='half', or "
+            f"give {option('pseudo_ties')} a value such as 1."
+        )
+    if list(moves) == [HOME_ADVANTAGE] and not with_abilities:
+        side = "lost" if moves[HOME_ADVANTAGE] > 0 else "won"
+        return (
+            f"The first side never {side} at home, so '{HOME_ADVANTAGE}' has no finite estimate. "
+            "If the sides are listed by result, leave the advantage out: home_advantage=False, or "
+            "'0 +' in a formula."
+        )
+    involved = listing([*map(quoted, moves), *(["the abilities"] if with_abilities else [])])
+    remedy = ADVICE if with_abilities else "Covariates are not penalized: remove or merge the term"
+    if LOG_TIE in moves:
+        remedy += f", or give {option('pseudo_ties')} a value"
+    return (
+        f"No finite estimate exists: the outcomes are separated by {involved}, so that some "
+        f"results can be predicted with certainty. {remedy}."
+    )

@@ -1,0 +1,89 @@
+"""From an objective to its maximum: the choice of engine."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from augment_pc.augment.design import Design, build_design, design_shape
+from augment_pc.augment.regularizer import ORDINARY
+from augment_pc.data.games import WIN
+from augment_pc.errors import ConvergenceError, DataError
+from augment_pc.inference.engines import existence
+from augment_pc.inference.engines.glm import fit_glm
+from augment_pc.inference.engines.newton import TOLERANCE, maximize
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.numerics.links import Array
+
+if TYPE_CHECKING:
+    from statsmodels.genmod.generalized_linear_model import GLMResults
+
+ENGINES = ("auto", "statsmodels", "newton")
+#: The most cells in a design that `engine="auto"` gives to statsmodels.
+LEAGUE_SIZE = 250_000
+
+
+class Fit(NamedTuple):
+    """An estimate, with the `GLMResults` if statsmodels made it."""
+
+    x: Array
+    glm: "GLMResults | None" = None
+
+
+def fit(objective: Objective, engine: str) -> Fit:
+    """Maximize an objective that has passed `existence.check`."""
+    if engine == "statsmodels" or (engine == "auto" and _suits_statsmodels(objective)):
+        checked, design = _glm_problem(objective)
+        try:
+            x, glm = fit_glm(checked, design)
+            existence.check_after(checked, x)
+            return Fit(x, glm)
+        except ConvergenceError:
+            if engine == "statsmodels":
+                existence.check_after(checked, None)
+                raise
+    return Fit(refit(objective))
+
+
+def refit(objective: Objective, start: Array | None = None, tolerance: float = TOLERANCE) -> Array:
+    """Maximize by Newton's method an objective that has passed `existence.check`."""
+    if objective.penalty.follows_fit:
+        return maximize(*_with_added_games(objective, start))
+    try:
+        x = maximize(objective, start, tolerance)
+    except ConvergenceError:
+        if start is not None:  # which may lie far out in a flat tail
+            return refit(objective, None, tolerance)
+        existence.check_after(objective, None)
+        raise
+    existence.check_after(objective, x)
+    return x
+
+
+def design_of(objective: Objective, constraint: str = "sum") -> Design:
+    """The rows whose binomial likelihood is the objective."""
+    return _glm_problem(objective, constraint)[1]
+
+
+def _suits_statsmodels(objective: Objective) -> bool:
+    with suppress(DataError):  # there are no rows
+        rows, columns = design_shape(objective.likelihood.binomial(""), objective.penalty)
+        return rows * columns <= LEAGUE_SIZE and not objective.penalty.follows_fit
+    return False
+
+
+def _glm_problem(objective: Objective, constraint: str = "sum") -> tuple[Objective, Design]:
+    """A design, and the objective that a GLM of it maximizes."""
+    pairs, penalty = objective.likelihood.binomial("A binomial GLM"), objective.penalty
+    if not penalty.follows_fit:
+        return objective, build_design(pairs, penalty, constraint)
+    existence.check(objective)
+    final, _ = _with_added_games(objective, None)
+    added = final.likelihood.totals.reshape(3, -1)[WIN] - pairs.totals[WIN]
+    return final, build_design(pairs, penalty, constraint, added)
+
+
+def _with_added_games(objective: Objective, start: Array | None) -> tuple[Objective, Array | None]:
+    """The ordinary objective of the real games and of those that follow the fit, with a start."""
+    likelihood, start = objective.penalty.with_added_games(
+        objective.likelihood, lambda games, x: maximize(Objective(games, ORDINARY), x), start
+    )
+    return Objective(likelihood, ORDINARY), start

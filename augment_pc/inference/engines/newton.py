@@ -1,0 +1,75 @@
+"""Damped Newton steps on a concave objective."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from augment_pc.errors import ConvergenceError
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.numerics import linear
+from augment_pc.numerics.curvature import Curvature, Expansion
+from augment_pc.numerics.links import Array
+
+#: The search ends with a step shorter than this, which leaves an error of about its square.
+TOLERANCE = 1e-6
+MAX_STEPS = 300
+
+
+def maximize(
+    objective: Objective, start: Array | None = None, tolerance: float = TOLERANCE
+) -> Array:
+    """The maximum, or a `ConvergenceError`. Only an undamped step can end the search."""
+    likelihood, solver = objective.likelihood, linear.Solver()
+    x = np.zeros(likelihood.size) if start is None else start
+    radius, length = 8.0, 1.0
+    with np.errstate(all="ignore"):  # a step that overflows is refused below
+        here = objective(x)
+        for _ in range(MAX_STEPS):
+            # A large system is solved roughly, until the step is likely to be the last.
+            may_end = likelihood.size <= linear.DENSE or length < tolerance**0.5
+            accuracy = None if may_end else min(0.1, max(length, 0.01))
+            try:
+                step = objective.level(solver.solve(here.curvature, here.gradient, accuracy))
+                length = likelihood.reach(step)
+            except ConvergenceError:
+                length = np.inf
+            if length < tolerance and may_end:
+                return x + step
+            damp = not length <= radius and not (
+                length < 1e9 and _stride(objective, step) <= radius
+            )
+            while radius > 1e-12:
+                if damp:
+                    curvature = _damped(here, likelihood.scales() / radius)
+                    step = objective.level(solver.solve(curvature, here.gradient, 0.1))
+                floor = here.value - 1e-11 * abs(here.value)
+                del here  # it is as large as the data, and a step is seldom taken back
+                if (here := objective(x + step)).value >= floor:
+                    break
+                here = objective(x)
+                radius, damp = radius / 4 if damp else min(radius, length / 4), True
+            else:
+                break
+            x, radius = x + step, radius * (2 if damp else 1)
+    raise ConvergenceError(
+        "Newton's method did not settle, so the maximum is too flat to locate in floating point. "
+        "Use more regularization, or weights and covariates of less extreme size."
+    )
+
+
+def _stride(objective: Objective, step: Array) -> float:
+    """How far a step moves any one gap. Along a chain, small moves add up to large abilities."""
+    graph = objective.likelihood.graph
+    effects = np.concatenate([np.zeros(graph.size), step[graph.size :]])
+    return max(float(np.abs(graph.gaps(step)).max()), objective.likelihood.reach(effects))
+
+
+def _damped(here: Expansion, strength: Array) -> Curvature:
+    """Stiffen each parameter in proportion to its gradient, which bounds its own move.
+
+    Halving the whole step would instead hold everyone back for one competitor in a flat tail.
+    """
+    curvature, count = here.curvature, here.curvature.graph.size
+    extra = np.abs(here.gradient) * strength + 1e-10 * curvature.diagonal() + 1e-200
+    anchor = extra[:count] if curvature.anchor is None else curvature.anchor + extra[:count]
+    return replace(curvature, anchor=anchor, corner=curvature.corner + np.diag(extra[count:]))

@@ -1,0 +1,141 @@
+"""The normal distribution nearest to exp(objective), by expectation propagation.
+
+Laplace's approximation takes every term as quadratic at the maximum, which is poor when each
+competitor has few games. Here each site's term gets a further quadratic, chosen so that the normal
+has the same mean and variance along the site as it would with the true term in that place.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from augment_pc.errors import ConvergenceError
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.likelihoods.likelihood import Sites
+from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.links import Array
+from augment_pc.numerics.quadrature import POINTS, tilt
+
+#: Games between two who each have this many are quadratic enough as they are.
+_PLENTY = 200
+#: The share of each update that is taken, since all the sites move at once.
+_DAMPING = 0.7
+_MAX_SWEEPS = 40
+#: The most cells in a dense block of directions.
+_BLOCK = 10**6
+
+
+class Normal(NamedTuple):
+    """`log_mass` is the log of the integral of exp(objective), with a flat prior on effects.
+
+    Where no penalty fixes the abilities' level, all three are for centred abilities.
+    """
+
+    mean: Array
+    covariance: Array
+    log_mass: float
+    #: Each block's slopes and weights, from which a nearby objective can start.
+    corrections: list[Array]
+
+
+class _Block:
+    """Some sites, with the slope and the weight that are added to each."""
+
+    def __init__(self, sites: Sites, which: Array, size: int) -> None:
+        self.sites, self.which = sites, which
+        lines = sites.directions if len(which) == len(sites.slope) else sites.directions[which]
+        self.lines: Sparse | Array = lines.toarray() if size <= 200 else lines
+        self.own = slice(lines.shape[1])  # a penalty's lines stop short of the effects
+        self.slope, self.weight = sites.slope[which], sites.weight[which]
+        self.now = sites.at(which, np.zeros((1, len(which))))
+        self.added = np.zeros((2, len(which)))
+
+    def add_to(self, pull: Array, precision: Array) -> None:
+        slope, weight = self.added
+        pull[self.own] += slope @ self.lines
+        precision[self.own, self.own] += self.lines.T @ (self.lines * weight[:, None])
+
+    def update(self, mean: Array, covariance: Array) -> tuple[float, Array]:
+        """Move towards the true terms. Gives their part of the log mass, and each one's error."""
+        centre = self.lines @ mean[self.own]
+        variance = (self.lines * (self.lines @ covariance[self.own, self.own])).sum(axis=1)
+        spread = np.sqrt(np.maximum(variance, 1e-30))
+        moves = centre + spread * POINTS[:, None]
+        slope, weight = self.slope + self.added[0], self.weight + self.added[1]
+        quadratic = self.now + moves * (slope - weight * moves / 2)
+        true = tilt(self.sites.at(self.which, moves) - quadratic)
+        ratio = np.maximum(true.variance, 0.01)
+        more_weight = np.maximum((1 / ratio - 1) / spread**2, -weight)  # the terms are concave
+        more_slope = more_weight * (centre + spread * true.mean) + true.mean / spread
+        self.added += _DAMPING * np.array([more_slope, more_weight])
+        return float(true.log_mass.sum()), np.abs(true.mean) + np.abs(ratio - 1)
+
+
+def nearest_normal(
+    objective: Objective, x: Array, near: Normal | None = None, tolerance: float = 0.02
+) -> Normal:
+    """The approximation round the maximum `x`. `near` is that of these games at another value."""
+    value, _, curvature = objective(x)
+    laplace, count = curvature.dense(), curvature.graph.size
+    level = np.zeros(len(x))
+    if not objective.penalty.anchored:  # then a stiffness is lent to the level, and taken back
+        level[:count] = count**-0.5
+    stiffness = laplace.diagonal()[:count].mean()
+    laplace += stiffness * np.outer(level, level)
+    blocks = _blocks(objective, x)
+    for block, added in zip(blocks, near.corrections, strict=True) if near else ():
+        block.added = np.array([added[0], np.maximum(added[1], -0.9 * block.weight)])
+    for _ in range(_MAX_SWEEPS):
+        pull, precision = np.zeros(len(x)), laplace.copy()
+        for block in blocks:
+            block.add_to(pull, precision)
+        covariance, log_determinant = _inverse(precision)
+        mean = covariance @ pull
+        updates = [block.update(mean, covariance) for block in blocks]
+        if all(errors.max() < tolerance for _, errors in updates):
+            break
+    volume = (len(x) * math.log(2 * math.pi) - log_determinant + pull @ mean) / 2
+    if level.any():
+        volume -= math.log(2 * math.pi / stiffness) / 2
+        covariance -= np.outer(level, level) / stiffness
+    log_mass = value + volume + sum(mass for mass, _ in updates)
+    if not np.isfinite(log_mass):
+        raise _too_flat()
+    return Normal(x + mean, covariance, float(log_mass), [block.added for block in blocks])
+
+
+def _blocks(objective: Objective, x: Array) -> list[_Block]:
+    likelihood, listed = objective.likelihood, []
+    if (is_thin := likelihood.played() < _PLENTY).any() and likelihood.totals.any():
+        sites = likelihood.sites(x)
+        which = np.arange(len(sites.slope))
+        if not is_thin.all():
+            entries = sites.directions[:, : len(is_thin)][:, is_thin]
+            which = np.flatnonzero(np.diff(entries.indptr))
+        listed.append((sites, which))
+    if rows := objective.penalty.sites(x[: len(is_thin)]):
+        listed.append((rows, np.arange(len(rows.slope))))
+    return [
+        _Block(sites, part, len(x))
+        for sites, which in listed
+        if len(which)
+        for part in np.array_split(which, 1 + len(which) * max(len(x), len(POINTS)) // _BLOCK)
+    ]
+
+
+def _inverse(precision: Array) -> tuple[Array, float]:
+    """The inverse, and the log of the determinant."""
+    factor, failed = scipy.linalg.lapack.dpotrf(precision, lower=1)
+    if failed:
+        raise _too_flat()
+    lower = scipy.linalg.lapack.dpotri(factor, lower=1)[0]
+    return lower + np.tril(lower, -1).T, 2 * float(np.log(factor.diagonal()).sum())
+
+
+def _too_flat() -> ConvergenceError:
+    return ConvergenceError(
+        "The posterior is too flat to approximate. Use a fixed value, or weights and covariates of "
+        "less extreme size."
+    )

@@ -1,0 +1,168 @@
+"""The rules that choose a value: the method that was asked for, or else the checked default."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.errors import ConvergenceError
+from augment_pc.inference.engines import fitting
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.tuning.doubts import doubts
+from augment_pc.inference.tuning.plans import Plan, default_plan
+from augment_pc.inference.tuning.posterior import Moments, ValuePosterior, log_constant
+from augment_pc.inference.tuning.scoring import Scorer
+from augment_pc.inference.tuning.search import Search, halfway, peak
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.numerics.linear import Cholesky
+from augment_pc.numerics.links import Array
+
+#: Where its curve raises no doubt and the average competitor has this many results, leave-one-out
+#: is taken unchecked.
+PLENTY = 30
+#: Unless the evidence prefers more shrinkage by this much for each competitor. Where pairings
+#: follow earlier results, they give a held-out game away however many games there are.
+_AT_ODDS = 0.25
+#: Otherwise it stands if its abilities are within this many errors of the posterior's fit, and its
+#: errors within this share of the posterior's, both as root mean squares.
+_NEAR_ABILITIES, _NEAR_ERRORS = 0.25, 0.1
+#: Or, in a field of hundreds, if the evidence peaks within this factor of it.
+_NEAR_VALUE = 1.4
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A value chosen for a `likelihood`. `how` is the method in words, and `why` the default's.
+
+    `plan` repeats the choice on resampled results. `moments` are there if the posterior chose.
+    """
+
+    likelihood: Likelihood
+    best: Regularizer
+    curve: pd.DataFrame
+    method: str
+    how: str
+    plan: Plan
+    notes: list[str]
+    why: str = ""
+    moments: Moments | None = None
+    #: Whether a quick search left the curve with only the points that it needed.
+    is_sketch: bool = False
+
+    def full_curve(self) -> pd.DataFrame:
+        """The curve, filled in if it is a sketch."""
+        values = list(self.curve.index)
+        if not (self.is_sketch and halfway(values)):
+            return self.curve
+        while between := halfway(values):
+            values = sorted([*values, *between])
+        scorer = default_plan(self.likelihood, self.plan.seed, [self.best]).scorer(self.likelihood)
+        return Search(scorer, self.best, np.array(values)).curve()
+
+
+def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
+    """Choose by the plan. The default's leave-one-out is checked against the posterior."""
+    likelihood = scorer.likelihood
+    if plan.method == "posterior":
+        return by_posterior(ValuePosterior(likelihood, regularizer))
+    search = Search(scorer, regularizer, plan.grid, quick=plan.is_quick)
+    curve, best = search.curve(), regularizer.with_value(search.best)
+    found = doubts(search, curve, own_range=plan.grid is None)
+    choice = Choice(
+        likelihood,
+        best,
+        curve,
+        plan.method,
+        scorer.how,
+        plan,
+        scorer.notes + found,
+        is_sketch=plan.is_quick and plan.grid is None,
+    )
+    if not plan.is_checked or not Objective(likelihood, best).penalty.bounded:
+        return choice
+    weight = likelihood.totals.sum() / scorer.sample.count.sum()
+    played = likelihood.played().mean() / weight
+    # The evidence takes a weight for repeats, and held-out scores do not.
+    is_comparable = 0.5 < weight < 2
+    results = f"{likelihood.unit}s"
+    if played < PLENTY and plan.is_quick and is_comparable and not found and _concurs(search):
+        return replace(choice, why="the evidence peaks at nearly the same value")
+    if played < PLENTY:
+        fault = f"is unreliable on so few {results} each"
+    elif found:
+        fault = "finds no clear peak"
+    elif is_comparable and _evidence_for_more(search) > _AT_ODDS * len(likelihood.competitors):
+        fault = "is at odds with the evidence, as when pairings follow earlier results"
+    else:
+        return replace(choice, why=f"{results} are plentiful and its curve raises no doubt")
+    try:
+        posterior = by_posterior(ValuePosterior(likelihood, regularizer))
+    except ConvergenceError:
+        return choice
+    if _agree(choice, posterior):
+        why = "the value's posterior gives nearly the same abilities and errors"
+        return replace(choice, why=why, notes=[], plan=posterior.plan)
+    return replace(posterior, why=f"leave-one-out {fault}")
+
+
+def _evidence(search: Search, value: float) -> float:
+    objective = Objective(search.scorer.likelihood, search.regularizer.with_value(value))
+    return search.scores[value].log_mass - log_constant(objective)
+
+
+def _evidence_for_more(search: Search) -> float:
+    """How much higher the log evidence is at some larger value than at the best."""
+    best = search.best
+    larger = [_evidence(search, value) for value in search.scores if 2 * best < value < 40 * best]
+    return max(larger, default=-np.inf) - _evidence(search, best)
+
+
+def _concurs(search: Search) -> bool:
+    """In a large field the posterior is narrow and slow, so the evidence stands in for it."""
+    top = peak({value: _evidence(search, value) for value in search.scores})
+    return top is not None and 1 / _NEAR_VALUE < top / search.best < _NEAR_VALUE
+
+
+def by_posterior(posterior: ValuePosterior) -> Choice:
+    """The median. The curve's score is the log of the evidence times the prior density of log s."""
+    regularizer, scores = posterior.regularizer, [node.log_density for node in posterior.nodes]
+    curve = pd.DataFrame(
+        {"score": scores, "distance": 0.0 - posterior.log_densities(), "se": np.nan},
+        pd.Index(posterior.values(), name=regularizer.parameter),
+    )
+    return Choice(
+        posterior.likelihood,
+        best=regularizer.with_value(posterior.quantile(0.5)),
+        curve=curve.sort_index(),
+        method="posterior",
+        how="the median of its posterior",
+        plan=Plan("posterior"),
+        notes=[],
+        moments=posterior.moments(),
+    )
+
+
+def _agree(held_out: Choice, posterior: Choice) -> bool:
+    likelihood, moments = held_out.likelihood, posterior.moments
+    assert moments is not None
+    count = len(likelihood.competitors)
+    objective = Objective(likelihood, held_out.best)
+    own, other = fitting.refit(objective), fitting.refit(Objective(likelihood, posterior.best))
+    inverse = Cholesky(objective(own, expected=True).curvature).relative_inverse()
+    own_errors = np.sqrt(_centred_variances(inverse[:count, :count]))
+    errors = np.sqrt(_centred_variances(moments.squared_error(other)[:count, :count]))
+    apart = (own - other)[:count] / math.sqrt(moments.weight)
+    return (
+        _root_mean_square((apart - apart.mean()) / errors) <= _NEAR_ABILITIES
+        and _root_mean_square(own_errors / errors - 1) <= _NEAR_ERRORS
+    )
+
+
+def _centred_variances(covariance: Array) -> Array:
+    return covariance.diagonal() - 2 * covariance.mean(axis=1) + covariance.mean()
+
+
+def _root_mean_square(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -1,0 +1,155 @@
+"""A way of holding results out, checked once and then applied to the data or to a resample."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.data.pairs import Sample
+from augment_pc.errors import DataError, check_choice, check_seed, check_whole, is_number
+from augment_pc.inference.tuning.scoring import (
+    MAX_CHECKED,
+    Evidence,
+    Folds,
+    LeaveOneOut,
+    Scorer,
+    SimulatedLeaveOneOut,
+)
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.origin import RowLabels
+
+METHODS = ("loo", "kfold", "evidence", "posterior")
+HOLDOUTS = ("games", "competitors")
+#: Above these many parameters the default's search is quick, and its leverages are simulated.
+_MAX_THOROUGH, _MAX_INVERTED = 300, 600
+#: With fewer games each than this, one Newton step says little of a game that is left out.
+_FEW_EACH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`labels` numbers the groups by row of the data. With no `folds`, each group is a fold."""
+
+    method: str
+    folds: int | None = None
+    labels: Array | None = None
+    by_competitor: bool = False
+    seed: int | None = 0
+    #: Why the method is not the usual one.
+    reason: str = ""
+    #: The values to try, in place of a search.
+    grid: Array | None = None
+    #: Whether this is the default, whose answer is checked against the posterior.
+    is_checked: bool = False
+    #: Whether the search only finds the peak, and whether leverages are simulated.
+    is_quick: bool = False
+    is_simulated: bool = False
+
+    def on_grid(self, grid: Array | None) -> "Plan":
+        """The same plan, held to the user's own values if there are any."""
+        if grid is None:
+            return self
+        if self.method == "posterior":
+            raise DataError("method='posterior' finds its own values. Leave grid= out.")
+        return replace(self, grid=grid, is_checked=False)
+
+    def scorer(self, likelihood: Likelihood, sample: Sample | None = None) -> Scorer:
+        """The scorer for the observed results, or for a resample of them."""
+        sample = sample or likelihood.sample(by_row=self.labels is not None)
+        if self.is_simulated:
+            return SimulatedLeaveOneOut(likelihood, sample)
+        if self.method != "kfold":
+            return (Evidence if self.method == "evidence" else LeaveOneOut)(likelihood, sample)
+        rng, of = np.random.default_rng(self.seed), f"{likelihood.unit}s"
+        held: Iterator[Array]
+        if self.by_competitor:
+            fold = self._deal(len(likelihood.competitors), rng)
+            masks = (likelihood.involves(fold == one)[sample.slot] for one in np.unique(fold))
+            held, of = (sample.count * mask for mask in masks), "competitors"
+        elif self.labels is not None:
+            groups, group = np.unique(self.labels[sample.row], return_inverse=True)
+            fold = self._deal(len(groups), rng)[group]
+            held, of = (sample.count * (fold == one) for one in np.unique(fold)), "groups"
+        else:
+            held = self._split(sample.count.astype(np.int64), rng)
+        scorer = Folds(likelihood, sample, held, of)
+        scorer.how += self.reason
+        return scorer
+
+    def _deal(self, count: int, rng: np.random.Generator) -> Array:
+        """A fold for each of `count` things."""
+        return np.arange(count) if self.folds is None else rng.permutation(count) % self.folds
+
+    def _split(self, left: Array, rng: np.random.Generator) -> Iterator[Array]:
+        """Equal shares of the games, so that an entry of many games is split among the folds."""
+        assert self.folds is not None
+        for remaining in range(min(self.folds, int(left.sum())), 0, -1):
+            total = int(left.sum())
+            if total < 10**9:  # NumPy's limit
+                held = rng.multivariate_hypergeometric(left, total // remaining)
+            else:
+                held = rng.binomial(left, 1 / remaining)
+            left = left - held
+            yield held
+
+
+def default_plan(
+    likelihood: Likelihood, seed: int | None, regularizers: Iterable[Regularizer | None] = ()
+) -> Plan:
+    """The plan for a user who gives no options, for these regularizers or else the phantom."""
+    size, count = likelihood.size, len(likelihood.competitors)
+    is_simulated = size > _MAX_INVERTED and likelihood.unit == "game"
+    if size <= MAX_CHECKED:
+        return Plan(
+            "loo", is_checked=True, is_quick=count > _MAX_THOROUGH, is_simulated=is_simulated
+        )
+    # Where most have few games, though some have many, one step still flatters a weak ridge.
+    typical = np.median if any(isinstance(one, Ridge) for one in regularizers) else np.mean
+    if is_simulated and typical(likelihood.played()) >= _FEW_EACH * likelihood.mean_weight():
+        return Plan("loo", is_quick=True, is_simulated=True)
+    fault = (
+        "rough where most have few games"
+        if is_simulated
+        else f"slow above {MAX_CHECKED:,} competitors"
+    )
+    return Plan(
+        "kfold", 5, seed=seed, reason=f" (seed {seed}), as leave-one-out is {fault}", is_quick=True
+    )
+
+
+def make_plan(
+    likelihood: Likelihood,
+    number_groups: Callable[[RowLabels, str], Array],
+    method: str | None,
+    folds: "int | RowLabels",
+    groups: RowLabels,
+    holdout: str,
+    seed: int | None,
+    regularizers: Iterable[Regularizer | None],
+) -> Plan:
+    """Check the user's options, and fill in the defaults. `number_groups` reads labels."""
+    check_choice("holdout", holdout, HOLDOUTS)
+    seed, by_competitor = check_seed(seed), holdout == "competitors"
+    own_folds = folds is not None and not is_number(folds)
+    splits = [own_folds, groups is not None, by_competitor]
+    if sum(splits) > 1:
+        raise DataError("Give only one of fold labels, groups= and holdout='competitors'.")
+    if method is None and not any(splits) and folds is None:
+        return default_plan(likelihood, seed, regularizers)
+    method = "kfold" if method is None else method
+    check_choice("method", method, METHODS)
+    if method != "kfold":
+        if any(splits):
+            raise DataError(
+                f"method={method!r} has no folds, so it cannot use fold labels, groups= or "
+                "holdout=. Use method='kfold'."
+            )
+        return Plan(method)
+    if own_folds:
+        return Plan(method, None, number_groups(folds, "folds"))
+    count = 10 if folds is None else check_whole("folds", folds, 2)
+    labels = None if groups is None else number_groups(groups, "groups")
+    return Plan(method, count, labels, by_competitor, seed)

@@ -1,0 +1,115 @@
+"""Running bootstrap replicates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from augment_pc.data.graph import label_groups
+from augment_pc.display.progress import progress
+from augment_pc.errors import (
+    ConvergenceError,
+    DataError,
+    check_choice,
+    check_dense,
+    check_jobs,
+    check_seed,
+    check_whole,
+    warn,
+)
+from augment_pc.inference.tuning.plans import Plan
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.inference.uncertainty.resampling import METHODS, Resampler
+from augment_pc.numerics.links import Array
+
+#: A regularizer is light below a phantom of this weight.
+_LIGHT = 0.5
+#: Data are thin while the average competitor has fewer results than this.
+_THIN = 15
+
+
+class Replicates(NamedTuple):
+    """The numbers, estimates and tuning values of those that succeeded, and why the rest failed."""
+
+    numbers: list[int]
+    x: Array
+    values: Array
+    failures: dict[int, str]
+
+
+def check_options(
+    size: int, replicates: int, method: str, grouped: bool, seed: int | None, n_jobs: int | None
+) -> None:
+    """Refuse bad options before any work is done."""
+    check_choice("method", method, METHODS)
+    check_seed(seed)
+    check_dense(check_whole("replicates", replicates, 2), size, "The replicates", "Use fewer.")
+    check_jobs(n_jobs)
+    if method == "parametric" and grouped:
+        raise DataError(
+            "The parametric bootstrap plays every game again independently, as the model says, so "
+            "it cannot respect groups=. Use method='bayesian' or 'nonparametric'."
+        )
+
+
+def bootstrap(
+    estimate: Estimate,
+    plan: Plan | None,
+    *,
+    replicates: int,
+    method: str,
+    labels: Array | None,
+    seed: int | None,
+    n_jobs: int | None,
+) -> Replicates:
+    """Resample an estimate's data, tuning by the `plan`. `labels` numbers the rows' groups."""
+    if note := doubt(estimate, is_tuned=plan is not None):
+        warn(note)
+    has_folds = plan is not None and plan.labels is not None
+    sample = estimate.likelihood.sample(by_row=labels is not None or has_folds)
+    group = None if labels is None else np.unique(labels[sample.row], return_inverse=True)[1]
+    entropy = int(np.random.default_rng(check_seed(seed)).integers(2**63))
+    resampler = Resampler(estimate.objective, estimate.x, sample, method, group, plan, entropy)
+    outcomes = dict(enumerate(_run(resampler, int(replicates), n_jobs)))
+    failed = {number: why for number, why in outcomes.items() if isinstance(why, str)}
+    numbers = [number for number in outcomes if number not in failed]
+    if failed:
+        report = f"{len(failed):,} of {len(outcomes):,} replicates failed"
+        example = f"The first: {next(iter(failed.values()))}"
+        if len(numbers) < 2:
+            raise ConvergenceError(f"{report}, which leaves no interval. {example}")
+        warn(f"{report} and are left out, so the intervals may be too narrow. {example}")
+    draws = np.array([outcomes[number] for number in numbers])
+    return Replicates(numbers, draws[:, :-1], draws[:, -1], failed)
+
+
+def _run(resampler: Resampler, replicates: int, n_jobs: int | None) -> list[Array | str]:
+    import joblib
+
+    batch = 1 + replicates // 50
+    batches = (range(at, min(at + batch, replicates)) for at in range(0, replicates, batch))
+    parallel = joblib.Parallel(check_jobs(n_jobs), return_as="generator")
+    outcomes: list[Array | str] = []
+    with progress(replicates, "replicate") as bar:
+        for done in parallel(joblib.delayed(resampler.run)(numbers) for numbers in batches):
+            outcomes += done
+            bar.update(len(done))
+    return outcomes
+
+
+def doubt(estimate: Estimate, is_tuned: bool) -> str:
+    """Why replicates of this fit are known to cover badly, or nothing."""
+    likelihood, penalty = estimate.likelihood, estimate.objective.penalty
+    if not penalty.bounded:
+        return ""
+    is_light = penalty.ridge / likelihood.link.ridge < _LIGHT * likelihood.mean_weight()
+    is_thin = likelihood.played().mean() < _THIN * likelihood.mean_weight()
+    if is_light and label_groups(likelihood.beat(), "strong")[0] > 1:
+        cause = "Reweighting a win never makes it a loss, so a perfect record looks certain"
+    elif is_thin and (is_tuned or likelihood.names):
+        cause = f"With so few {likelihood.unit}s each, replicates lean away from the truth"
+    else:
+        return ""
+    return (
+        f"{cause}, and the bootstrap's intervals may miss too often. "
+        "Use posterior() (--posterior N)."
+    )

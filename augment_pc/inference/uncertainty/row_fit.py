@@ -1,0 +1,159 @@
+"""How well a fit explains each row that the user gave, and how far each row moves it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from augment_pc.data.games import REVERSED, Games
+from augment_pc.errors import DataError, check_dense
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.likelihoods.likelihood import Local
+from augment_pc.likelihoods.paired import Paired
+from augment_pc.likelihoods.plackett_luce import RankingLikelihood
+from augment_pc.numerics.linear import Cholesky
+from augment_pc.numerics.links import Array
+
+
+class Influence(NamedTuple):
+    """By row. `shift` is how far the row has moved its own gap, by one Newton step."""
+
+    leverage: Array
+    cooks_distance: Array
+    shift: Array
+
+
+class RowFit(ABC):
+    """The real rows alone, each with its `position` in the user's frame, if there is one."""
+
+    position: Array
+    fitted: Array
+    deviances: Array
+    #: The saturated model's number of parameters, and the log of the multinomial coefficients.
+    free: float
+    log_coefficients: float = 0.0
+
+    def __init__(self, estimate: Estimate) -> None:
+        self.estimate = estimate
+
+    @cached_property
+    def influence(self) -> Influence:
+        """The leverages are the diagonal of the hat matrix."""
+        estimate, size = self.estimate, len(self.estimate.x)
+        check_dense(size, size, "For leverages, the inverse curvature", "Use fewer competitors.")
+        curvature = estimate.objective(estimate.x, estimate.expected).curvature
+        leverage, squares, shift = np.zeros((3, len(self.position)))
+        for rows, local, amount in self._locals(Cholesky(curvature).relative_inverse()):
+            leverage[rows] = amount * np.einsum("rij,rji->r", local.curvature, local.variance)
+            moves = -local.step_without(amount)
+            squares[rows], shift[rows] = (
+                (local.pull(amount) * moves).sum(axis=1),
+                self._shift(moves),
+            )
+        return Influence(leverage, squares / leverage.sum(), shift)
+
+    @abstractmethod
+    def residuals(self, kind: str) -> Array:
+        """The "pearson" or the "deviance" residuals."""
+
+    @abstractmethod
+    def _locals(self, covariance: Array) -> Iterator[tuple[Array, Local, Array]]:
+        """For some rows at a time: their numbers, their `Local`, and how much of it each holds."""
+
+    @abstractmethod
+    def _shift(self, moves: Array) -> Array:
+        """One figure for the moves of each row's predictors."""
+
+
+class GameRows(RowFit):
+    """A table with no frame has a row for each pair and venue."""
+
+    def __init__(self, estimate: Estimate, likelihood: Paired, has_frame: bool) -> None:
+        super().__init__(estimate)
+        games, self._likelihood = likelihood.results, likelihood
+        keys = games.rows() if has_frame else _pairs_and_venues(games, likelihood.graph.size)
+        self.position, head, row = np.unique(keys, return_index=True, return_inverse=True)
+        self.first, self.second = games.first[head], games.second[head]
+        outcome = np.where(games.first == self.first[row], games.outcome, REVERSED[games.outcome])
+        self._tallies = np.zeros((3, len(head)))
+        np.add.at(self._tallies, (outcome, row), games.counts() * games.weights())
+        self._pair = likelihood.pairs.slots()[head] % len(likelihood.graph.first)
+        self._is_turned = likelihood.graph.first[self._pair] != self.first
+        self.gaps = likelihood.gaps(estimate.x)[self._pair] * np.where(self._is_turned, -1, 1)
+        logs = self._turned(likelihood.log_probabilities(estimate.x).reshape(3, -1)[:, self._pair])
+        self.observed = self._tallies
+        if not likelihood.has_ties:  # then a tie is half a win and half a loss
+            self.observed, logs = self._tallies[:2] + self._tallies[2] / 2, logs[:2]
+        total = self.observed.sum(axis=0)
+        self.fitted, self._expected = np.exp(logs[0]), total * np.exp(logs)
+        gains = scipy.special.xlogy(self.observed, self.observed / total) - self.observed * logs
+        self.deviances, self.free = np.maximum(2 * gains.sum(axis=0), 0), logs[1:].size
+        weight, log_gamma = games.weights()[head] if has_frame else 1.0, scipy.special.gammaln
+        ways = log_gamma(total / weight + 1) - log_gamma(self.observed / weight + 1).sum(axis=0)
+        self.log_coefficients = float((weight * ways).sum())
+
+    def residuals(self, kind: str) -> Array:
+        surplus = self.observed - self._expected
+        squares = self.deviances
+        if kind == "pearson":
+            squares = (surplus**2 / np.maximum(self._expected, 1e-300)).sum(axis=0)
+        return np.copysign(np.sqrt(squares), surplus[0] - surplus[1])
+
+    def _turned(self, outcomes: Array) -> Array:
+        """From the rows' order of the sides to the likelihood's, or back."""
+        return np.where(self._is_turned, outcomes[REVERSED], outcomes)
+
+    def _locals(self, covariance: Array) -> Iterator[tuple[Array, Local, Array]]:
+        x, expected, count = self.estimate.x, self.estimate.expected, len(self._pair)
+        tallies = self._turned(self._tallies)
+        local = self._likelihood.local(x, covariance, self._pair, tallies, expected)
+        yield np.arange(count), local, np.ones(count)
+
+    def _shift(self, moves: Array) -> Array:
+        return np.where(self._is_turned, -1, 1) * moves[:, 0]
+
+
+class RankingRows(RowFit):
+    """A row is a ranking. The saturated model gives each of them the probability 1."""
+
+    def __init__(self, estimate: Estimate, likelihood: RankingLikelihood) -> None:
+        super().__init__(estimate)
+        self._likelihood, self.position = likelihood, likelihood.rankings.row
+        logs = likelihood.log_probabilities(estimate.x)
+        self.fitted, self.deviances = np.exp(logs), -2 * likelihood.totals * logs
+        count = likelihood.rankings.count
+        self.free = sum(
+            count[b.slots] @ (b.chosen[:, :-1] > 0).sum(axis=1) for b in likelihood.blocks
+        )
+
+    def residuals(self, kind: str) -> Array:
+        raise DataError(
+            "A ranking has no one direction in which it surprises, and so no residual. See "
+            "fittedvalues and influence()."
+        )
+
+    def _locals(self, covariance: Array) -> Iterator[tuple[Array, Local, Array]]:
+        likelihood, slots = self._likelihood, np.arange(len(self.position))
+        for rows, _, local in likelihood.locals(self.estimate.x, covariance, slots):
+            yield rows, local, likelihood.totals[rows]
+
+    def _shift(self, moves: Array) -> Array:
+        return np.ptp(moves[:, : moves.shape[1] - len(self._likelihood.names)], axis=1)
+
+
+def row_fit(estimate: Estimate, has_frame: bool) -> RowFit:
+    """The kind that suits the estimate's likelihood."""
+    likelihood = estimate.likelihood
+    if isinstance(likelihood, RankingLikelihood):
+        return RankingRows(estimate, likelihood)
+    assert isinstance(likelihood, Paired)
+    return GameRows(estimate, likelihood, has_frame)
+
+
+def _pairs_and_venues(games: Games, size: int) -> Array:
+    """A number for each pair with its lower side at home, its higher, and neither."""
+    low, high = np.sort([games.first, games.second], axis=0).astype(np.int64)
+    return (low * size + high) * 3 + games.home * np.where(games.first > games.second, -1, 1) % 3

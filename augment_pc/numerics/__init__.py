@@ -1,0 +1,1 @@
+"""Links, model matrices, curvature and solvers. Nothing here knows of games."""

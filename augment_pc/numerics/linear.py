@@ -1,0 +1,231 @@
+"""Solving with a curvature: by Cholesky for small problems, by conjugate gradients for large.
+
+Moving all abilities together changes only the penalty, so that direction is flat or nearly so.
+Both solvers treat it apart. Where it is flat, a solution is right up to such a move.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy
+
+from augment_pc.errors import ConvergenceError
+from augment_pc.numerics.chains import Chains
+from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.links import Array
+
+#: Up to this many parameters, Cholesky is the faster.
+DENSE = 300
+#: Conjugate gradients get this many steps with a diagonal preconditioner before a better one.
+_PATIENCE = 150
+#: The most entries, and the most multiplications, that a banded factor may take.
+_MAX_FILL, _MAX_WORK = 2e7, 5e9
+
+
+def singular() -> ConvergenceError:
+    """The error for a curvature that cannot be solved with."""
+    return ConvergenceError(
+        "The curvature is singular to machine precision: some abilities or effects are all but "
+        "undetermined. Use more regularization, or weights and covariates of less extreme size."
+    )
+
+
+class Cholesky:
+    """A dense factor, in which the `pivot` competitor's place stands for the common level."""
+
+    def __init__(self, curvature: Curvature) -> None:
+        self.count, anchor = curvature.graph.size, curvature.anchor
+        self.anchored = anchor is not None
+        self.pivot = pivot = int(curvature.degree.argmax())
+        matrix = curvature.upper_triangle()
+        matrix[pivot] = matrix[:, pivot] = 0.0
+        if anchor is not None:
+            matrix[pivot, : self.count] = matrix[: self.count, pivot] = anchor
+        matrix[pivot, pivot] = 1.0 if anchor is None else anchor.sum()
+        self.factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
+        if failed:
+            raise singular()
+
+    def solve(self, right: Array) -> Array:
+        """Solve for a vector, or for each column of a matrix."""
+        right = right.copy()
+        right[self.pivot] = right[: self.count].sum(axis=0) if self.anchored else 0.0
+        solution = scipy.linalg.lapack.dpotrs(self.factor, right, lower=1)[0]
+        level = solution[self.pivot].copy()
+        solution[: self.count] += level
+        solution[self.pivot] = level
+        return solution
+
+    def log_determinant(self) -> float:
+        """Of the curvature; without an anchor, of the curvature less one competitor."""
+        return 2 * float(np.log(self.factor.diagonal()).sum())
+
+    def relative_inverse(self) -> Array:
+        """The covariance of the effects and of the abilities less the pivot's."""
+        root = self._inverse_root()
+        return root.T @ root
+
+    def relative_variances(self) -> Array:
+        """The diagonal of `relative_inverse`, at half the cost."""
+        root = self._inverse_root()
+        return np.einsum("ij,ij->j", root, root)
+
+    def _inverse_root(self) -> Array:
+        root = scipy.linalg.lapack.dtrtri(self.factor, lower=1)[0]
+        root[:, self.pivot] = 0.0
+        return root
+
+
+class ConjugateGradients:
+    """A sparse solver. It remembers, from one curvature to the next, that a graph is hard."""
+
+    def __init__(self) -> None:
+        self.hard = False
+
+    def solve(self, curvature: Curvature, right: Array, tolerance: float) -> Array:
+        """Solve for a vector, until the scaled residual has shrunk by the factor `tolerance`."""
+        count, diagonal = curvature.graph.size, curvature.diagonal()
+        if not (diagonal > 0).all():
+            raise singular()
+        # The level is eliminated exactly, and the flat direction that this leaves is filled in.
+        anchor, fill = np.zeros((2, len(right)))
+        fill[:count] = diagonal[:count]
+        if curvature.anchor is not None:
+            anchor[:count] = curvature.anchor
+        share = anchor / anchor.sum() if anchor.any() else fill / fill.sum()
+        total, fill_share, scale = right[:count].sum(), fill / fill.sum(), diagonal**-0.5
+
+        def product(vector: Array) -> Array:
+            vector = scale * vector
+            level = fill * (fill_share @ vector) - anchor * (share @ vector)
+            return scale * (curvature.dot(vector) + level)
+
+        def run(start: Array | None, steps: int, inverse: Any = None) -> tuple[Array, int]:
+            operator, target = _operator(product, len(right)), scale * (right - share * total)
+            options = {"rtol": tolerance, "maxiter": steps, "M": inverse}
+            return scipy.sparse.linalg.cg(operator, target, start, **options)
+
+        solution = None
+        if not self.hard:
+            solution, unfinished = run(None, _PATIENCE)
+            self.hard = bool(unfinished)
+        if self.hard:
+            solution, unfinished = run(solution, 5000, _preconditioner(curvature, scale))
+        assert solution is not None
+        if unfinished or not np.isfinite(solution).all():
+            raise singular()
+        solution = scale * solution
+        if anchor.any():
+            solution[:count] += total / anchor.sum() - share @ solution
+        return solution
+
+
+def solve_many(
+    product: Callable[[Array], Array],
+    precondition: Callable[[Array], Array],
+    right: Array,
+    tolerance: float,
+    steps: int = 5000,
+) -> Array:
+    """Conjugate gradients for a vector, or for all the columns of a matrix at once.
+
+    SciPy's take one at a time, and a sparse product with many costs far less for each.
+    """
+
+    def inner(one: Array, other: Array) -> Array:
+        return np.einsum("i...,i...->...", one, other) + 1e-300
+
+    solution, residual = np.zeros(right.shape), right.copy()
+    direction = precondition(residual)
+    size = inner(residual, direction)
+    enough = tolerance**2 * size + 1e-290
+    for _ in range(steps):
+        if (size <= enough).all():
+            return solution
+        pushed = product(direction)
+        step = size / inner(direction, pushed)
+        solution += step * direction
+        residual -= step * pushed
+        fresh = precondition(residual)
+        previous, size = size, inner(residual, fresh)
+        if not np.isfinite(size).all():
+            break
+        direction *= size / previous
+        direction += fresh
+    raise singular()
+
+
+def _operator(function: Callable[[Array], Array], size: int) -> Any:
+    return scipy.sparse.linalg.LinearOperator((size, size), function, dtype=float)
+
+
+def _preconditioner(curvature: Curvature, scale: Array) -> Any:
+    """An exact sparse factor of the games' graph if it is banded, and else of its heaviest tree.
+
+    Chains and seasons are hard for a diagonal preconditioner because they are long and thin, which
+    is just what makes them cheap to factor.
+    """
+    count, graphs = curvature.graph.size, scipy.sparse.csgraph
+    forward, backward = curvature.adjacency
+    links = (forward + backward).tocsr()
+    order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True)
+    place, (rows, columns) = np.argsort(order), links.nonzero()
+    widths = np.zeros(count)
+    np.maximum.at(widths, rows, (place[rows] - place[columns]).astype(float))
+    banded = widths.sum() <= _MAX_FILL and widths @ widths <= _MAX_WORK
+    if not banded:
+        links = -graphs.minimum_spanning_tree(-links)
+        links = links + links.T
+    scaling = scipy.sparse.diags_array(scale[:count])
+    diagonal = np.full(count, 1 + 1e-13)
+    diagonal[curvature.degree.argmax()] += 1  # grounds the flat direction
+    matrix = (scipy.sparse.diags_array(diagonal) - scaling @ links @ scaling).tocsr()
+    factor = scipy.sparse.linalg.splu(
+        matrix[order][:, order].tocsc(),
+        permc_spec="NATURAL" if banded else "COLAMD",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+
+    def apply(vector: Array) -> Array:
+        return np.concatenate([factor.solve(vector[order])[place], vector[count:]])
+
+    return _operator(apply, len(scale))
+
+
+class Solver:
+    """Picks the method by size."""
+
+    def __init__(self) -> None:
+        self._sparse = ConjugateGradients()
+
+    def solve(self, curvature: Curvature, right: Array, tolerance: float | None = 1e-10) -> Array:
+        """Solve for one vector. None asks only that the error be smaller than the answer."""
+        if curvature.size <= DENSE:
+            return Cholesky(curvature).solve(right)
+        if curvature.some_pairs is not None and curvature.some_pairs.period is not None:
+            precondition = Chains(curvature).precondition
+            return solve_many(curvature.dot, precondition, right, tolerance or 1e-3)
+        return self._sparse.solve(curvature, right, tolerance or slackest(curvature))
+
+
+def slackest(curvature: Curvature) -> float:
+    """About the least stiffness of any direction, relative to the diagonal.
+
+    A tight group that is loosely held can be far from its place and leave only this much residual.
+    """
+    diagonal = curvature.diagonal()[: curvature.graph.size]
+    hold = curvature.anchor if curvature.all_pairs is None else curvature.all_pairs.degree
+    if hold is None:
+        return 1e-8
+    return float(np.clip((hold / diagonal).min(), 1e-10, 1e-2))
+
+
+def is_spanned(column: Array, basis: Any) -> bool:
+    """Whether a column is a combination of those of a sparse matrix."""
+    lengths = np.sqrt((basis * basis).sum(axis=0))
+    scaled = basis @ scipy.sparse.diags_array(1 / np.where(lengths > 0, lengths, 1))
+    unit = column / max(float(np.linalg.norm(column)), 1e-300)
+    answer = scipy.sparse.linalg.lsqr(scaled, unit, atol=1e-9, btol=1e-9, iter_lim=2000)[0]
+    return bool(np.linalg.norm(scaled @ answer - unit) < 1e-6)

@@ -1,0 +1,259 @@
+"""The one place that decides which layout a frame has."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.games import LOSS, TIE, Games
+from augment_pc.data.names import fold, header_key, keep_used, near_twins, warn_of_twins
+from augment_pc.data.rankings import Rankings
+from augment_pc.display.progress import working
+from augment_pc.display.text import counted, option
+from augment_pc.errors import DataError, recorded, warn
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.cleaning import Aliases, clean_names
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.request import Request
+from augment_pc.reading.example import example
+from augment_pc.reading.formats.grid import Rows, first_full, is_data
+from augment_pc.reading.formats.source import source_of
+from augment_pc.reading.layouts.ballots import Ballots
+from augment_pc.reading.layouts.counts import Counts
+from augment_pc.reading.layouts.crosstable import Crosstable
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.guesses import guess_games
+from augment_pc.reading.layouts.layout import Layout, Reading
+from augment_pc.reading.layouts.long_rankings import LongRankings
+from augment_pc.reading.layouts.matrix import Matrix, NearMatrix
+from augment_pc.reading.layouts.outcomes import Outcome
+from augment_pc.reading.layouts.scores import Scores
+from augment_pc.reading.layouts.two_rows import find_two_rows
+from augment_pc.reading.layouts.winner_loser import WinnerLoser
+
+#: Gives the layouts that fit a frame. It may add columns that they need.
+Finder = Callable[[pd.DataFrame, Header, Request], Sequence[Layout]]
+
+#: What each group of layouts gives. The first group that fits a frame reads it, and within a group
+#: all the layouts that fit must agree.
+LAYOUTS: list[tuple[str, list[Finder]]] = [
+    ("games", [Matrix.find]),
+    ("games", [Scores.find, Counts.find, Outcome.find, WinnerLoser.find]),
+    ("rankings", [LongRankings.find]),
+    ("games", [NearMatrix.find, Crosstable.find]),
+    ("games", [find_two_rows]),
+    ("rankings", [Ballots.find]),
+    ("games", [guess_games]),
+]
+#: Those by whose header the first line of a file is known.
+_WITH_USUAL_HEADERS: list[type[Layout]] = [Scores, Counts, Outcome, WinnerLoser, LongRankings]
+_GRIDS: list[type[Layout]] = [Matrix, Crosstable]
+
+
+def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
+    """The first row with the columns that the user named, or else that a layout recognizes."""
+    usual = Header(rows[0] if rows else [])
+    if len(wanted) < 2 and any(layout.recognizes(usual) for layout in _WITH_USUAL_HEADERS):
+        return 0
+    filled = {at: [cell for cell in row if cell.strip()] for at, row in enumerate(rows)}
+    filled = {at: row for at, row in filled.items() if len(row) > 1}
+    keys, wide = set(map(header_key, wanted)), [at for at, row in filled.items() if row[2:]]
+    top = max([first_full(rows), *wide[:1]])
+    with_counts = {at: row for at, row in filled.items() if any(map(_is_count, row[1:]))}
+    if len(keys) > 1:
+        for at, row in filled.items():
+            if keys <= set(map(header_key, row)):
+                return at
+    for at, row in filled.items():
+        header = Header(row, [fold(one[0]) for other, one in with_counts.items() if other > at])
+        # A grid's own rows can look like its header, which must therefore come before them.
+        layouts = _WITH_USUAL_HEADERS + (_GRIDS if at <= top else [])
+        is_known = any(layout.recognizes(header) for layout in layouts)
+        if is_known and (at <= top or not is_data(rows[at], rows[at + 1 :])):
+            return at
+    return None
+
+
+def _is_count(cell: str) -> bool:
+    return cell.strip()[:1].isdigit() and "-" not in cell
+
+
+def find_layouts(frame: pd.DataFrame, request: Request) -> Sequence[Layout]:
+    """The layouts that fit the frame and the request: games, a matrix or rankings."""
+    header, source = Header(frame.columns), source_of(frame)
+    ruled_out = "rankings" if request.asks_for_games else None
+    if request.asks_for_rankings:
+        ruled_out = "games"
+    groups = [("rankings", [Ballots.find])] if source and source.is_ballots else LAYOUTS
+    for kind, group in groups:
+        if kind == ruled_out:
+            continue
+        if found := [one for find in group for one in find(frame, header, request)]:
+            if request.kind == "games" and kind == "rankings":
+                raise cells.fault(
+                    frame, "It holds rankings. Use read_model, or PlackettLuce.from_frame."
+                )
+            return found
+    for column in frame.columns[:20]:
+        if source and source.has_header and " (column " in str(column):
+            cells.find_column(frame, str(column).partition(" (column ")[0])  # names the repeat
+    if request.asks_for_rankings:
+        return LongRankings.named(frame, header, request)
+    headless = "It seems to have no header. " if source and not source.has_header else ""
+    raise cells.fault(
+        frame,
+        f"{headless}Cannot tell which columns hold the games among {cells.column_list(frame)}. "
+        f"Name them with {option('winner', 'loser')}, or with {option('first', 'second')} and one "
+        f"of {option('outcome', 'scores', 'counts')}.",
+    )
+
+
+@working("Finding the results")
+def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
+    """The frame's games or rankings, with the warnings that go with them."""
+    frame = frame.copy(deep=False)  # a finder may add columns
+    found = find_layouts(frame, request)
+    try:
+        reading = _without_bad_rows(frame, found, request)
+    except cells.BadRowsError as error:
+        others = _others(frame, found, request) if error.bad.mean() > 0.5 else []
+        if not others:
+            raise
+        reading = _without_bad_rows(frame, others, request)
+    if reading.origin.frame is not None:  # a matrix keeps its idle competitors, and its order
+        names, sides = keep_used(reading.competitors, reading.results.sides(), request.competitors)
+        reading = replace(reading, competitors=names, results=reading.results.with_sides(sides))
+    layout = reading.layout
+    is_guess = isinstance(layout, Ballots) and not getattr(source_of(frame), "is_ballots", False)
+    if (is_guess or getattr(layout, "by_content", False)) and len(reading.results):
+        note = f"Guessed from the cells: {layout}. Check it by {example(reading)}."
+        reading = replace(reading, notes=[note, *reading.notes])
+    return announce(reading, request.merge_case)
+
+
+def _others(frame: pd.DataFrame, found: Sequence[Layout], request: Request) -> Sequence[Layout]:
+    """What the cells suggest, where a usual header such as 'result' holds something else."""
+    if request.asks_for_games or request.labels or not isinstance(found[0], GameLayout):
+        return []
+    rest = frame.drop(columns=list(found[0].result))
+    try:
+        return guess_games(rest, Header(rest.columns), request)
+    except DataError:
+        return []
+
+
+def _without_bad_rows(
+    frame: pd.DataFrame, layouts: Sequence[Layout], request: Request
+) -> Reading[Any]:
+    """Skip bad rows if that was asked for, and else say that it can be. Most must be sound."""
+    if request.merge_case is not None:
+        _clean(frame, layouts, request.merge_case, request.aliases)
+    whole, reason = len(frame), ""
+    while True:
+        try:
+            reading = _one_reading(frame, layouts, request)
+            break
+        except cells.BadRowsError as error:
+            is_few = 2 * (len(frame) - error.bad.sum()) >= whole
+            if not (is_few and cells.is_file(frame) and len(error.bad) == len(frame)):
+                raise
+            if not request.skip_bad:
+                if "`" not in str(error):
+                    error.args = (f"{error} To leave such rows out, add `--skip-bad`.",)
+                raise
+            frame, reason = frame[~error.bad], reason or str(error).partition(". ")[0]
+    if reason:
+        note = f"Skipped {counted(whole - len(frame), 'bad row')}. The first: {reason}."
+        reading = replace(reading, notes=[note, *reading.notes])
+    return reading
+
+
+def _clean(
+    frame: pd.DataFrame, layouts: Sequence[Layout], merge_case: bool, aliases: Aliases
+) -> None:
+    columns = [column for layout in layouts for column in layout.name_columns()]
+    for layout in layouts if aliases else ():
+        if isinstance(layout, Outcome) and frame[layout.result[0]].isin(frame[layout.first]).any():
+            columns += layout.result  # the winners' names
+    if columns:
+        clean_names(frame, columns, merge_case, aliases)
+
+
+def read_games(frame: pd.DataFrame, request: Request) -> Reading[Games]:
+    """`read`, for a caller that needs games."""
+    return read(frame, replace(request, kind="games"))
+
+
+def read_rankings(frame: pd.DataFrame, request: Request) -> Reading[Rankings]:
+    """`read`, for a caller that needs rankings."""
+    return read(frame, replace(request, kind="rankings"))
+
+
+def announce(reading: Reading[Any], merge_case: bool | None = None) -> Reading[Any]:
+    """Give a reading's warnings, and one of names that look alike. `merge_case` is a file's."""
+    for note in reading.notes:
+        warn(note)
+    twins, frame = near_twins(reading.competitors), reading.origin.frame
+    if merge_case is False:  # then letter case is meant
+        twins = [group for group in twins if len(set(map(fold, group))) > 1]
+    remedy = []
+    if twins and frame is not None and cells.is_file(frame):
+        aliases = [f"{other}={group[0]}" for group in twins[:6] for other in group[1:]]
+        flags = " ".join(cells.advice(frame, aliases=alias).strip("`") for alias in aliases)
+        remedy = [f"add `{flags}`"]
+    with recorded() as said:
+        warn_of_twins(twins, "competitors", *remedy)
+    return reading.with_notes(said)
+
+
+def _one_reading(frame: pd.DataFrame, layouts: Sequence[Layout], request: Request) -> Reading[Any]:
+    """Read the frame under each layout that fits its cells, and insist that they agree."""
+    readings: list[Reading[Any]] = []
+    errors = []
+    for layout in layouts:
+        try:
+            readings.append(layout.read(frame, request))
+        except DataError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    best = readings[0] if len(readings) == 1 else max(readings, key=_merit)
+    for other in readings:
+        if other is not best and not _agree(best, other):
+            ways = [one.layout for one in (best, other) if isinstance(one.layout, GameLayout)]
+            flags = " or ".join(cells.advice(frame, **layout.options()) for layout in ways)
+            raise cells.fault(
+                frame,
+                f"The columns can be read in two ways that disagree: ({best.layout}) or "
+                f"({other.layout}). Choose with {flags}.",
+            )
+    return best
+
+
+def _merit(reading: Reading[Games]) -> tuple[int, bool, bool]:
+    """Among readings that agree, prefer more games, then names to ids."""
+    assert reading.layout is not None
+    is_id = header_key(reading.layout.name_columns()[0]).endswith("id")
+    has_words = not all(str(name).isdigit() for name in reading.competitors[:100])
+    return len(reading.results), has_words, not is_id
+
+
+def _agree(one: Reading[Games], other: Reading[Games]) -> bool:
+    """Whether two readings tell the same story of the rows that both use, by names or by ids."""
+    renamed = not one.competitors.equals(other.competitors)
+
+    def story(games: Games, rest: Games) -> list[Array]:
+        games = games.take(np.isin(games.rows(), rest.rows()))
+        lost = games.outcome == LOSS
+        sides = np.where(lost, [games.second, games.first], [games.first, games.second])
+        tied = games.outcome == TIE
+        if renamed:
+            sides = pd.factorize(sides.ravel())[0].reshape(sides.shape)
+        return [np.where(tied, np.sort(sides, axis=0), sides), tied, games.counts()]
+
+    return all(
+        map(np.array_equal, story(one.results, other.results), story(other.results, one.results))
+    )

@@ -1,0 +1,1 @@
+"""What single columns of a frame hold: names, results, dates and venues."""

@@ -1,0 +1,91 @@
+"""A column that says whether the first side was at home, away or at a neutral venue."""
+
+import re
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.games import AWAY, HOME, NEUTRAL
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Header, Marks
+from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.side_columns import halves_of
+
+_WORDS = (
+    dict.fromkeys(["home", "h", "vs", "vs.", "v", "host"], HOME)
+    | dict.fromkeys(["away", "a", "@", "at", "road", "visitor"], AWAY)
+    | dict.fromkeys(["neutral", "n", "neutral site"], NEUTRAL)
+)
+_MATCHUP = re.compile(r".+? (@|at|vs\.?|v) .+")
+_HEADERS = re.compile(
+    r"(game|match|team|w|winner)?(venue|location|loc|site|ground|where|homeaway|homeoraway|hoa|ha"
+    r"|han|(is|at|was)?home(team|game)?|matchup|at|)|(column|unnamed)\d+"
+)
+_UNKNOWN = 2
+
+
+def find_venue(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | None:
+    """The first column whose name and cells all speak of venues."""
+    # Beside a column that is called home, a venue can only take that away.
+    barred = {_UNKNOWN, AWAY} if Marks.of(sides).is_home_and_away else {_UNKNOWN}
+    for column, venues in _candidates(frame, header):
+        found = {*np.unique(venues).tolist()}
+        if column not in sides and found & {AWAY, NEUTRAL} and not found & barred:
+            return column
+    return None
+
+
+def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
+    """A warning for each unused column that says away or neutral in some rows."""
+    for column, venues in _candidates(frame, header):
+        if ((venues == AWAY) | (venues == NEUTRAL)).any() and (is_odd := venues == _UNKNOWN).any():
+            at = int(is_odd.argmax())
+            odd = f"{quoted(frame[column].iloc[at])} at {cells.place(frame, at)}"
+            yield (
+                f"Did not use {quoted(column)} for venues, since {odd} is not home, away or "
+                "neutral. That matters only to a home advantage. For one, correct such cells."
+            )
+
+
+def _candidates(frame: pd.DataFrame, header: Header) -> Iterator[tuple[Hashable, Array]]:
+    for key, column in header.keys.items() if len(frame) and frame.columns.is_unique else ():
+        if _HEADERS.fullmatch(key) or halves_of(column)[0] in frame.columns:
+            with suppress(DataError):  # lists
+                if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
+                    yield column, _venues(frame, column, strict=True)
+
+
+def read_venues(frame: pd.DataFrame, column: Hashable, needed: Array) -> Array:
+    """HOME, AWAY or NEUTRAL for each row. Those that are `needed` must say which."""
+    venues = _venues(frame, column, strict=False)
+    problem = "is not a venue. Use home, away or neutral; H, A or N; or @ for away."
+    cells.require(frame, column, (venues == _UNKNOWN) & needed, problem)
+    return np.where(venues == _UNKNOWN, np.int8(NEUTRAL), venues)
+
+
+def for_visitors(venues: Array) -> Array:
+    """The venues of a side that is headed as the visitor: away, wherever it is not neutral."""
+    return np.int8(AWAY) * (venues != NEUTRAL)
+
+
+def _venues(frame: pd.DataFrame, column: Hashable, strict: bool) -> Array:
+    """Unless `strict`, any column of true and false is taken to say whether one was at home."""
+    codes, words = cells.words_in(frame, column)
+    if strict and len(words) > 20 and len(frame) < len(words):
+        used, codes = np.unique(codes, return_inverse=True)
+        words = [words[code] for code in used]
+    meanings = dict(_WORDS)
+    if {"h", "v"} <= {*words}:
+        meanings["v"] = AWAY
+    is_flags = {*words} <= cells.TRUE | cells.FALSE | {""} and {*words} != {"n", ""}
+    if is_flags and (not strict or "home" in str(column).lower()):
+        meanings = dict.fromkeys(cells.TRUE, HOME) | dict.fromkeys(cells.FALSE, AWAY)
+    if strict or {*words}.isdisjoint(["home", "h", "vs", "1", "true"]):
+        meanings[""] = HOME  # a gap hides no column, and is a fault only if home is spelt out
+    marks = [match[1] if (match := _MATCHUP.fullmatch(text)) else text for text in words]
+    return np.array([meanings.get(mark, _UNKNOWN) for mark in marks], np.int8)[codes]

@@ -1,0 +1,217 @@
+"""An outcome column's labels, read as a win, a loss or a tie for the first side."""
+
+import re
+from collections.abc import Hashable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.games import LOSS, TIE, WIN
+from augment_pc.data.names import fold, header_key
+from augment_pc.display.text import option, quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.cells import (
+    BLANKS,
+    FALSE,
+    TRUE,
+    advice,
+    ask,
+    bad_cell,
+    factorize,
+    word,
+)
+from augment_pc.reading.columns.header import Marks, side_words
+from augment_pc.reading.columns.request import Labels, Pair
+
+#: Beside the outcomes of a game: a row with no result, and a label that was not understood.
+UNPLAYED, UNKNOWN = 3, 4
+
+TIE_WORDS = {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "tiebothgood", "bothgood"}
+_COLOURS = {"red", "blue", "black", "white", "left", "right", "home", "away"}
+_TIE_MARKS = {"d", "dd", "t", "0.5", "\u00bd", "1/2", "="}
+_SIDE_LABELS = [
+    ({"home", "h", "homewin"}, {"away", "a", "awaywin", "visitor"}),
+    ({"left"}, {"right"}),
+    ({"modela"}, {"modelb"}),
+    ({"white"}, {"black"}),
+]
+_POINTS = r"(\d+(?:[.,]\d+)?|1/2|\u00bd)"
+#: What may stand round a score without changing it: a shoot-out, half-time or extra time.
+_ASIDE = r"(?: ?\([^()]*\) ?| ?(?:a\.?e\.?t\.?|ot|so))*"
+SCORE = re.compile(rf"{_ASIDE}{_POINTS} ?[-:\u2013\u2014\u2212] ?{_POINTS}{_ASIDE}")
+#: A score that a spreadsheet took for a date or a time, as in 03-Jan or 2024-01-03 00:00:00.
+_AS_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d.*|\d\d?[-. /]+[a-z]{3}\.?|[a-z]{3}[-. ]+\d\d|\d\d:\d\d:00|\d\d?/\d\d?/\d+"
+)
+_NO_RESULT = {"nocontest", "nc", "ncnc", "noresult", "abandoned", "cancelled", "canceled"}
+_NO_RESULT |= {"postponed", "ppd", "pp", "unplayed", "notplayed", "tbd"}
+#: Numbers for a win, a loss and a tie that are common, but could mean something else.
+_CODES = [("1", "2", "0"), ("1", "2", "1.5"), ("1", "2", "3"), ("1", "-1", "0"), ("3", "0", "1")]
+_REMEDY = f"Say what each label means with {option('labels')}"
+
+
+def read_outcomes(
+    frame: pd.DataFrame,
+    column: Hashable,
+    headers: Pair,
+    given: Labels | None,
+    sides: tuple[pd.Index, Array, Array],
+) -> Array:
+    """Each row's outcome, under the one scheme that explains all the column's labels.
+
+    `headers` are the two sides' columns, and `sides` the names with each row's two numbers.
+    """
+    codes, labels = factorize(frame, column)
+    words = [word(label) for label in labels.tolist()]
+    if isinstance(given, Mapping) and not {WIN, LOSS} & {*(said := _given(given)).values()}:
+        # Only ties and labels to leave out were given, so the rest are read as usual.
+        plain = {TIE: "tie", UNPLAYED: ""}
+        words, given = [plain[said[text]] if text in said else text for text in words], None
+    readings = []
+    if given != "names":
+        schemes = np.array([[*row, UNPLAYED] for row in _schemes(headers, given, words)], np.int8)
+        misses = (schemes == UNKNOWN).sum(axis=1)
+        if misses.min():  # judge by rows, so that the odd label is the one that gets the blame
+            misses = (schemes[:, :-1] == UNKNOWN) @ np.bincount(
+                codes[codes >= 0], minlength=len(words)
+            )
+        readings.append(schemes[np.argmin(misses)].take(codes))
+    # 1 and 0 keep their usual sense beside competitors of those names, unless headed "winner".
+    usual = set(words) <= {"1", "0", "0.5", "true", "false"} and "winner" not in header_key(column)
+    if given == "names" or (given is None and not usual):
+        readings += _by_name(labels, words, codes, *sides, needed=not readings)
+    fits = [reading for reading in readings if reading.max(initial=0) < UNKNOWN]
+    if not fits:
+        bad = min((reading == UNKNOWN for reading in readings), key=np.count_nonzero)
+        odd = [words[code] for code in pd.unique(codes[bad])]
+        raise bad_cell(frame, column, bad, _problem(frame, headers, odd, {*words} - BLANKS, bad))
+    if len(fits) == 2:
+        # A winner called NA is a name, and not a blank.
+        differ = (fits[0] != fits[1]) & (fits[0] != UNPLAYED)
+        problem = f"could be the winner's name or a code. {_REMEDY}, or set that to 'names'."
+        ask(frame, column, differ, problem)
+    return fits[-1]
+
+
+def _problem(frame: pd.DataFrame, sides: Pair, odd: list[str], every: set[str], bad: Array) -> str:
+    """What is wrong with the `odd` labels among `every` one, and what to do."""
+    if _AS_DATE.fullmatch(odd[0]):
+        return (
+            "looks like a score that a spreadsheet turned into a date. Format the column as text "
+            "and enter the scores again, or give each side's score a column."
+        )
+    start = "is not an outcome that fits the column."
+    for win, loss, tie in _CODES:
+        if {win, loss} <= every <= {win, loss, tie}:
+            given = {win: 1, loss: 0} | ({tie: 0.5} if tie in every else {})
+            return (
+                f"{start} If {win} means that {quoted(sides[0])} won and {loss} that "
+                f"{quoted(sides[1])} did, add {advice(frame, labels=given)}."
+            )
+    if len(odd) <= 5 and bad.mean() < 0.5 and "," not in "".join(odd):
+        skipped = advice(frame, labels=dict.fromkeys(odd))
+        return f"{start} If that is no result, add {skipped}; for a tie, give it 0.5."
+    return (
+        f"{start} Use 1/0/0.5, W/L/D, H/A/D, a score such as 3-1, a side or the winner's name. "
+        f"Or: {_REMEDY}."
+    )
+
+
+def _schemes(sides: Pair, given: Labels | None, words: list[str]) -> list[list[int]]:
+    """What each label would mean, under each scheme."""
+    if given is not None:
+        meanings = _given(given)
+        return [[meanings.get(text, UNPLAYED if text in BLANKS else UNKNOWN) for text in words]]
+    one, other = (
+        {header_key(column), side}
+        for column, side in zip(sides, side_words(sides) or ("first", "second"), strict=True)
+    )
+    options = [
+        (TRUE - {"t"} | {"w", "win", "won"}, FALSE - {"f"} | {"l", "loss", "lose", "lost"}),
+        ({"t"}, {"f"}),
+        (one, other),
+    ]
+    if set(words) - BLANKS == {"t"}:  # all true, or all tied
+        return [[UNPLAYED if text in BLANKS else UNKNOWN for text in words]]
+    for wins, losses in [*_SIDE_LABELS, ({"first"}, {"second"})]:
+        swapped = wins & other - {"a"} or losses & one - {"a"}
+        options.append((losses, wins) if swapped else (wins, losses))
+    if "x" in words:
+        options.append(({"2"}, {"1"}) if "2" in one else ({"1"}, {"2"}))
+    options += [({"wl"}, {"lw"}), _naming(sides, words)]
+    # Of the schemes that fit, the earliest counts: 'a' is side a, where there is one, before away.
+    schemes = [[_meaning(text, wins, losses) for text in words] for wins, losses in options]
+    return [*schemes, [_score(text) for text in words]]
+
+
+def _naming(sides: Pair, words: list[str]) -> tuple[set[str], set[str]]:
+    """The labels that name each column: by its mark, as Red does R_fighter, or by its initial."""
+    keys, marks = {header_key(text) for text in words if text[:1].isalpha()}, Marks.of(sides)
+
+    def names(key: str, mark: str) -> bool:
+        key = re.sub("^(team|player|side|model)|(team|wins?|won)$", "", key)
+        is_initial = key == mark[:1] or (key[:1] == mark and key in _COLOURS)
+        return bool(mark) and (key == mark or is_initial)
+
+    one, other = ({key for key in keys if names(key, mark)} for mark in marks[:2])
+    return one - other, other - one
+
+
+def _given(labels: Labels) -> dict[str, int]:
+    codes = {1: WIN, 0: LOSS, 0.5: TIE, None: UNPLAYED}
+    if not isinstance(labels, Mapping) or any(value not in [*codes] for value in labels.values()):
+        raise DataError(
+            "labels= must be 'names', or map each label to 1 (the first side won), 0 (it lost), "
+            f"0.5 (a tie) or None (leave out); got {labels!r}."
+        )
+    return {word(label): codes[value] for label, value in labels.items()}
+
+
+def _meaning(text: str, wins: set[str], losses: set[str]) -> int:
+    key = header_key(text) if text[:1].isalpha() else text
+    if text in BLANKS or key in _NO_RESULT:
+        return UNPLAYED
+    if re.match(r"[wldt][ ,]+\(?\d", text):  # as in 'W 3-1'
+        key = text[0]
+    if key in wins or key in losses:
+        return WIN if key in wins else LOSS
+    is_tie = key in TIE_WORDS or key in _TIE_MARKS or (key == "x" and "2" in wins | losses)
+    return TIE if is_tie else UNKNOWN
+
+
+def _score(text: str) -> int:
+    match = SCORE.fullmatch(text)
+    if not match:
+        return _meaning(text, set(), set())
+    one, other = (0.5 if part in _TIE_MARKS else float(word(part)) for part in match.groups())
+    return WIN if one > other else LOSS if one < other else TIE
+
+
+def _by_name(
+    labels: pd.Index,
+    words: list[str],
+    codes: Array,
+    names: pd.Index,
+    first: Array,
+    second: Array,
+    needed: bool,
+) -> list[Array]:
+    """The reading in which a label is the winner's name, if any label is a name at all."""
+    numbers = {fold(name): number for number, name in enumerate(names.tolist())}
+    exact = {name: number for number, name in enumerate(names.tolist())}
+    named = [
+        exact.get(label, numbers.get(fold(label), numbers.get(text, -2))) if text else -2
+        for label, text in zip(labels.tolist(), words, strict=True)
+    ]
+    if max(named, default=-2) < 0 and not needed:
+        return []
+    # A competitor's name in a row that it did not play is a fault, even if the name is D.
+    otherwise = [
+        UNKNOWN if number >= 0 else _meaning(text, set(), set())
+        for number, text in zip(named, words, strict=True)
+    ]
+    winner = np.array([*named, -2]).take(codes)
+    outcome = np.array([*otherwise, UNPLAYED], np.int8).take(codes)
+    outcome[winner == first], outcome[winner == second] = WIN, LOSS
+    return [outcome]

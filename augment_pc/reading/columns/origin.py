@@ -1,0 +1,100 @@
+"""The frame that results were read from, in which further columns can be looked up."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.frames import native
+from augment_pc.display.text import option
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.dates import Times, find_time, read_times
+from augment_pc.reading.formats.source import source_of
+
+#: A column's name, or a label for each row of the data.
+RowLabels: TypeAlias = "Hashable | Sequence[Hashable] | pd.Series | Array"
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """A matrix or a sum of tables has no `frame`. `event` numbers the ranking of each row."""
+
+    frame: pd.DataFrame | None = None
+    event: Array | None = None
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, event: Array | None = None) -> "Origin":
+        """With the frame as it is now. Before pandas 3, a shallow copy would follow later edits."""
+        is_shared = pd.__version__.startswith("2.") and source_of(frame) is None
+        return cls(frame.copy(deep=is_shared), event)
+
+    def column(self, labels: RowLabels, argument: str) -> tuple[pd.DataFrame, Hashable]:
+        """A frame with the data's rows, and its column that holds these labels."""
+        frame, labels = self.frame, native(labels)
+        if frame is None:
+            raise DataError(
+                f"{argument}= labels the rows of one frame, and a matrix or a sum of tables has "
+                "none. Build the table from a single frame that holds the labels."
+            )
+        if not pd.api.types.is_list_like(labels):
+            return frame, cells.find_column(frame, labels)
+        values: pd.Series = labels if isinstance(labels, pd.Series) else pd.Series(list(labels))
+        if len(values) != len(frame):
+            raise DataError(
+                f"{argument}= has {len(values):,} labels for {len(frame):,} rows. "
+                "Give a column name, or one label for each row of the data."
+            )
+        if isinstance(labels, pd.Series) and _is_shuffle(values.index, frame.index):
+            values = values.reindex(frame.index)
+        return values.set_axis(frame.index).to_frame(argument), argument
+
+    def groups(self, labels: RowLabels, used: Array, argument: str) -> Array:
+        """A group number for each row of the frame. The rows in `used` must have one."""
+        frame, column = self.column(labels, argument)
+        codes, _ = cells.factorize(frame, column)
+        missing = np.zeros(len(frame), bool)
+        missing[used] = codes[used] < 0
+        cells.require(frame, column, missing, f"is no label. {argument}= needs one in every row.")
+        if np.ptp(codes[used]) == 0:
+            raise DataError(f"{argument}= gives every row the same label. At least two are needed.")
+        self.check_whole_rankings(frame, codes, argument)
+        return codes.astype(np.intp)
+
+    def times(
+        self, labels: RowLabels, used: Array, dayfirst: bool | None
+    ) -> tuple[Hashable, Times]:
+        """The column of times, found if it is not given, and the times of the rows in `used`."""
+        if dayfirst not in (None, True, False):
+            raise DataError(f"dayfirst must be True or False; got {dayfirst!r}.")
+        if labels is None and self.frame is not None and (labels := find_time(self.frame)) is None:
+            raise cells.fault(
+                self.frame,
+                f"Cannot tell which column holds the time among {cells.column_list(self.frame)}. "
+                f"Name it with {option('time')}.",
+            )
+        frame, column = self.column(labels, "time")
+        if self.event is not None:
+            used = np.flatnonzero(np.isin(self.event, self.event[used]))
+        times = read_times(frame, column, used, dayfirst)
+        self.check_whole_rankings(frame, times.values, "time")
+        return column, times
+
+    def check_whole_rankings(self, frame: pd.DataFrame, codes: Array, argument: str) -> None:
+        """Refuse labels that differ between the rows of one ranking."""
+        if self.event is None:
+            return
+        split = np.flatnonzero(pd.Series(codes).groupby(self.event).transform("nunique") > 1)
+        if len(split):
+            raise cells.fault(
+                frame,
+                f"{argument}= splits the ranking at {cells.place(frame, split[0])}. "
+                "Give all the rows of a ranking one label.",
+            )
+
+
+def _is_shuffle(one: pd.Index, other: pd.Index) -> bool:
+    return one.is_unique and other.is_unique and bool(one.isin(other).all())

@@ -1,0 +1,134 @@
+"""What the user said about how to read a frame."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import pandas as pd
+
+from augment_pc.display.text import option, quoted
+from augment_pc.errors import DataError
+from augment_pc.reading.columns.cells import find_column
+
+Labels: TypeAlias = Mapping[Any, float | None] | Literal["names"]
+Pair: TypeAlias = tuple[Hashable, Hashable]
+
+#: The keywords that say which columns hold games, and which hold rankings.
+GAME_COLUMNS = ("winner", "loser", "first", "second", "outcome", "scores", "counts")
+RANKING_COLUMNS = ("event", "competitor", "position")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The keywords of `WinTable.from_games` and of `PlackettLuce.from_frame`."""
+
+    winner: Hashable | None = None
+    loser: Hashable | None = None
+    first: Hashable | None = None
+    second: Hashable | None = None
+    outcome: Hashable | Sequence[Hashable] | None = None
+    scores: Sequence[Hashable] | str | None = None
+    counts: Sequence[Hashable] | str | None = None
+    labels: Labels | None = None
+    neutral: Hashable | None = None
+    event: Hashable | None = None
+    competitor: Hashable | None = None
+    position: Hashable | None = None
+    top_k: bool = False
+    weights: Hashable | None = None
+    competitors: Iterable[Hashable] | None = None
+    #: What the caller can use, if not both.
+    kind: Literal["games", "rankings"] | None = None
+    #: For a file's names, which are tidied. None takes the names exactly as they are.
+    merge_case: bool | None = None
+    venue: Hashable | None = None
+    tied: Hashable | None = None
+    aliases: Mapping[str, str] | None = None
+    skip_bad: bool = False
+    #: For one chunk of a log, which need not hold a game.
+    may_be_empty: bool = False
+
+    def given(self, *roles: str) -> list[str]:
+        """Those of the keywords that were given."""
+        values = ((role, getattr(self, role)) for role in roles)
+        return [role for role, value in values if value is not None and value is not False]
+
+    @property
+    def asks_for_rankings(self) -> bool:
+        """Whether the data must be rankings."""
+        names_them = self.given(*RANKING_COLUMNS, "top_k") and not self.given("outcome", "scores")
+        return self.kind == "rankings" or bool(names_them)
+
+    @property
+    def asks_for_games(self) -> list[str]:
+        """The keywords that only games can have. One column of counts suits rankings too."""
+        given = self.given(*GAME_COLUMNS)
+        return [role for role in given if role != "counts" or len(self._listed(role)) > 1]
+
+    def named_columns(self) -> list[str]:
+        """The columns that were named, which help to find a file's header."""
+        roles = self.given(*GAME_COLUMNS, *RANKING_COLUMNS, "weights", "neutral", "venue", "tied")
+        names = (name for role in roles for name in self._listed(role))
+        return [name for name in names if isinstance(name, str) and not name.isdecimal()]
+
+    def column(self, frame: pd.DataFrame, role: str) -> Hashable | None:
+        """The column that one keyword names."""
+        return find_column(frame, getattr(self, role)) if self.given(role) else None
+
+    def columns(self, frame: pd.DataFrame, role: str, most: int) -> tuple[Hashable, ...]:
+        """The columns that one keyword lists."""
+        if not self.given(role):
+            return ()
+        names = self._listed(role)
+        if (
+            role == "outcome"
+            and len(names) == 1
+            and isinstance(names[0], str)
+            and names[0] not in frame
+        ):
+            names = str(names[0]).split(",") if "," in str(names[0]) else names
+        columns = tuple(find_column(frame, name) for name in names)
+        if not 1 <= len(set(columns)) == len(columns) <= most:
+            raise DataError(
+                f"{option(role)} takes at most {most} different columns; got {names!r}."
+            )
+        return columns
+
+    def pair(self, frame: pd.DataFrame, *roles: str) -> Pair | None:
+        """The columns of two keywords that go together."""
+        one, other = (self.column(frame, role) for role in roles)
+        if (one is None) != (other is None):
+            raise DataError(f"{option(*roles)} go together. Give both, or neither.")
+        if one is None:
+            return None
+        if one == other:
+            raise DataError(
+                f"{option(*roles)} both name {quoted(one)}. Give two different columns."
+            )
+        return one, other
+
+    def _listed(self, role: str) -> Sequence[Hashable]:
+        names = getattr(self, role)
+        return names if isinstance(names, list | tuple) else [names]
+
+
+def said(
+    frame: pd.DataFrame, request: Request
+) -> tuple[Pair | None, str | None, tuple[Hashable, ...]]:
+    """The sides, the kind of result and its columns, as far as the user named them."""
+    winners, sides = request.pair(frame, "winner", "loser"), request.pair(frame, "first", "second")
+    scores, counts = request.columns(frame, "scores", 2), request.columns(frame, "counts", 3)
+    ways = [
+        ("outcome", request.columns(frame, "outcome", 9)),
+        ("scores" if len(scores) == 2 else "outcome", scores),
+        ("counts", counts if len(counts) > 1 else ()),
+    ]
+    results = [(kind, columns) for kind, columns in ways if columns]
+    if len(results) > 1 or (winners and (sides or results)):
+        raise DataError(
+            "Give the result in one way: winner= and loser=, or first= and second= with one of "
+            "outcome=, scores= and counts=."
+        )
+    if winners:
+        return winners, "winner", ()
+    return (sides, *results[0]) if results else (sides, None, ())

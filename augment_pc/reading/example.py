@@ -1,0 +1,39 @@
+"""One result of a reading as a sentence, in which a reversal is seen at once."""
+
+from typing import Any
+
+import numpy as np
+
+from augment_pc.data.games import LOSS, TIE, Games
+from augment_pc.display.text import counted, listing, shorten
+from augment_pc.reading.columns import cells
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.layout import Reading
+
+
+def example(reading: Reading[Any]) -> str:
+    """The first ranking, or the first game that was not a tie, with its place in the data."""
+    results, frame = reading.results, reading.origin.frame
+
+    def name(number: int) -> str:
+        return shorten(reading.competitors[number], 40)
+
+    if isinstance(results, Games):
+        at = int(np.argmax(results.outcome[:1000] != TIE))
+        one = results.take(np.array([at]))
+        sides, venue = [name(one.first[0]), name(one.second[0])], int(one.home[0])
+        if one.outcome[0] == LOSS:
+            sides, venue = sides[::-1], -venue
+        text = (" tied with " if one.outcome[0] == TIE else " beat ").join(sides)
+        if one.counts()[0] != 1:
+            text += f" {counted(one.counts()[0], 'time')}"
+        layout = reading.layout
+        if isinstance(layout, GameLayout) and (layout.venue or layout.marks.is_home_and_away):
+            venue = -venue if layout.has_visitor_at_home(results) else venue
+            text += [" at a neutral venue", " at home", " away"][venue]
+        row = one.rows()[0]
+    else:
+        best, *rest = map(name, results.members[: results.lengths[0]])
+        text = f"{best} {'shared first place, among' if results.is_tied[1] else 'came ahead of'} "
+        text, row = text + listing(rest, 3), results.row[0]
+    return text if frame is None else f"{cells.place(frame, row)}: {text}"

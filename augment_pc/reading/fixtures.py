@@ -1,0 +1,133 @@
+"""Games to predict: a file's own unplayed rows, or those of another list."""
+
+import re
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import pandas as pd
+
+from augment_pc.data.names import fold, tidy
+from augment_pc.errors import DataError, warn
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.cleaning import Aliases, with_types
+from augment_pc.reading.columns.dates import find_time
+from augment_pc.reading.columns.header import Header, Marks
+from augment_pc.reading.columns.home_side import find_venue
+from augment_pc.reading.formats.grid import Rows
+from augment_pc.reading.formats.source import described, source_of
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.layout import Reading, left_out_note
+from augment_pc.reading.new_games import PLAIN_SIDES, NewGames
+
+#: A game in one cell. After '@' or 'at' stands the home side.
+_GAME = re.compile(r"(.+?) (?:(@|at)|vs?\.?|versus|[-\u2013]) (.+)", re.IGNORECASE)
+
+
+def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
+    """The rows of the data that name two sides and no result."""
+    layout, frame, unplayed = reading.layout, reading.origin.frame, reading.unplayed
+    if not isinstance(layout, GameLayout) or frame is None or not unplayed or not unplayed.games:
+        raise DataError(
+            "There is nothing to predict: no row names two sides and leaves the result empty. Add "
+            "such rows, or name other games with --match A B or --fixtures FILE; in Python, pass "
+            "fixtures() some pairs or a file."
+        )
+    names, games = unplayed
+    rows = frame.iloc[games.rows()].copy()
+    # Where a game has two rows, its second side is known only from their pairing.
+    rows[layout.first], rows[layout.second] = names[games.first], names[games.second]
+    return rows
+
+
+def sides_header(rows: Rows, coding: NewGames) -> int | None:
+    """The row that names the columns of two sides, or that heads a bare list like 'Ana v Bo'."""
+    for at, row in enumerate(rows):
+        if coding.find_sides(Header(row)):
+            return at
+    if all(len(row) <= 1 for row in rows) and any(_GAME.fullmatch("".join(row)) for row in rows):
+        return next(at for at, row in enumerate(rows) if row)
+    return None
+
+
+def listed_games(
+    frame: pd.DataFrame, coding: NewGames, competitors: pd.Index, merge_case: bool, aliases: Aliases
+) -> pd.DataFrame:
+    """A frame of games, with each name spelt as among the competitors."""
+    speller = _Speller(competitors, merge_case, aliases)
+    if not coding.find_sides(Header(frame.columns)):
+        frame = _with_named_sides(frame, coding, speller)
+    frame, (first, second) = frame.copy(), coding.sides(frame)
+    for side in (first, second):
+        frame[side] = pd.Series([speller.spelt(name) for name in frame[side]], frame.index, object)
+    lacks_name = frame[[first, second]].isna().any(axis=1).to_numpy()
+    is_alone = (frame[first] == frame[second]).to_numpy() & ~lacks_name
+    reasons = {"that lack a side": lacks_name, "with a competitor against itself": is_alone}
+    if (lacks_name | is_alone).all():
+        raise cells.fault(frame, "There is no game to predict. Give two different names in a row.")
+    for note in left_out_note(cells.describe_rows(frame, reasons)):
+        warn(f"Of the games to predict: {note}")
+    frame = frame[~(lacks_name | is_alone)]
+    if not cells.is_file(frame):
+        return frame
+    typed = with_types(frame, [first, second])
+    typed[[first, second]] = frame[[first, second]]  # which need not be text
+    return typed
+
+
+class _Speller:
+    """Finds the competitor whom a name means, as the reader of a file would."""
+
+    def __init__(self, competitors: pd.Index, merge_case: bool, aliases: Aliases) -> None:
+        self._competitors, self._key = set(competitors), fold if merge_case else tidy
+        self._aliases = {fold(other): name for other, name in (aliases or {}).items()}
+        keys = pd.Index([self._key(str(name)) for name in competitors])
+        is_clear = ~keys.duplicated(keep=False)
+        self._by_key = dict(zip(keys[is_clear], competitors[is_clear], strict=True))
+
+    def spelt(self, name: Any) -> Hashable:
+        """The competitor, or else the newcomer's name, or None for an empty cell."""
+        if name in self._competitors:
+            return name
+        if pd.isna(name) is True or not (text := tidy(str(name))):
+            return None
+        text = self._aliases.get(fold(text), text)
+        return self._by_key.get(self._key(text), text if isinstance(name, str) else name)
+
+    def knows(self, name: Any) -> bool:
+        """Whether the name is a competitor's."""
+        return self.spelt(name) in self._competitors
+
+    def game_in(self, cell: Any) -> tuple[str, str] | None:
+        """The home side and the visitor of a cell like 'Ana v Bo', unless it is one name."""
+        if self.knows(cell) or not (match := _GAME.fullmatch(tidy(str(cell)))):
+            return None
+        one, is_away, other = match.groups()
+        return (other, one) if is_away else (one, other)
+
+    def names_any(self, texts: Iterable[Any]) -> bool:
+        """Whether a competitor is among these cells, alone or in a game."""
+        return any(self.knows(name) for cell in texts for name in self.game_in(cell) or [cell])
+
+
+def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) -> pd.DataFrame:
+    """With no usual header, the sides are in the columns that name competitors, or the only two."""
+    source = source_of(frame)
+    if source and source.has_header and speller.names_any(frame.columns):
+        game = pd.DataFrame([frame.columns], [min(frame.index, default=2) - 1], frame.columns)
+        frame = described(pd.concat([game, frame]), name=source.name, unit=source.unit)
+    sides = [column for column, values in frame.items() if speller.names_any(values)]
+    if len(sides) == 1 and any(games := [*map(speller.game_in, frame[sides[0]])]):
+        frame = frame.drop(columns=sides)
+        for at, name in enumerate(coding.home_and_away()):
+            frame[name] = [game and game[at] for game in games]
+        return frame
+    if frame.shape[1] == 2 and find_time(frame) is None:
+        sides = list(frame.columns)
+    if len(sides) != 2:
+        return frame
+    pair, names = (sides[0], sides[1]), coding.home_and_away()
+    if Marks.of(pair).is_visitor_first:
+        pair = pair[::-1]
+    elif find_venue(frame, Header(frame.columns), pair) is not None:
+        names = PLAIN_SIDES  # so that the column alone says who is at home
+    return frame.rename(columns=dict(zip(pair, names, strict=True)))

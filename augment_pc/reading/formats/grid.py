@@ -1,0 +1,155 @@
+"""A rectangle of text cells: finding its header, and clearing away what is not data."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.names import fold, tidy
+from augment_pc.display.text import option
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.formats.options import FileOptions
+from augment_pc.reading.formats.source import described
+
+#: The header is looked for among this many rows.
+HEAD = 200
+Rows = Sequence[Sequence[str]]
+#: Gives the number of the row that it knows to be a header, if there is one.
+HeaderFinder = Callable[[Rows], int | None]
+
+
+#: A Markdown rule or a line of dashes, and a comment.
+_RULE, _COMMENT = r"[-=_+:~* ]*[-=_]{2}[-=_+:~* ]*$", r"#+(?: |$)"
+
+
+class Head(NamedTuple):
+    """The header's cells, or none, and the number of rows above the first row of data."""
+
+    cells: Sequence[str]
+    skipped: int
+
+
+def find_header(
+    rows: Rows, ends: Sequence[int], known_header: HeaderFinder, options: FileOptions
+) -> Head:
+    """As the user said, or else the known header, or else a likely one. `ends` are rows' lines."""
+    if options.header:
+        at = bisect_left(ends, options.header)
+        if at >= len(rows) or not any(rows[at]):
+            raise DataError(
+                f"{option('header')} must be a line with cells, among the first {HEAD}; "
+                f"got {options.header}."
+            )
+        return Head(rows[at], at + 1)
+    if options.header is None and (known := known_header(rows)) is not None:
+        return Head(rows[known], known + 1)
+    at = first_full(rows)
+    if options.header is False or is_data(rows[at], rows[at + 1 :]):
+        return Head([], at)
+    return Head(rows[at], at + 1)
+
+
+def first_full(rows: Rows) -> int:
+    """The first row that is as full as most, or a row of words before it that is nearly so."""
+    filled = [0 if _is_remark(row) else sum(bool(cell.strip()) for cell in row) for row in rows]
+    usual = Counter(count for count in filled if count > 1).most_common(1)
+    least = usual[0][0] if usual else 1
+    at = next((at for at, count in enumerate(filled) if count >= least), 0)
+    above = next((one for one in reversed(range(at)) if filled[one]), at)
+    is_nearly = filled[above] > max(1, least / 2) and not is_data(rows[above], rows[at:])
+    return above if is_nearly and is_data(rows[at], rows[at + 1 :]) else at
+
+
+def _is_remark(row: Sequence[str]) -> bool:
+    text = next(filter(None, row), "")
+    return bool(re.match(_RULE, text) or (re.match(_COMMENT, text) and text != "#"))
+
+
+def is_data(row: Sequence[str], below: Rows) -> bool:
+    """Whether a row is of one kind with those below: figures over figures, or names that recur."""
+
+    def is_figure(cell: str) -> bool:
+        return 2 * sum(map(str.isdigit, cell)) >= sum(map(str.isalnum, cell)) > 0
+
+    below, alike = [one for one in below[:50] if list(one) != list(row)], 0
+    recurring = Counter(cell for one in below for cell in one)
+    for at, cell in enumerate(row[:100]):
+        kinds = [is_figure(one[at]) for one in below if at < len(one) and one[at].strip()]
+        if not (cell.strip() and kinds):
+            continue
+        if is_figure(cell) not in kinds:
+            return False
+        alike += is_figure(cell) or cell in recurring
+    return alike >= 2
+
+
+def frame_of(header: Sequence[str], body: pd.DataFrame, unit: str) -> pd.DataFrame:
+    """Name a body's columns, and drop empty unnamed columns and rows that are not data.
+
+    The body's columns are numbered from 0, its index counts as an editor does, and NaN is empty.
+    """
+    names = {at: tidy(header[at]) if at < len(header) else "" for at in body.columns}
+    body = body[[at for at, name in names.items() if name or body[at].notna().any()]]
+    named = {at: name for at, name in names.items() if name}
+    drop = [*_empty_rows(body), *_repeated_headers(body[list(named)], header, unit)]
+    if drop:
+        body = body.iloc[np.delete(np.arange(len(body)), drop)]
+    frame = body.set_axis([named.get(at, f"column {at + 1}") for at in body.columns], axis=1)
+    numbers = tuple(at + 1 for at in body.columns)
+    return described(frame, unit=unit, numbers=numbers, has_header=bool(header))
+
+
+def without_remarks(body: pd.DataFrame) -> pd.DataFrame:
+    """Without rules, and without comments: a # and a space, or a # in a row's only cell."""
+    first = next((at for at in body.columns if body[at].notna().any()), None)
+    if first is None:
+        return body
+    starts = body[first]
+    if not isinstance(
+        starts.dtype, pd.CategoricalDtype
+    ):  # such as ids, most of which are quick to clear
+        starts = starts.dropna()
+        starts = starts[(starts < "0") | (starts >= ":")]
+    marked = starts.index[starts.str.startswith(tuple("#-=_+:~*"), na=False).to_numpy(bool)]
+    if not len(marked):
+        return body
+    remarks = []
+    for label, row in zip(marked, body.loc[marked].to_numpy(object), strict=True):
+        start, *rest = [cell.strip() for cell in row if isinstance(cell, str)]
+        is_comment = start.startswith("#") and (not rest or re.match(r"#+ \D", start))
+        if is_comment or all(re.match(_RULE, cell) for cell in [start, *filter(None, rest)]):
+            remarks.append(label)
+    return body.drop(index=remarks)
+
+
+def _empty_rows(body: pd.DataFrame) -> Array:
+    empty = np.arange(len(body))
+    for at in body.columns:
+        if len(empty):
+            empty = empty[body[at].iloc[empty].isna().to_numpy()]
+    return empty
+
+
+def _repeated_headers(body: pd.DataFrame, header: Sequence[str], unit: str) -> list[int]:
+    own = [fold(header[at]) for at in body.columns]
+    if not own or any(map(str.isdigit, own)):  # a matrix's counts could spell its names
+        return []
+    spellings = {form(cell) for cell in header for form in (str, tidy, str.lower, str.upper)}
+    echoes, repeats = np.arange(len(body)), []
+    for at in sorted(body.columns, key=lambda at: body[at].dtype != "category"):  # quickest first
+        if len(echoes):
+            echoes = echoes[body[at].iloc[echoes].isin(spellings).to_numpy()]
+    for position, row in zip(echoes, body.iloc[echoes].to_numpy(object), strict=True):
+        if (keys := [fold(cell) for cell in row]) == own:
+            repeats.append(int(position))
+        elif sorted(keys) == sorted(own):
+            raise DataError(
+                f"{unit} {body.index[position]}: the header is repeated in another order. "
+                "Give all the rows one order of columns."
+            )
+    return repeats

@@ -1,0 +1,1 @@
+"""From a frame to games or rankings, one module for each layout."""

@@ -1,0 +1,126 @@
+"""Rankings with one row for each ballot: a column for each item, or one for each place."""
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.names import header_key
+from augment_pc.data.rankings import Rankings
+from augment_pc.display.text import listing, quoted
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.cleaning import clean_names
+from augment_pc.reading.columns.header import REPEATS, Header
+from augment_pc.reading.columns.origin import Origin
+from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
+from augment_pc.reading.formats.source import source_of
+from augment_pc.reading.layouts.layout import Layout, Reading
+from augment_pc.reading.layouts.long_rankings import LongRankings
+
+_ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"]
+_NOUN = "(?:choice|rank|place|pref|preference)"
+_PLACE = re.compile(rf"{_NOUN}(\d+)|(\d+)(?:st|nd|rd|th){_NOUN}?|({'|'.join(_ORDINALS)}){_NOUN}?")
+_NOT_AN_ITEM = re.compile(
+    r"(column|unnamed)\d+|(voter|respondent|judge|ballot|user|response|)(id)?|n"
+)
+
+
+@dataclass(frozen=True)
+class Ballots(Layout):
+    """`columns` hold each item's position, or if `by_place` the names from the best down."""
+
+    columns: tuple[Hashable, ...]
+    by_place: bool
+    counts: Hashable | None = None
+
+    @classmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        if (source := source_of(frame)) and source.is_ballots:
+            return [cls(tuple(frame.columns[1:]), False, frame.columns[0])]
+        if request.given(*RANKING_COLUMNS) or not frame.columns.is_unique or not len(frame):
+            return []
+        weights = request.column(frame, "weights")
+        counts = [*request.columns(frame, "counts", 1), *header.named(REPEATS), None][0]
+        places = {_place(key): column for key, column in header.keys.items()}
+        if {1, 2, 3} <= places.keys():
+            return [cls(tuple(places[at] for at in sorted(places) if at), True, counts)]
+        items = _items(cells.sample(frame, 200).drop(columns=[weights, counts], errors="ignore"))
+        return [cls(items, False, counts)] if items else []
+
+    def read(self, frame: pd.DataFrame, request: Request) -> Reading[Rankings]:
+        row, names, position = self._entries(frame, request)
+        long = pd.DataFrame({"ballot": row, "item": names, "position": position}, frame.index[row])
+        long.attrs = frame.attrs
+        amounts = {"counts": self.counts, "weights": request.column(frame, "weights")}
+        for role, column in amounts.items():
+            if column is not None:
+                long[role] = cells.read_amounts(frame, column, "an amount")[row]
+        if request.merge_case is not None:
+            clean_names(long, ["item"], request.merge_case, request.aliases)
+        counts = "counts" if "counts" in long else None
+        inner = Request(
+            weights="weights" if "weights" in long else None,
+            top_k=bool(np.isnan(position).any()),
+        )
+        try:
+            reading = LongRankings("ballot", "item", "position", counts).read(long, inner)
+        except cells.BadRowsError as error:
+            error.bad = np.isin(np.arange(len(frame)), row[error.bad])
+            raise
+        rankings = replace(reading.results, row=row[reading.results.row])
+        return replace(reading, results=rankings, layout=self, origin=Origin.of(frame))
+
+    def _entries(self, frame: pd.DataFrame, request: Request) -> tuple[Array, Array, Array]:
+        """Each ballot's row, with each of its items and its position. NaN is behind the rest."""
+        if self.by_place:
+            if request.merge_case is not None:
+                clean_names(frame, self.columns, request.merge_case, request.aliases)
+            items, codes = cells.encode(frame, self.columns)
+            table = np.full((len(frame), len(items) + 1), np.nan)
+            for place, code in reversed(list(enumerate(codes, 1))):  # of repeats, the best counts
+                table[np.arange(len(frame)), code] = place
+            table = table[:, :-1]
+        else:
+            items = pd.Index(self.columns)
+            table = np.column_stack([cells.read_numbers(frame, one) for one in self.columns])
+            table[table == 0] = np.nan
+        row, item = np.nonzero(~np.isnan(table) | request.top_k)
+        position = np.where(np.isinf(table[row, item]), np.nan, table[row, item])
+        return row, items.to_numpy()[item], position
+
+    def __str__(self) -> str:
+        what = "names, best first," if self.by_place else "positions, 1 for the best,"
+        text = f"a row for each ranking, with {what} in {listing([*map(quoted, self.columns)], 3)}"
+        return text if self.counts is None else f"{text}; counts {quoted(self.counts)}"
+
+
+def _place(key: str) -> int:
+    """The place that a header such as 'Choice 2' or '2nd' is for, or 0."""
+    match = _PLACE.fullmatch(key)
+    return (
+        0 if not match else _ORDINALS.index(match[3]) + 1 if match[3] else int(match[1] or match[2])
+    )
+
+
+def _items(rows: pd.DataFrame) -> tuple[Hashable, ...]:
+    """The columns of small whole numbers, if nearly every row of them counts 1, 2, 3 and so on."""
+    numbers = {}
+    for column, values in rows.items():
+        if not _NOT_AN_ITEM.fullmatch(header_key(column)) and cells.is_numbers(values):
+            own = pd.to_numeric(values.astype(object), errors="coerce").astype(float).fillna(0)
+            if own.isin(range(rows.shape[1] + 1)).all():
+                numbers[column] = own.to_numpy()
+    while len(numbers) >= 3:
+        ordered = np.sort(np.column_stack(list(numbers.values())), axis=1)
+        places = np.cumsum(ordered > 0, axis=1)
+        is_ranking = (ordered == places).all(axis=1)
+        if is_ranking.mean() >= 0.7 and np.median(places[:, -1]) > 1:
+            return tuple(numbers)
+        del numbers[next(iter(numbers))]  # such as a voter's age group, before the items
+        if len(numbers) < ordered.max():
+            break
+    return ()

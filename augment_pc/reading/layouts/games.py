@@ -1,0 +1,314 @@
+"""What the layouts of two-sided games share: names, repeats, weights and venues."""
+
+from abc import abstractmethod
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.games import AWAY, REVERSED, TIE, Games
+from augment_pc.data.names import header_key
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import REPEATS, TIES, Header, Marks, find_neutral
+from augment_pc.reading.columns.home_side import find_venue, for_visitors, read_venues
+from augment_pc.reading.columns.labels import UNPLAYED
+from augment_pc.reading.columns.origin import Origin
+from augment_pc.reading.columns.request import Labels, Pair, Request, said
+from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
+from augment_pc.reading.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
+from augment_pc.reading.layouts.unused import Unused
+
+_TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
+
+
+class Sides(NamedTuple):
+    """Each row's two competitors, as numbers into `names`. -1 is an empty cell."""
+
+    names: pd.Index
+    first: Array
+    second: Array
+
+
+class RowResults(NamedTuple):
+    """Each row's outcome and, where a row holds many games, its wins, losses and ties."""
+
+    outcome: Array
+    tallies: Array | None = None
+
+    def as_numbers(self) -> tuple[Array, Array]:
+        """One number for each row's result: as its first side sees it, and as its second would."""
+        if self.tallies is None:
+            return self.outcome, np.append(REVERSED, UNPLAYED)[self.outcome]
+        places = [1, 1e6, 1e12]
+        return self.tallies @ places, self.tallies[:, REVERSED] @ places
+
+
+@dataclass(frozen=True)
+class GameLayout(Layout):
+    """Two columns of names, and in `result` the columns that say who won."""
+
+    #: What the result's columns are, in a word.
+    kind: ClassVar[str]
+
+    first: Hashable
+    second: Hashable
+    result: tuple[Hashable, ...] = ()
+    repeats: Hashable | None = None
+    weights: Hashable | None = None
+    neutral: Hashable | None = None
+    labels: Labels | None = None
+    #: Whether the order of the two sides came from the header and not from the user.
+    guessed: bool = False
+    #: Whether the user said that no column marks neutral venues.
+    ignores_neutral: bool = False
+    venue: Hashable | None = None
+    ignores_venue: bool = False
+    tied: Hashable | None = None
+    #: Whether the cells, and no usual header, showed which columns these are.
+    by_content: bool = False
+    #: The column that is known to join the two rows of each game.
+    game: Hashable | None = None
+
+    @classmethod
+    @abstractmethod
+    def usual_results(cls, header: Header, sides: Pair) -> Iterator[tuple[Hashable, ...]]:
+        """The columns whose names say that they hold the result of these sides."""
+
+    @abstractmethod
+    def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
+        """What happened in each row."""
+
+    @classmethod
+    def usual_sides(cls, header: Header) -> list[Pair]:
+        """The pairs of columns whose names say that they hold the two sides."""
+        return header.sides()
+
+    @classmethod
+    def recognizes(cls, header: Header) -> bool:
+        return any(list(cls.usual_results(header, sides)) for sides in cls.usual_sides(header))
+
+    @classmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        sides, kind, result = said(frame, request)
+        if kind not in (None, cls.kind) or (sides and not kind and cls.kind == "winner"):
+            return []
+        found = [
+            cls(*pair, columns, guessed=not sides)
+            for pair in ([sides] if sides else cls.usual_sides(header))
+            for columns in ([result] if kind else cls.usual_results(header, pair))
+            if not set(columns) & set(pair)
+        ]
+        if not sides and len(found) > 1:  # 'Opp' may be a score, and 'home_team' a flag
+            found = [layout for layout in found if layout._has_like_sides(frame)] or found
+        return [layout.completed(frame, header, request) for layout in found]
+
+    def _has_like_sides(self, frame: pd.DataFrame) -> bool:
+        rows = frame.iloc[:20]
+        columns = [cells.find_column(rows, side) for side in self.name_columns()]
+        is_flags = {*map(cells.word, rows[columns[0]])} <= cells.TRUE | cells.FALSE
+        return not is_flags and len({cells.is_numbers(rows[column]) for column in columns}) == 1
+
+    def completed(self, frame: pd.DataFrame, header: Header, request: Request) -> Self:
+        """With the columns of repeats, weights, venues and ties."""
+        is_said = said(frame, request)[1] is not None
+        weights, repeats = request.column(frame, "weights"), request.columns(frame, "counts", 3)
+        if not (is_said or repeats):
+            repeats = tuple(column for column in header.named(REPEATS) if column != weights)
+        if self.guessed and not (
+            is_said or self.by_content
+        ):  # refuse two columns that spell one usual name
+            for column in (self.first, self.second, *self.result, *repeats[:1]):
+                cells.find_column(frame, header_key(column))
+        venue, tied = request.column(frame, "venue"), request.column(frame, "tied")
+        if request.venue is None and request.neutral is not False:
+            taken = {*self.result, request.column(frame, "neutral")}
+            others = Header(column for column in header.columns if column not in taken)
+            venue = find_venue(frame, others, (self.first, self.second))
+        if request.tied is None and self.kind in ("winner", "outcome"):
+            flags = (one for one in header.named(_TIE_FLAGS) if one not in (*self.result, weights))
+            tied = next((one for one in flags if _has_true_flags(frame, one)), None)
+        if tied is not None and (tied in repeats or self.kind == "counts"):
+            raise cells.fault(
+                frame,
+                f"{quoted(tied)} marks ties, so it cannot go with {option('counts')}. "
+                "Leave that out.",
+            )
+        has_neutral = self.kind != "winner" or venue is not None
+        return replace(
+            self,
+            venue=venue,
+            tied=tied,
+            repeats=repeats[0] if repeats and self.kind != "counts" else None,
+            weights=weights,
+            neutral=find_neutral(frame, request.neutral) if has_neutral else None,
+            labels=request.labels,
+            ignores_neutral=request.neutral is False,
+            ignores_venue=request.venue is False or request.neutral is False,
+        )
+
+    def name_columns(self) -> list[Hashable]:
+        return [self.first, self.second]
+
+    def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
+        if self.labels is not None and self.kind != "outcome":
+            raise DataError(
+                f"{option('labels')} explains an outcome column. Name one with outcome=."
+            )
+        names, (first, second) = cells.encode(frame, self.name_columns())
+        outcome, tallies = self.results(frame, Sides(names, first, second))
+        if self.tied is not None:
+            is_tie = cells.read_flags(frame, self.tied) & (first >= 0)
+            outcome = np.where(is_tie, np.int8(TIE), outcome)
+        outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
+        played = outcome != UNPLAYED
+        home = self.at_home(frame, played)
+        second, is_copy, notes = self._once_each(
+            frame, Sides(names, first, second), RowResults(outcome, tallies), home
+        )
+        played &= ~is_copy
+        if self.game is not None:
+            problem = "is not on exactly two rows, one for each side. Correct it"
+            require_cells(frame, self.game, (second < 0) & (first >= 0) & played, problem)
+        for column, codes in ((self.first, first), (self.second, second)):
+            require_cells(frame, column, (codes < 0) & played, "is not a name. Fill it in")
+        count = _amounts(frame, self.repeats, "a count", played)
+        weight = _amounts(frame, self.weights, "a weight", played)
+        worthless = np.zeros(len(frame), bool)
+        for amount in (count, weight, None if tallies is None else tallies.sum(axis=1)):
+            if amount is not None:
+                worthless |= (amount == 0) & played & (first != second)
+        reasons = {
+            "with no result": ~played & ~is_copy,
+            "with a competitor against itself": (first == second) & played,
+            "with a count or weight of 0": worthless,
+        }
+        games = every = Games(first, second, outcome, home, count, weight)
+        fixtures = None
+        if (left_out := cells.describe_rows(frame, reasons)) or is_copy.any():
+            games = every.take(~np.logical_or.reduce([is_copy, *reasons.values()]))
+            is_named = (first >= 0) & (second >= 0) & (first != second)
+            fixtures = Unplayed(names, every.take(reasons["with no result"] & is_named))
+        if tallies is not None:
+            games = _one_entry_an_outcome(games, tallies)
+        if not len(games) and not request.may_be_empty:
+            found = f"only {listing(left_out)}" if left_out else "no rows"
+            raise cells.fault(
+                frame,
+                f"There are no games to use ({self}): found {found}. "
+                "A result between at least two competitors is needed.",
+            )
+        used = {*self._columns().values(), self.first, self.second, *self.result}
+        unused = Unused(frame, (self.first, self.second), used, names, games)
+        notes += left_out_note(left_out) + unused.notes(self.kind, self.guessed)
+        return Reading(names, games, self, Origin.of(frame), notes, fixtures)
+
+    def at_home(self, frame: pd.DataFrame, needed: Array) -> Array:
+        """Each row's venue for its first side. A winner is at home only if a column says so."""
+        if self.venue is not None:
+            home = read_venues(frame, self.venue, needed)
+        else:
+            is_winner = self.kind == "winner" or (
+                self.kind == "scores" and self.marks.is_winner_first
+            )
+            home = np.full(len(frame), not is_winner)
+        if self.guessed and self.marks.is_visitor_first:
+            home = for_visitors(home)
+        return home if self.neutral is None else home * ~cells.read_flags(frame, self.neutral)
+
+    def has_visitor_at_home(self, games: Games) -> bool:
+        """Whether the user named the visitor as the first side, which counts as the home side."""
+        return self.marks.is_visitor_first and not (games.home == AWAY).any()
+
+    @property
+    def marks(self) -> Marks:
+        """What the two sides' headers say of them."""
+        return Marks.of((self.first, self.second))
+
+    def options(self) -> dict[str, Any]:
+        """The keywords that would ask for this layout."""
+        if not self.result:
+            return {"winner": self.first, "loser": self.second}
+        result = self.result if self.result[1:] else self.result[0]
+        return {"first": self.first, "second": self.second, self.kind: result}
+
+    def _columns(self) -> dict[str, Hashable]:
+        """Those beside the sides and the result, by role."""
+        roles = {"repeats": self.repeats, "weights": self.weights, "neutral venues": self.neutral}
+        roles |= {"venue": self.venue, "ties": self.tied}
+        return {role: column for role, column in roles.items() if column is not None}
+
+    def _once_each(
+        self, frame: pd.DataFrame, sides: Sides, results: RowResults, home: Array
+    ) -> Mirrors:
+        """The rows that only repeat a game from its other side."""
+        as_it_is = Mirrors(sides.second, np.zeros(len(frame), bool), [])
+        marks, has_venues = self.marks, self.venue is not None
+        says_away = has_venues and not marks.is_visitor_first and bool((home == AWAY).any())
+        is_own_log = marks.is_own_log or says_away
+        # Where sides have ends, such as home and away, a row that changes them is a rematch.
+        has_ends = marks.is_home_and_away or "white" in marks[:2]
+        could_be = sides.first.sum() == sides.second.sum() and not (
+            has_ends and game_id(frame) is None
+        )
+        if (
+            self.kind == "winner"
+            or marks.is_winner_first
+            or not len(frame)
+            or not (is_own_log or could_be)
+        ):
+            return as_it_is
+        log = Log(*sides, *results.as_numbers(), home.astype(np.int8) * has_venues)
+        return find_mirrors(frame, log, is_own_log, self.game) or as_it_is._replace(
+            notes=doubt_of_doubles(log, is_own_log)
+        )
+
+    def __str__(self) -> str:
+        first, second = quoted(self.first), quoted(self.second)
+        parts = [f"winner {first}, loser {second}"]
+        if self.result:
+            result = listing([quoted(column) for column in self.result])
+            parts = [f"sides {first} and {second}", f"{self.kind} {result}"]
+        parts += [f"{role} {quoted(name)}" for role, name in self._columns().items()]
+        return "; ".join(parts)
+
+
+def _has_true_flags(frame: pd.DataFrame, column: Hashable) -> bool:
+    try:
+        return bool(cells.read_flags(frame, cells.find_column(frame, column)).any())
+    except DataError:
+        return False
+
+
+def _dividers(frame: pd.DataFrame, first: Array, second: Array, outcome: Array) -> Array:
+    """The rows of a file such as 'Round 2', whose only cell stands where a name would."""
+    rows = np.flatnonzero((np.minimum(first, second) < 0) & (outcome != UNPLAYED))
+    if not (len(rows) and cells.is_file(frame)):
+        return rows[:0]
+    is_whole = (first >= 0) & (second >= 0)
+    name = np.maximum(first[rows], second[rows])
+    is_known = np.isin(name, first[is_whole]) | np.isin(name, second[is_whole])
+    return rows[~is_known & (frame.iloc[rows].notna().sum(axis=1).to_numpy() == 1)]
+
+
+def _one_entry_an_outcome(games: Games, tallies: Array) -> Games:
+    entries, outcomes = np.nonzero(tallies[games.rows()])
+    games = games.take(entries)
+    return replace(games, outcome=outcomes.astype(np.int8), count=tallies[games.row, outcomes])
+
+
+def _amounts(frame: pd.DataFrame, column: Hashable, noun: str, played: Array) -> Array | None:
+    if column is None:
+        return None
+    amounts = cells.read_amounts(frame, column, noun)
+    require_cells(frame, column, np.isnan(amounts) & played, f"is not {noun}. Fill it in")
+    return amounts.copy()
+
+
+def require_cells(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> None:
+    """Refuse the marked cells, whose rows could also be removed."""
+    cells.require(frame, column, bad, f"{problem}, or remove the row.")

@@ -1,0 +1,77 @@
+"""What a layout is: it says which frames it recognizes, and reads them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Generic, NamedTuple, Self, TypeVar
+
+import pandas as pd
+
+from augment_pc.data.games import Games
+from augment_pc.data.pairs import Pairs
+from augment_pc.data.rankings import Rankings
+from augment_pc.display.text import listing
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.origin import Origin
+from augment_pc.reading.columns.request import Request
+
+Results = TypeVar("Results", Games, Rankings)
+
+
+class Layout(ABC):
+    """One way to read a frame. As text, it says which columns are read as what."""
+
+    @classmethod
+    def recognizes(cls, header: Header) -> bool:
+        """Whether a row of cells is a usual header of this layout."""
+        return False
+
+    @classmethod
+    @abstractmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> Sequence[Self]:
+        """Each form of this layout that fits the header and what the user said, likeliest first."""
+
+    @abstractmethod
+    def read(self, frame: pd.DataFrame, request: Request) -> "Reading[Games] | Reading[Rankings]":
+        """The results, or a `DataError` about the first cell that does not fit."""
+
+    def name_columns(self) -> list[Hashable]:
+        """The columns that hold competitors' names."""
+        return []
+
+
+class Unplayed(NamedTuple):
+    """The rows that name two sides and no result, as numbers into `names`."""
+
+    names: pd.Index
+    games: Games
+
+
+@dataclass(frozen=True, eq=False)
+class Reading(Generic[Results]):
+    """Results among numbered `competitors`, with where they came from.
+
+    `notes` become warnings if this reading is the one chosen. A sum of tables has no layout.
+    """
+
+    competitors: pd.Index
+    results: Results
+    layout: Layout | None = None
+    origin: Origin = field(default_factory=Origin)
+    notes: list[str] = field(default_factory=list)
+    unplayed: Unplayed | None = None
+
+    def with_notes(self, notes: list[str]) -> Self:
+        """With these notes too, each once."""
+        return replace(self, notes=list(dict.fromkeys([*notes, *self.notes])))
+
+    @cached_property
+    def pairs(self: "Reading[Games]") -> Pairs:
+        """The games, added up by pair."""
+        return Pairs(self.competitors, self.results)
+
+
+def left_out_note(left_out: list[str]) -> list[str]:
+    """One note that counts all that was left out for carrying no information."""
+    return [f"Left out {listing(left_out)}."] if left_out else []

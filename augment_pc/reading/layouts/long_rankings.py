@@ -1,0 +1,180 @@
+"""Rankings with one row for each competitor in each event."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.names import near_twins, warn_of_twins
+from augment_pc.data.rankings import MAX_TIE, Rankings
+from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.cleaning import clean_names
+from augment_pc.reading.columns.header import REPEATS, Header
+from augment_pc.reading.columns.origin import Origin
+from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
+from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
+
+_USUAL = {
+    "event": "event race ranking ballot voter heat round game match judge respondent",
+    "competitor": "competitor driver name player team item athlete horse model candidate",
+    "position": "position pos rank place placing finish",
+}
+
+
+@dataclass(frozen=True)
+class LongRankings(Layout):
+    """A low position is good."""
+
+    event: Hashable
+    competitor: Hashable
+    position: Hashable
+    counts: Hashable | None = None
+
+    @classmethod
+    def recognizes(cls, header: Header) -> bool:
+        return all(usual_columns(header, role) for role in RANKING_COLUMNS)
+
+    @classmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        fits = request.given(*RANKING_COLUMNS) or cls.recognizes(header)
+        return cls.named(frame, header, request) if fits else []
+
+    @classmethod
+    def named(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        """The one layout that the user or the header names, or else a refusal."""
+        columns = [_column(frame, header, request, role) for role in RANKING_COLUMNS]
+        if len(set(columns)) < len(columns):
+            raise DataError(f"{option(*RANKING_COLUMNS)} must name three different columns.")
+        usual = [one for one in header.named(REPEATS) if one != request.column(frame, "weights")]
+        counts = [*request.columns(frame, "counts", 1), *usual, None][0]
+        event, competitor, position = columns
+        return [cls(event, competitor, position, counts)]
+
+    def name_columns(self) -> list[Hashable]:
+        return [self.competitor]
+
+    def read(self, frame: pd.DataFrame, request: Request) -> Reading[Rankings]:
+        if request.merge_case is not None:
+            clean_names(frame, [self.event], merge_case=False)
+        events, (event,) = cells.encode(frame, [self.event])
+        warn_of_twins(near_twins(events), "events")
+        names, (member,) = cells.encode(frame, [self.competitor])
+        for column, codes, noun in (
+            (self.event, event, "an event"),
+            (self.competitor, member, "a name"),
+        ):
+            cells.require(
+                frame, column, codes < 0, f"is not {noun}. Fill it in, or remove the row."
+            )
+        is_repeat = pd.DataFrame({"event": event, "member": member}).duplicated().to_numpy()
+        problem = "appears twice in one ranking. Keep one of the two."
+        cells.require(frame, self.competitor, is_repeat, problem)
+        position = self._positions(frame, request)
+        self._check_zeros(frame, position, event)
+        order = np.lexsort((member, position, event))
+        _, starts, lengths = np.unique(event[order], return_index=True, return_counts=True)
+        ranking = np.empty(len(frame), np.intp)
+        ranking[order] = np.repeat(np.arange(len(starts)), lengths)
+        row = order[starts]
+        every = Rankings(
+            members=member[order],
+            is_tied=np.append(
+                False, (np.diff(position[order]) == 0) & (np.diff(event[order]) == 0)
+            )[: len(order)],
+            lengths=lengths,
+            placed=np.bincount(ranking[~np.isnan(position)], minlength=len(starts)),
+            count=_for_each_ranking(frame, self.counts, "count", row, ranking),
+            weight=_for_each_ranking(
+                frame, request.column(frame, "weights"), "weight", row, ranking
+            ),
+            row=row,
+        )
+        cells.ask(
+            frame,
+            self.position,
+            np.isin(np.arange(len(frame)), order[every.group_sizes() > MAX_TIE]),
+            f"is shared by over {MAX_TIE}, which is the limit for a tie. If they only finished "
+            f"behind the rest, leave their positions empty and pass {option('top_k')}.",
+        )
+        keep = (lengths > 1) & (every.placed > 0) & (every.count * every.weight > 0)
+        if not keep.any():
+            raise cells.fault(
+                frame, "There are no rankings of at least two competitors. One is needed."
+            )
+        dropped = every.count[~keep].sum() or (~keep).sum()
+        unused = f"{counted(dropped, 'ranking')} with no comparison or no weight"
+        notes = left_out_note([] if keep.all() else [unused])
+        if request.top_k and (every.placed == lengths).all() and lengths.min() < len(names):
+            notes.append(
+                f"{option('top_k')} has no effect, since no position is empty. To put the absent "
+                "behind those who were placed, give each a row with an empty position."
+            )
+        return Reading(names, every.take(keep), self, Origin.of(frame, ranking), notes)
+
+    def _positions(self, frame: pd.DataFrame, request: Request) -> Array:
+        """NaN is behind all who were placed."""
+        position = cells.read_numbers(frame, self.position)
+        cells.ask(
+            frame,
+            self.position,
+            np.isinf(position) | (np.isnan(position) & (not request.top_k)),
+            "is not a position. If it means 'behind all who were placed', add "
+            f"{cells.advice(frame, top_k=True)}.",
+        )
+        return position
+
+    def _check_zeros(self, frame: pd.DataFrame, position: Array, event: Array) -> None:
+        """In R, 0 is unranked. It is first place where each ranking has one, or places skip."""
+        if not (is_zero := position == 0).any() or (position < 0).any():
+            return
+        zeros = pd.Series(is_zero).groupby(event).sum()
+        best = pd.Series(np.where(is_zero, np.nan, position)).groupby(event).min()
+        if (best.dropna() == 1).all() and ((zeros == 0).any() or (zeros > 1).mean() >= 0.5):
+            remedy = "leave those rows out"
+            if cells.is_file(frame):
+                remedy = f"add {cells.advice(frame, keep=f'{self.position}!=0')}"
+            question = (
+                f"seems to mean unranked, and not first. If so, {remedy}. If not, count from 1."
+            )
+            cells.ask(frame, self.position, is_zero, question)
+
+    def __str__(self) -> str:
+        roles = [*RANKING_COLUMNS, *([] if self.counts is None else ["counts"])]
+        return "; ".join(f"{role} {quoted(getattr(self, role))}" for role in roles)
+
+
+def usual_columns(header: Header, role: str) -> list[Hashable]:
+    """The columns that could be the event, the competitor or the position."""
+    return header.named(key + end for key in _USUAL[role].split() for end in ("", "name", "id"))
+
+
+def _column(frame: pd.DataFrame, header: Header, request: Request, role: str) -> Hashable:
+    """The column that was given for a role, or else the only one that fits."""
+    names = [request.column(frame, role)] if request.given(role) else usual_columns(header, role)
+    if len(names) != 1:
+        among = listing([quoted(name) for name in names]) or cells.column_list(frame)
+        remedy = f"Name it with {option(role)}"
+        if names:
+            likeliest: dict[str, Any] = {role: names[0]}
+            if role == "position" and len(cells.as_text(frame[names[0]])) < len(frame):
+                likeliest["top_k"] = True
+            remedy += f", as in {cells.advice(frame, **likeliest)}"
+        raise cells.fault(frame, f"Cannot tell which of {among} is the {role}. {remedy}.")
+    return cells.find_column(frame, names[0])
+
+
+def _for_each_ranking(
+    frame: pd.DataFrame, column: Hashable, noun: str, row: Array, ranking: Array
+) -> Array:
+    """Each ranking's count or weight, which all its rows must share."""
+    if column is None:
+        return np.ones(len(row))
+    amounts = cells.read_amounts(frame, column, f"a {noun}")
+    problem = f"is not its ranking's one {noun}. Mend it."
+    cells.require(frame, column, amounts != amounts[row][ranking], problem)
+    return amounts[row]

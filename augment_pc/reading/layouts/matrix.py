@@ -1,0 +1,190 @@
+"""A square matrix of wins, read into games."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.data.frames import native
+from augment_pc.data.games import Games
+from augment_pc.data.names import as_index, checked, fold, header_key
+from augment_pc.display.text import counted, listing, quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.cleaning import spellings
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.request import Request
+from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
+
+
+@dataclass(frozen=True)
+class Matrix(Layout):
+    """A file that is headed by the names in its first column."""
+
+    @classmethod
+    def recognizes(cls, header: Header) -> bool:
+        return _is_square(header.below, [fold(column) for column in header.columns])
+
+    @classmethod
+    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+        from_file, width = request.merge_case is not None, frame.shape[1]
+        if not from_file or request.named_columns() or width < 3 or len(frame) > 2 * width:
+            return []
+        rows, columns = (sorted(map(fold, labels)) for labels in _labels(frame))
+        return [cls()] if cls.matches(rows, columns) else []
+
+    @staticmethod
+    def matches(rows: list[str], columns: list[str]) -> bool:
+        """Whether these sorted labels are those of a matrix."""
+        return rows == columns
+
+    def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
+        if request.competitors is not None:
+            raise cells.fault(frame, "A matrix brings its own names. Leave competitors= out.")
+        rows, columns = _labels(frame)
+        for name in (rows[-1], columns[-1]):
+            if fold(name) in ("total", "totals", "sum"):
+                raise cells.fault(
+                    frame, f"{quoted(name)} is no competitor. Remove the matrix's totals."
+                )
+        if header_key(frame.columns[0]).startswith("loser"):
+            raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
+        nameless = np.array([not fold(name) for name in rows])
+        problem = "is not a name. Fill it in, or remove the row."
+        cells.require(frame, frame.columns[0], nameless, problem)
+        spelt = spellings(Counter(rows + rows + columns), bool(request.merge_case), request.aliases)
+        names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns]
+        matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)
+        if sorted(names) == sorted(set(heads)) and len(names) == len(heads):
+            matrix = pd.DataFrame(_read_cells(matrix[names]), columns=names)
+        try:
+            return read_matrix(matrix.set_axis(names), None)
+        except DataError as error:
+            raise cells.fault(frame, str(error)) from None
+
+    def __str__(self) -> str:
+        return "a square matrix, in which row beat column"
+
+
+class NearMatrix(Matrix):
+    """Most labels match. It is tried last, so that the refusal can name those that do not."""
+
+    @staticmethod
+    def matches(rows: list[str], columns: list[str]) -> bool:
+        return _is_square(rows, columns)
+
+
+def _labels(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The labels down the side and across the top."""
+    rows = ["" if pd.isna(label) is True else str(label) for label in frame.iloc[:, 0].tolist()]
+    return rows, [str(column) for column in frame.columns[1:]]
+
+
+def _is_square(rows: Sequence[str], columns: Sequence[str]) -> bool:
+    """Whether most of these row labels are distinct column labels too."""
+    shared = len(set(rows) & set(columns))
+    return shared > max(1, len(rows) / 2)
+
+
+def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[Games]:
+    """The games in a square DataFrame, array, nested list or sparse matrix."""
+    if np.ma.isMaskedArray(matrix):
+        matrix = np.where(np.ma.getmaskarray(matrix), np.nan, np.ma.getdata(matrix))
+    if (frame := native(matrix)) is not matrix:  # such a frame has no index: its columns name both
+        matrix = frame
+        if isinstance(frame, pd.DataFrame) and frame.shape[1] == len(frame) + 1:
+            matrix = frame.set_index(frame.columns[0])
+        elif isinstance(frame, pd.DataFrame) and frame.index.equals(pd.RangeIndex(frame.shape[1])):
+            matrix = frame.set_axis(frame.columns)
+    if not (isinstance(matrix, pd.DataFrame) or scipy.sparse.issparse(matrix)):
+        matrix = np.array(matrix, dtype=None if isinstance(matrix, np.ndarray) else object)
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        odd = _unmatched(*map(as_index, matrix.axes)) if isinstance(matrix, pd.DataFrame) else ""
+        raise DataError(
+            f"A win matrix must be square; got shape {matrix.shape}{odd and ', with '}{odd}. "
+            "Give one row and one column for each competitor, and nothing else. In a DataFrame the "
+            "names are the index, and not a column."
+        )
+    if isinstance(matrix, pd.DataFrame):
+        if competitors is not None:
+            raise DataError("A DataFrame brings its own names. Leave competitors= out.")
+        names = _names(matrix.index, "The matrix's rows")
+        heads = _names(matrix.columns, "The matrix's columns")
+        if odd := _unmatched(names, heads):
+            raise DataError(
+                f"The matrix's row and column labels differ: {odd}. Use the same names for both."
+            )
+        frame = matrix.iloc[:, heads.get_indexer(names)]
+        values = _read_cells(frame.set_axis(names, axis=1))
+    else:
+        size = matrix.shape[0]
+        names = _names(range(size) if competitors is None else competitors, "competitors=")
+        if len(names) != size:
+            raise DataError(f"competitors= has {len(names)} names for {size} rows. Give one each.")
+        values = matrix
+        if matrix.dtype.kind not in "biuf":
+            values = _read_cells(pd.DataFrame(matrix, index=names, columns=names))
+    games, left_out = _games(names, values)
+    return Reading(names, games, Matrix(), notes=left_out_note(left_out))
+
+
+def _read_cells(frame: pd.DataFrame) -> Array:
+    """The counts in a frame whose columns are in its rows' order. The diagonal may hold text."""
+    values = np.empty(frame.shape)
+    for at, column in enumerate(frame.columns):
+        part = frame.iloc[:, [at]]
+        mark = part.iloc[at, 0]
+        if isinstance(mark, str) and cells.parse_number(mark, ".") is None:
+            part = part.astype(object)
+            part.iloc[at, 0] = None
+        values[:, at] = cells.read_amounts(part, column, "a count")
+    return values
+
+
+def _games(names: pd.Index, values: Any) -> tuple[Games, list[str]]:
+    """The games in a dense or sparse array of numbers, and the cells left out."""
+    entries = scipy.sparse.coo_array(values, dtype=float, copy=True)
+    winner, loser, count = entries.row, entries.col, entries.data
+    if (bad := (count < 0) | np.isinf(count)).any():
+        at = np.argmax(bad)
+        raise DataError(
+            f"row {quoted(names[winner[at]])}, column {quoted(names[loser[at]])}: {count[at]:g} "
+            "cannot be a count. Use a finite number, 0 or more."
+        )
+    reasons = {
+        "on the diagonal": (winner == loser) & (count > 0),
+        "with no result": (winner != loser) & np.isnan(count),
+    }
+    left_out = [
+        f"{counted(mask.sum(), 'cell')} {reason}" for reason, mask in reasons.items() if mask.any()
+    ]
+    keep = (winner != loser) & (count > 0)
+    if not keep.any():
+        raise DataError(
+            "The matrix holds no games. A result between at least two competitors is needed."
+        )
+    nowhere = np.zeros(keep.sum(), bool)
+    return Games(winner[keep], loser[keep], nowhere.view(np.int8), nowhere, count[keep]), left_out
+
+
+def _names(labels: Any, where: str) -> pd.Index:
+    names = checked(labels, where)
+    if not names.is_unique:
+        twice = quoted(names[names.duplicated()][0])
+        raise DataError(f"{where} hold {twice} twice. Give each competitor one row and one column.")
+    return names
+
+
+def _unmatched(rows: pd.Index, columns: pd.Index) -> str:
+    """The labels that only one axis has, in words."""
+    strays = {"rows": rows[~rows.isin(columns)], "columns": columns[~columns.isin(rows)]}
+    return ", ".join(
+        f"{listing([quoted(name) for name in names])} only among the {axis}"
+        for axis, names in strays.items()
+        if len(names)
+    )

@@ -1,0 +1,168 @@
+"""Logs that list each game twice, once from each side."""
+
+import re
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.display.text import counted, listing, quoted
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.dates import find_time
+from augment_pc.reading.columns.header import Header
+
+GAME_ID = re.compile(r"(game|match|fixture|contest|bout)(id|pk|key|code|no|number)")
+#: Second spellings are looked for among at most this many pairs of rows.
+_MOST_PAIRS = 3 * 10**6
+
+
+class Log(NamedTuple):
+    """Each row's sides, and its result as its first side sees it and as its second would."""
+
+    names: pd.Index
+    first: Array
+    second: Array
+    result: Array
+    reversed_result: Array
+    #: HOME, AWAY or NEUTRAL, or all NEUTRAL if the rows do not say.
+    venue: Array
+
+
+class Mirrors(NamedTuple):
+    """The second sides in the first's spelling, and the rows that repeat others."""
+
+    second: Array
+    is_copy: Array
+    notes: list[str]
+
+
+def game_id(frame: pd.DataFrame) -> Hashable | None:
+    """The column that numbers the games, if one does."""
+    return next(
+        (one for key, one in Header(frame.columns).keys.items() if GAME_ID.fullmatch(key)), None
+    )
+
+
+def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable) -> Mirrors | None:
+    """Match rows by game, else by date, else by count alone; the first way that holds is taken.
+
+    Unless the header speaks of opponents, every row must have its match on the same game or date.
+    """
+    numbered = game_id(frame) if game is None else game
+    keys = [column for column in (numbered, find_time(frame)) if column is not None]
+    for column in [*keys, None]:
+        if column is None and not is_own_log:
+            continue
+        if column is not None and list(frame.columns).count(column) > 1:
+            continue
+        when = np.zeros(len(frame), int) if column is None else cells.factorize(frame, column)[0]
+        spelt = _second_spellings(log, when) if column is not None and is_own_log else {}
+        lookup = np.append(np.arange(len(log.names)), -1).astype(log.second.dtype)
+        lookup[list(spelt)] = list(spelt.values())
+        match = _Match(log._replace(second=lookup[log.second]), when)
+        is_telling = column is not None and (column == numbered or bool(log.venue.any()))
+        if column is None or not is_own_log:
+            holds = match.share >= 0.95 and match.pairs >= 4
+        else:
+            holds = match.is_consistent and (
+                is_telling or match.pairs >= (2 if match.share > 0.6 else 10)
+            )
+        if (holds and match.pairs) or game is not None:
+            notes = _notes(frame, log.names, match, spelt, column)
+            if column is None and keys:
+                notes[0] += f" They differ in {quoted(keys[-1])}."
+            return Mirrors(lookup[log.second], match.is_copy, notes)
+    return None
+
+
+def doubt_of_doubles(log: Log, is_own_log: bool) -> list[str]:
+    """Where every row has its mirror image, but nothing says that the two are one game."""
+    match = _Match(log, np.zeros(len(log.first), int))
+    if match.share < 1 or not (is_own_log or match.pairs >= 20):
+        return []
+    return [
+        "Every game seems to be listed twice, once for each side, and is counted twice. If so, "
+        "keep one row for each game, or add a column of dates."
+    ]
+
+
+class _Match:
+    """Rows are paired one to one, so a rematch with the same result stays a game of its own."""
+
+    def __init__(self, log: Log, when: Array) -> None:
+        is_turned, is_game = log.first > log.second, (log.first >= 0) & (log.second >= 0)
+        venue = np.where(is_turned, -log.venue, log.venue)
+        meeting = _groups(
+            when, np.minimum(log.first, log.second), np.maximum(log.first, log.second)
+        )
+        group = _groups(meeting, np.where(is_turned, log.reversed_result, log.result), venue)
+        own, other = _counts(group, is_turned)
+        # The row that is kept is the home side's, or else that of the side that comes first.
+        leads = is_turned[np.unique(group, return_index=True)[1]][group]
+        is_spare = np.where(venue == 0, is_turned != leads, log.venue < 0)
+        is_paired = is_game & (pd.Series(group).groupby(2 * group + is_turned).cumcount() < other)
+        self.is_copy = np.asarray(is_paired & is_spare)
+        self.pairs = int((self.is_copy & (own == other)).sum())
+        self.share = 2 * self.pairs / max((is_game & np.isin(log.second, log.first)).sum(), 1)
+        is_left = np.asarray(is_game & ~is_paired)
+        self.is_at_odds = is_left & (_counts(_groups(meeting, is_left), is_turned)[1] > 0)
+        self.is_consistent = self.is_at_odds.sum() <= 0.2 * self.pairs
+
+
+def _groups(*keys: Array) -> Array:
+    return pd.Series(keys[0]).groupby(list(keys), sort=False).ngroup().to_numpy()
+
+
+def _counts(group: Array, side: Array) -> tuple[Array, Array]:
+    """For each row, how many of its group are on its side, and how many on the other."""
+    counts = np.bincount(2 * group + side, minlength=2 * group.max() + 2)
+    return counts[2 * group + side], counts[2 * group + ~side]
+
+
+def _second_spellings(log: Log, when: Array) -> dict[int, int]:
+    """For a name that is only ever an opponent, the one that is never one and has its games."""
+    is_stray = ~np.isin(log.second, log.first) & (log.second >= 0) & (when >= 0)
+    is_host = ~np.isin(log.first, log.second) & (log.first >= 0) & (when >= 0)
+    if not (is_stray.any() and is_host.any()):
+        return {}
+    size = when.max() + 1
+    work = np.bincount(when[is_stray], None, size) * np.bincount(when[is_host], None, size)
+    is_early = (np.cumsum(work) <= _MOST_PAIRS)[when]
+    # A third party counts where it is spelt alike in both columns. -1 stands for any other.
+    strays = pd.DataFrame(
+        {"when": when, "result": log.reversed_result, "venue": -log.venue, "stray": log.second}
+        | {"other": np.where(is_host, -1, log.first)}
+    )[is_stray & is_early].drop_duplicates()
+    hosts = pd.DataFrame(
+        {"when": when, "result": log.result, "venue": log.venue, "host": log.first}
+        | {"other": np.where(is_stray, -1, log.second)}
+    )[is_host & is_early].drop_duplicates()
+    shared = strays.merge(hosts).groupby(["stray", "host"]).size().rename("games").reset_index()
+    for side, rows in (("stray", strays), ("host", hosts)):
+        shared[f"{side}_games"] = rows[side].value_counts()[shared[side]].to_numpy()
+    share = shared["games"] / shared[["stray_games", "host_games"]].max(axis=1)
+    sure = shared[(share >= 0.6) | (shared["games"] >= np.maximum(10, 0.9 * shared["host_games"]))]
+    sure = sure[sure["games"] >= 2]
+    for side in ("stray", "host"):
+        best = sure[sure["games"] == sure.groupby(side)["games"].transform("max")]
+        sure = best.drop_duplicates(side, keep=False)
+    return dict(zip(sure["stray"], sure["host"], strict=True))
+
+
+def _notes(
+    frame: pd.DataFrame, names: pd.Index, match: _Match, spelt: dict[int, int], column: Hashable
+) -> list[str]:
+    by = "" if column is None else f" with the same {quoted(column)}"
+    notes = [
+        f"Counted once {counted(match.is_copy.sum(), 'game')} listed twice{by}, once by each side."
+    ]
+    if spelt:
+        pairs = [f"{quoted(names[one])} for {quoted(names[other])}" for one, other in spelt.items()]
+        notes.append(f"Took the opponent {listing(pairs)}, since their games match.")
+    if odd := cells.describe_rows(
+        frame, {"that the other side's row contradicts": match.is_at_odds}
+    ):
+        notes.append(f"Kept {odd[0]}. If both are of one game, correct one of them.")
+    return notes

@@ -1,0 +1,62 @@
+"""Games with a row for each side, joined by the game's id."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.display.text import quoted
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.request import Request
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.long_rankings import usual_columns
+from augment_pc.reading.layouts.mirrors import game_id
+from augment_pc.reading.layouts.outcomes import Outcome
+from augment_pc.reading.layouts.scores import Scores
+
+_OUTCOMES = ["wl", "result", "outcome", "won", "win", "winloss", "iswinner", "winner"]
+_SCORES = ["score", "pts", "points", "goals", "runs"]
+
+
+def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list[GameLayout]:
+    """Add to the frame what each row's partner holds. It is then a log of both sides."""
+    if request.given("first", "winner", "position") or header.sides():
+        return []
+    usual = [game_id(frame), *header.named(["game", "match"])]
+    event = request.column(frame, "event") or next(filter(None, usual), None)
+    names = [request.column(frame, "competitor"), *usual_columns(header, "competitor")]
+    name = next(filter(None, names), None)
+    outcomes, scores = request.columns(frame, "outcome", 1), request.columns(frame, "scores", 1)
+    if not (outcomes or scores):
+        outcomes, scores = tuple(header.named(_OUTCOMES)), tuple(header.named(_SCORES))
+    if event is None or name is None or not (outcomes or scores):
+        return []
+    partner = _partners(frame, event)
+    if (partner < 0).mean() > 0.5:
+        raise cells.fault(
+            frame,
+            f"Most values of {quoted(event)} do not have two rows, one for each side. For games of "
+            "several players, give each a position, 1 for the best, in a column called 'place'.",
+        )
+    opponent = _add_partners(frame, name, partner, f"opponent in {event}")
+    layout: GameLayout = Outcome(name, opponent, outcomes[:1])
+    if not outcomes:
+        against = _add_partners(frame, scores[0], partner, f"opponent's {scores[0]}")
+        layout = Scores(name, opponent, (scores[0], against))
+    layout = replace(layout, game=event, by_content=not request.given("event"))
+    return [layout.completed(frame, header, replace(request, outcome=None, scores=None))]
+
+
+def _partners(frame: pd.DataFrame, event: Hashable) -> Array:
+    """The position of the other row of each row's game, or -1 unless it has exactly two."""
+    codes, rows = cells.factorize(frame, event)[0].astype(np.intp) + 1, np.arange(len(frame))
+    is_pair = (np.bincount(codes)[codes] == 2) & (codes > 0)
+    return np.where(is_pair, np.bincount(codes, rows)[codes].astype(int) - rows, -1)
+
+
+def _add_partners(frame: pd.DataFrame, column: Hashable, partner: Array, name: str) -> str:
+    frame[name] = frame[column].array.take(partner, allow_fill=True)
+    return name

@@ -1,0 +1,162 @@
+"""Games that are still to be played, read for a prediction."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.frames import native
+from augment_pc.data.games import HOME, Games
+from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError, warn
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Header, Marks, find_neutral
+from augment_pc.reading.columns.home_side import (
+    find_venue,
+    for_visitors,
+    read_venues,
+    unread_venues,
+)
+from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.layouts.games import GameLayout
+
+#: A name, a sequence of names, or for the first side a DataFrame of games.
+Side: TypeAlias = "Hashable | Iterable[Hashable] | pd.DataFrame"
+Neutral: TypeAlias = bool | Iterable[bool] | None
+#: Headers of two sides that say nothing of who is at home.
+PLAIN_SIDES: Pair = ("first", "second")
+
+
+@dataclass(eq=False)
+class NewGames:
+    """How a model's own data was laid out, and whether its one covariate is the home advantage."""
+
+    layout: GameLayout | None = None
+    home_advantage: bool = False
+    attributes: Any = None
+    #: Whether the fitted advantage is the visitor's, who was named as the first side.
+    is_reversed: bool = False
+
+    def read(
+        self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral
+    ) -> tuple[list[Hashable], list[Hashable], Array]:
+        """The two sides and the covariates, from two names, two sequences or one frame."""
+        if isinstance(first, pd.DataFrame) and second is None:
+            frame, sides = first, [first[column].tolist() for column in self.sides(first)]
+        elif second is None or isinstance(first, pd.DataFrame):
+            raise DataError("Give two names, two sequences of names, or one DataFrame of games.")
+        else:
+            frame, sides = None, _sequences(competitors, first, second)
+        home = self.venues(frame, neutral, len(sides[0]))
+        return sides[0], sides[1], self.covariates(frame, home)
+
+    def learn(self, games: Games) -> Covariates:
+        """The covariates of the games that are fitted, which fix the coding of new ones."""
+        return Covariates.of_venue(games) if self.home_advantage else Covariates()
+
+    def learn_venues(self, games: Games) -> None:
+        """Note whose advantage is fitted, and warn if it is the visitor's."""
+        if self.home_advantage and self.layout and self.layout.has_visitor_at_home(games):
+            self.is_reversed = True
+            visitor, host = map(quoted, self.own_sides())
+            warn(
+                f"{visitor} is named as the first side, so {HOME_ADVANTAGE} is its advantage. "
+                f"That of {host} is the same with its sign changed."
+            )
+
+    def covariates(self, frame: pd.DataFrame | None, home: Array) -> Array:
+        """One row of covariates for each game, given its first side's venue."""
+        return home[:, None].astype(float) if self.home_advantage else np.empty((len(home), 0))
+
+    def own_sides(self) -> Pair:
+        """The columns that held the two sides of the fitted games."""
+        return (self.layout.first, self.layout.second) if self.layout else PLAIN_SIDES
+
+    def home_and_away(self) -> Pair:
+        """Those columns, with the home side's first."""
+        sides = self.own_sides()
+        return sides[::-1] if Marks.of(sides).is_visitor_first else sides
+
+    def find_sides(self, header: Header) -> Pair | None:
+        """The fitted games' columns, or else the one pair that has usual names."""
+        if all(side in header.columns for side in self.own_sides()):
+            return self.own_sides()
+        return usual[0] if len(usual := header.sides()) == 1 else None
+
+    def sides(self, frame: pd.DataFrame) -> Pair:
+        """The columns of a frame's two sides."""
+        if found := self.find_sides(Header(frame.columns)):
+            return cells.find_column(frame, found[0]), cells.find_column(frame, found[1])
+        one, other = map(quoted, self.own_sides())
+        raise cells.fault(
+            frame,
+            f"Cannot tell which of {cells.column_list(frame)} are the two sides. "
+            f"Call those columns {one} and {other}.",
+        )
+
+    def venues(self, frame: pd.DataFrame | None, neutral: Neutral, count: int) -> Array:
+        """For each first side: 1 if the fitted advantage is its own, -1 if the other's, else 0."""
+        neutral, venues = native(neutral), np.ones(count, np.int8)
+        if frame is not None and self.home_advantage:
+            if (stated := self._stated_venues(frame)) is not None:
+                venues = -stated if self.is_reversed else stated
+            if neutral is None and (column := self._neutral(frame)) is not None:
+                neutral = cells.read_flags(frame, column)
+        flags = np.asarray(False if neutral is None else neutral)
+        if flags.shape not in ((), (count,)) or not np.isin(flags, [0, 1]).all():
+            raise DataError("neutral= must be True, False, or one of those for each game.")
+        return venues * (flags == 0)
+
+    def unread_venues(self, frame: pd.DataFrame) -> list[str]:
+        """A warning for each column that seems to hold venues, where none could be used."""
+        is_ignored = not self.home_advantage or (self.layout and self.layout.ignores_venue)
+        if is_ignored or self._venue(frame) is not None:
+            return []
+        return list(unread_venues(frame, Header(frame.columns)))
+
+    def _stated_venues(self, frame: pd.DataFrame) -> Array | None:
+        """Each first side's venue, if a column or the sides' headers give it."""
+        marks, venues = Marks.of(self.sides(frame)), np.full(len(frame), HOME, np.int8)
+        if (column := self._venue(frame)) is not None:
+            venues = read_venues(frame, column, np.ones(len(frame), bool))
+        elif not marks.is_home_and_away:
+            return None
+        return for_visitors(venues) if marks.is_visitor_first else venues
+
+    def _venue(self, frame: pd.DataFrame) -> Hashable | None:
+        """The column that says home or away, unless the fit was told to ignore those."""
+        own = self.layout
+        if own and (own.ignores_venue or own.venue in frame.columns):
+            return own.venue
+        others = Header(column for column in frame.columns if column != self._neutral(frame))
+        return find_venue(frame, others, self.sides(frame))
+
+    def _neutral(self, frame: pd.DataFrame) -> Hashable | None:
+        """The column of neutral venues, unless the fit was told to ignore those."""
+        own = self.layout
+        if own and own.ignores_neutral:
+            return None
+        return own.neutral if own and own.neutral in frame.columns else find_neutral(frame, None)
+
+
+def is_one_name(competitors: pd.Index, value: object) -> bool:
+    """Whether the value is a name and not a sequence of names. A tuple can be either."""
+    if not pd.api.types.is_list_like(value):
+        return True
+    return isinstance(value, tuple | frozenset) and value in set(competitors)
+
+
+def _sequences(competitors: pd.Index, *sides: Any) -> list[list[Hashable]]:
+    """Both sides as lists of one length. A single name is repeated."""
+    lists = {at: list(side) for at, side in enumerate(sides) if not is_one_name(competitors, side)}
+    lengths = [len(names) for names in lists.values()] or [1]
+    if lengths[0] != lengths[-1]:
+        raise DataError(
+            f"The first sides number {lengths[0]:,} and the second {lengths[1]:,}. "
+            "Give one of each for every game."
+        )
+    return [lists.get(at, [side] * lengths[0]) for at, side in enumerate(sides)]

@@ -1,0 +1,205 @@
+"""The sections of a report, in the order of the paper's closing routine."""
+
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from augment_pc.display import markup, plots
+from augment_pc.display.text import counted, listing, plain
+from augment_pc.reading.example import example
+from augment_pc.reading.formats.source import source_of
+from augment_pc.results.drift import DriftResult
+from augment_pc.results.forecasts import history_of
+from augment_pc.results.report import cells, methods
+from augment_pc.results.report.findings import Findings
+from augment_pc.results.report.surprises import surprises
+from augment_pc.results.result import fitted_of
+from augment_pc.results.tuning import Tuning
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: A leaderboard of up to `_WHOLE` is shown whole. Of a longer one, `_TOP` are, and the rest is
+#: folded away, up to `_MOST`, beyond which a page is too large to mail.
+_WHOLE, _TOP, _MOST = 60, 30, 20_000
+
+
+def page(findings: Findings) -> str:
+    """The report as HTML."""
+    sections = {
+        "Data": _data(findings),
+        "Diagnosis": _diagnosis(findings),
+        "Leaderboard": _leaderboard(findings),
+        "Trajectories": _trajectories(findings),
+        "Tuning": _tuning(findings),
+        "Comparison": _comparison(findings),
+        "Surprises": _surprises(findings),
+        "Methods": _methods(findings),
+    }
+    name = _file_name(findings)
+    title = findings.title or (f"Ranking from {name}" if name else "Ranking")
+    shown = {heading: parts for heading, parts in sections.items() if parts}
+    return markup.page(title, _lead(findings), shown)
+
+
+def _file_name(findings: Findings) -> str:
+    frame = findings.reading.origin.frame
+    source = None if frame is None else source_of(frame)
+    return PurePath(source.name).name if source else ""
+
+
+def _lead(findings: Findings) -> str:
+    likelihood, board = findings.likelihood, findings.board
+    leaders = board.index[board["rank"] == 1]
+    place = "ranks first" if len(leaders) == 1 else "share first place"
+    if isinstance(findings.fit, DriftResult):
+        place += f" at {findings.view['at']}" if "at" in findings.view else " at the end"
+    lead = f"From {likelihood.describe()}, {listing(leaders, 4)} {place}."
+    rivals = int((board["upper"].iloc[len(leaders) :] >= board["ability"].iloc[0]).sum())
+    if rivals and "top" not in findings.view:
+        lead += f" That ability lies within the interval of {counted(rivals, 'other')}."
+    return lead
+
+
+def _data(findings: Findings) -> list[str]:
+    reading = findings.reading
+    facts = {
+        "File": _file_name(findings),
+        "Used": findings.likelihood.describe(),
+        "Read as": str(reading.layout or "a sum of tables"),
+        "Example": example(reading),
+    }
+    notes = list(dict.fromkeys([*reading.notes, *findings.notes]))
+    all_clear = "" if notes else "Nothing was left out, and there were no warnings."
+    return [markup.facts(facts), markup.bullets(notes, "warnings"), markup.paragraphs([all_clear])]
+
+
+def _diagnosis(findings: Findings) -> list[str]:
+    diagnosis = findings.diagnosis
+    return [
+        markup.paragraphs(diagnosis.verdict()),
+        markup.bullets(diagnosis.causes),
+        markup.paragraphs(diagnosis.cautions()),
+    ]
+
+
+def _leaderboard(findings: Findings) -> list[str]:
+    board, view, level = findings.board, findings.view, f"{100 * (1 - findings.alpha):g}%"
+    top = len(board) if len(board) <= _WHOLE else _TOP
+    drawn = board.head(top)
+    whose = "Abilities" if top == len(board) and "top" not in view else f"The best {top}"
+    picture = markup.figure(
+        lambda ax: plots.leaderboard(drawn, findings.likelihood.link, view, ax),
+        f"{whose}, with {level} intervals.",
+        height=0.9 + 0.155 * max(len(drawn), 6),
+    )
+    texts = cells.leaderboard(board.head(_MOST), level, view.get("scale") == "elo")
+    parts = [picture, markup.table(texts[:top], ["competitor"])]
+    notes = [board.attrs.get("note", ""), findings.estimates.interval_note(findings.alpha)]
+    if "reference" in view:
+        notes.append(f"Abilities are measured from that of {plain(view['reference'])}.")
+    if len(board) > top:
+        rest = markup.table(texts[top:], ["competitor"])
+        parts.append(markup.folded(f"Show the next {len(texts) - top:,}", rest))
+        notes.insert(0, f"There are {len(board):,} on the leaderboard.")
+    if len(board) > _MOST:
+        notes.insert(1, f"This page stops at {_MOST:,}; augment-pc fit gives them all.")
+    parts.append(markup.paragraphs([" ".join(filter(None, notes))], "note"))
+    if len(effects := findings.effects):
+        parts.append(markup.table(cells.effects(effects, level), ["effect"]))
+    return parts
+
+
+def _trajectories(findings: Findings) -> list[str]:
+    fit = findings.fit
+    if not isinstance(fit, DriftResult):
+        return []
+    names = findings.board.index[:5] if findings.follow is None else findings.follow
+    style = {
+        name: findings.view[name] for name in ("scale", "alpha", "anchor") & findings.view.keys()
+    }
+
+    def draw(ax: "Axes") -> None:
+        plots.legend_below(fit.plot_trajectories(names, ax=ax, **style))
+
+    return [markup.figure(draw, "Ability in each period played, with intervals.", height=4)]
+
+
+def _tuning(findings: Findings) -> list[str]:
+    fit = findings.fit
+    if (tuning := fit.tuning) is None:
+        used = fit.regularizer.label if fit.regularizer else "none"
+        return [markup.paragraphs([f"Nothing was tuned. The regularizer was given as: {used}."])]
+    parts = [markup.paragraphs([tuning.why]), markup.bullets(tuning.notes, "warnings")]
+    caption = "The forecasts' best score at each half-life that was tried. Higher is better."
+    if isinstance(tuning, Tuning):
+        caption = "The score of each value. Higher is better, and a larger value shrinks more."
+    if len(tuning.curve):
+        parts.append(markup.figure(lambda ax: tuning.plot(ax=ax), caption))
+    return parts
+
+
+def _comparison(findings: Findings) -> list[str]:
+    comparison = findings.comparison
+    if isinstance(comparison, str):
+        return [markup.paragraphs([f"The methods were not compared. {comparison}"])]
+    table, abilities = comparison.methods, comparison.abilities
+    scores = {"spread": cells.decimals(table["spread"]), "score": cells.decimals(table["score"], 1)}
+    summary = pd.DataFrame({"method": table.index, "value": table["value"].tolist()} | scores)
+    legend = (
+        "The spread is the highest ability less the lowest. The score is by "
+        f"{comparison.summary().facts['Scored by']}, and higher is better."
+    )
+    lead = "Where the methods agree, a conclusion does not rest on the choice among them."
+    if isinstance(findings.fit, DriftResult):
+        lead += " Here all of them take abilities as constant."
+    absent = "The ordinary fit does not exist: see the diagnosis."
+    notes = [absent if note.startswith("none has no fit") else note for note in comparison.notes]
+    parts = [markup.paragraphs([lead]), markup.table(summary, ["method", "value"])]
+    parts += [markup.paragraphs([legend], "note"), markup.bullets(notes, "note")]
+    if abilities.shape[1] > 1:
+        caption = "Each competitor's ability under each method."
+        parts.append(markup.figure(lambda ax: comparison.plot(ax=ax), caption, height=3.8))
+    best = abilities.head(10)
+    columns = {name: cells.decimals(values) for name, values in best.items()}
+    side_by_side = pd.DataFrame({"ability of": list(best.index)} | columns)
+    disputes = comparison.disagreements.head(5).astype(str).reset_index(names="most disputed ranks")
+    parts.append(markup.table(side_by_side, ["ability of"]))
+    agreed = markup.paragraphs(["They all give the same order."])
+    return [*parts, markup.table(disputes, ["most disputed ranks"]) or agreed]
+
+
+def _surprises(findings: Findings) -> list[str]:
+    fit, names = findings.fit, findings.likelihood.competitors
+    if isinstance(fit, DriftResult):
+        course = history_of(fit).course
+        estimate, names = course.estimate, names[course.timeline.competitor]
+    else:
+        estimate = fitted_of(fit).estimate
+    table = surprises(estimate, names, findings.reading.origin.frame)
+    if not len(table):
+        return [markup.paragraphs(["No result went against the fit."])]
+    pairings = int(estimate.likelihood.duels().outcomes.any(axis=0).sum())
+    note = (
+        "The chance is that of a record at least so good, under a fit that includes it. Of "
+        f"{counted(pairings, 'pairing')}, some are bound to be unlikely; but a swapped score or a "
+        "misspelt name would show here too."
+    )
+    return [markup.table(cells.surprises(table), ["pairing"]), markup.paragraphs([note], "note")]
+
+
+def _methods(findings: Findings) -> list[str]:
+    if findings.command:
+        how, code = "This command repeats the analysis:", findings.command
+    else:
+        how, code = (
+            "From the same model, this gives the same abilities:",
+            methods.repeating_code(findings),
+        )
+    return [
+        markup.paragraphs([methods.paragraph(findings)]),
+        markup.paragraphs([f"Reference: {methods.PAPER}."], "note"),
+        markup.paragraphs([how]),
+        markup.element("pre", code),
+    ]

@@ -1,0 +1,130 @@
+"""A table of competitors' attributes, coded by a formula."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.errors import DataError, warn
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.terms.formulas.coding import Scope, Terms
+from augment_pc.terms.formulas.parts import codes_of, explained, variables
+
+
+class Attributes:
+    """`coded` has a row for each competitor and a column for each effect, centred on the field.
+
+    A term that lacks its input is put at the field's average, which is 0.
+    """
+
+    def __init__(
+        self, table: Any, ability: str | None, competitors: pd.Index, namespace: Mapping[str, Any]
+    ) -> None:
+        self._table = _by_name(cells.as_frame(table), competitors)
+        terms = _terms_of(ability, self._table)
+        used = variables([code for term in terms for code in term])
+        header = list(self._table.columns)
+        columns = [column for column in header if column in used]
+        self._table, text = self._table[columns].copy(), ability or " + ".join(map(str, columns))
+        own = self._rows(competitors)
+        self._stand_ins = {name: _typical(values) for name, values in own.items()}
+        scope = Scope(used - set(columns), namespace)
+        self._terms = Terms(text, [[], *terms], self._filled(own), scope, header)
+        values = self._blanked(self._terms.coded(), own)
+        self._means = np.nanmean(values, axis=0)
+        names = self._terms.design.column_names[1:]
+        self.coded = pd.DataFrame(np.nan_to_num(values - self._means), competitors, names)
+
+    def has(self, names: pd.Index) -> Array:
+        """Whether the table lists each name."""
+        return _positions(self._table.index, names) >= 0
+
+    def of(self, names: pd.Index) -> Array:
+        """`coded`, for newcomers."""
+        own = self._rows(names)
+        return np.nan_to_num(self._blanked(self._terms.coded(self._filled(own)), own) - self._means)
+
+    def _rows(self, names: pd.Index) -> pd.DataFrame:
+        found = _positions(self._table.index, names)
+        rows = self._table.iloc[np.maximum(found, 0)].set_axis(names)
+        return rows if (found >= 0).all() else rows.where(pd.Series(found >= 0, names), axis=0)
+
+    def _filled(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """With any valid value in each gap, so that patsy can code the rest."""
+        filled = rows.copy()
+        for name, values in rows.items():
+            if values.isna().any():
+                filled[name] = values.where(values.notna(), self._stand_ins[name]).infer_objects()
+        return filled
+
+    def _blanked(self, values: Array, rows: pd.DataFrame) -> Array:
+        """Without the intercept, and with NaN for each term that lacks an input."""
+        is_missing = rows.isna()
+        for term, columns in self._terms.design.term_slices.items():
+            inputs = [name for name in rows.columns if name in variables(codes_of(term))]
+            values[is_missing[inputs].any(axis=1).to_numpy(bool), columns] = np.nan
+        if (lacking := is_missing.any(axis=1)).any():
+            warn(
+                f"{listing([quoted(name) for name in rows.index[lacking]])}: no value of "
+                f"{listing([quoted(name) for name in rows.columns[is_missing.any()]])}. Where an "
+                "attribute is missing, its term is taken at the field's average."
+            )
+        return values[:, 1:]
+
+
+def _terms_of(ability: str | None, table: pd.DataFrame) -> list[list[str]]:
+    """The formula's terms, or else one for each column. The level of ability has no meaning."""
+    if ability is None:
+        names = map(str, table.columns)
+        terms = [[name if name.isidentifier() else f"Q({name!r})"] for name in names]
+    else:
+        with explained(str(ability), []):
+            parts = patsy.ModelDesc.from_formula(ability)
+        terms = [] if parts.lhs_termlist else [*filter(None, map(codes_of, parts.rhs_termlist))]
+    if not terms:
+        raise DataError(
+            f"{option('ability')} needs terms in the attributes' columns and no response, as in "
+            f"'height + C(club)'; got {ability!r} for the columns {cells.column_list(table)}."
+        )
+    return terms
+
+
+def _positions(labels: pd.Index, names: pd.Index) -> Array:
+    """Each name's place among unique labels, or -1. The id 7 is also the text '7'."""
+    found, texts = labels.astype(object).get_indexer(names.astype(object)), labels.map(str)
+    if (found < 0).any() and texts.is_unique:
+        found = np.where(found < 0, texts.get_indexer(names.map(str)), found)
+    return found
+
+
+def _by_name(table: pd.DataFrame, competitors: pd.Index) -> pd.DataFrame:
+    """Indexed by its own index or by the column that names the most competitors."""
+
+    def matches(labels: pd.Index) -> int:
+        return int((_positions(labels.unique(), competitors) >= 0).sum())
+
+    columns = {column: matches(pd.Index(table[column].astype(object))) for column in table.columns}
+    best: Hashable = max(columns, key=columns.__getitem__, default=None)
+    own, is_default = matches(table.index), table.index.equals(pd.RangeIndex(len(table)))
+    if columns.get(best, 0) > own or (is_default and columns.get(best) == own):
+        table = table.set_index(best)
+    if not matches(table.index):
+        raise DataError(
+            f"The attributes name none of the competitors, such as {quoted(competitors[0])}. "
+            "Index the table by name, or give it a column of names."
+        )
+    if not table.index.is_unique:
+        twice = quoted(table.index[table.index.duplicated()][0])
+        raise DataError(f"The attributes list {twice} twice. Keep one row for each competitor.")
+    return table
+
+
+def _typical(values: pd.Series) -> Any:
+    if values.isna().all():
+        raise DataError(f"No competitor has a value of {quoted(values.name)}. Leave it out.")
+    known = values.dropna().sort_values()
+    return known.iloc[len(known) // 2]

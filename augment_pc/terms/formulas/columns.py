@@ -1,0 +1,85 @@
+"""The columns that a formula uses, in types that mean the same in every frame."""
+
+from collections.abc import Collection, Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.display.text import listing, quoted
+from augment_pc.errors import DataError
+from augment_pc.reading.columns import cells
+
+
+def for_patsy(frame: pd.DataFrame, names: Collection[Hashable]) -> pd.DataFrame:
+    """A copy of some columns, with nothing missing and in types that patsy understands."""
+    picked = frame.iloc[:, :0].copy()
+    for name in names:
+        column = cells.find_column(frame, name)
+        problem = "is missing, and the formula needs it. Fill it in, or remove the row."
+        cells.require(frame, column, frame[column].isna().to_numpy(), problem)
+        picked[name] = _plain(frame[column])
+    return picked
+
+
+def _plain(values: pd.Series) -> pd.Series:
+    """Categories keep their order, and dates their zone. All else gets a NumPy type."""
+    kinds = pd.CategoricalDtype | pd.PeriodDtype
+    if isinstance(values.dtype, kinds) or values.dtype.kind in "mM":
+        return values.copy()
+    array = values.to_numpy(copy=True)
+    # Unsigned numbers would wrap round in I(a - b), and short ones overflow in I(a ** 2).
+    widest = {"i": np.int64, "u": np.int64, "f": float}.get(array.dtype.kind, array.dtype)
+    return pd.Series(array, values.index, widest)
+
+
+def like_training(
+    frame: pd.DataFrame, training: pd.DataFrame, more: Collection[Hashable]
+) -> pd.DataFrame:
+    """`for_patsy` for new rows, whose columns take the types of the training's."""
+    picked = for_patsy(frame, [*training.columns, *more])
+    for name, kind in training.dtypes.items():
+        values = picked[name]
+        if isinstance(values.dtype, pd.CategoricalDtype):
+            picked[name] = values = _plain(pd.Series(np.asarray(values), values.index))
+        if isinstance(kind, pd.CategoricalDtype):
+            is_new = ~values.isin(kind.categories).to_numpy()
+            levels = listing([quoted(level) for level in kind.categories])
+            problem = f"has no place in the order of the levels. Use one of {levels}."
+            cells.require(picked, name, is_new & bool(kind.ordered), problem)
+            every = [*kind.categories, *values[is_new].unique()]
+            picked[name] = pd.Categorical(values, every, kind.ordered)
+        elif kind.kind == "b" and values.dtype.kind != "b":
+            picked[name] = cells.read_flags(picked, name)
+        elif kind.kind in "if" and values.dtype.kind not in "if":
+            picked[name] = cells.read_numbers(picked, name)
+        elif getattr(kind, "tz", None) and getattr(values.dtype, "tz", None):
+            picked[name] = values.dt.tz_convert(kind.tz)
+    return picked
+
+
+def in_order(values: Any, index: pd.Index, code: str) -> Any:
+    """A term's values in the order of the rows. Labelled ones are matched by their index."""
+    if not isinstance(values, pd.Series | pd.DataFrame) or values.index.equals(index):
+        return values
+    if not values.index.is_unique or not index.is_unique or not index.isin(values.index).all():
+        raise DataError(
+            f"The term {quoted(code)} has an index that cannot be matched with the rows' index. "
+            "Put its variables in columns of the frame, or look names up with .map()."
+        )
+    return values.loc[index]
+
+
+def check_text(frame: pd.DataFrame) -> None:
+    """Refuse a column of numbers that a few stray cells would turn into a category."""
+    for name, values in frame.items():
+        if values.dtype.kind == "O" and not isinstance(values.dtype, pd.CategoricalDtype):
+            codes, labels = cells.factorize(frame, name)
+            parsed = [cells.parse_number(str(label).strip().lower(), ".") for label in labels]
+            odd = np.array([number is None or number != number for number in parsed])
+            if len(labels) > 5 and odd.mean() < 0.25:
+                problem = (
+                    "is text in a column of numbers. Correct it, or if the column holds levels "
+                    "put it in C()."
+                )
+                raise cells.bad_cell(frame, name, odd[codes] | (not odd.any()), problem)

@@ -1,1 +1,0 @@
-"""How well an estimate is known: its covariance, and the bootstrap."""

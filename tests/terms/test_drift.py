@@ -1,0 +1,223 @@
+"""Abilities that change: the rows, their limits, forecasts and the command."""
+
+import io
+import json
+import math
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from helpers import close, counts, orderings, quiet, season, simulated
+from scipy import integrate, special, stats
+
+import augment_pc as apc
+from augment_pc.inference.drift import course
+
+EXAMPLE = counts("A-B 3-1, B-C 2-1, A-C 1-1, A-B 0-3, B-C 1-2").assign(time=[1, 1, 2, 4, 4])
+
+
+def paired(games, **options):
+    return apc.PairedComparison(apc.WinTable.from_games(games), **options)
+
+
+def example():
+    return paired(EXAMPLE).over_time(period=1).fit(apc.Drift(rho=2, half_life=2))
+
+
+def league(half_life, size=12, rounds=24, games=60):
+    rng, kept = np.random.default_rng(1), 0.5 ** (1 / half_life)
+    truth = rng.normal(size=(rounds, size))
+    for at in range(1, rounds):
+        truth[at] = kept * truth[at - 1] + np.sqrt(1 - kept**2) * truth[at]
+    when, first = np.repeat(np.arange(rounds), games), rng.integers(size, size=rounds * games)
+    second = (first + rng.integers(1, size, len(first))) % size
+    won = truth[when, first] - truth[when, second] > rng.logistic(size=len(first))
+    return pd.DataFrame({"round": when, "first": first, "second": second, "outcome": won})
+
+
+def races():
+    rows = [
+        (race, race % 4, name, place)
+        for race, names in enumerate(orderings())
+        for place, name in enumerate(names, 1)
+    ]
+    frame = pd.DataFrame(rows, columns=["race", "round", "driver", "place"])
+    return apc.PlackettLuce.from_frame(frame, event="race")
+
+
+MODELS = {
+    "logit": lambda: simulated(season(), home_advantage=True),
+    "probit": lambda: simulated(season(), link="probit"),
+    "formula": lambda: apc.PairedComparison.from_formula(
+        "outcome ~ versus(home, away) + rest", season()
+    ),
+    "davidson": lambda: simulated(season(), ties="davidson"),
+    "rankings": races,
+}
+
+
+def test_the_worked_example():
+    table = example().trajectories()
+    assert list(table.columns) == ["competitor", "time", "ability", "se", "lower", "upper"]
+    assert table["time"].tolist() == [1, 2, 4, 1, 4, 1, 2, 4]
+    abilities = [0.30765, -0.00137, -0.65121, -0.08494, 0.29653, -0.22199, -0.03201, 0.33888]
+    close(table["ability"], abilities, 5e-6)
+    close(table["se"], [0.77792, 0.80767, 0.84717, 0.72266, 0.7482, 0.79134, 0.8046, 0.81291], 5e-6)
+
+
+@pytest.mark.parametrize("name", ["logit", "probit", "formula"])
+def test_a_glm_of_the_design_is_the_fit(name):
+    history, drift = MODELS[name]().over_time(), apc.Drift(1.5, 3)
+    design, result = history.design(drift), history.fit(drift, engine="newton")
+    link = sm.families.links.Probit() if name == "probit" else sm.families.links.Logit()
+    family = sm.families.Binomial(link)
+    glm = sm.GLM(design.endog, design.exog, family, var_weights=design.weights).fit(tol=1e-13)
+    table = result.trajectories()
+    close(design.abilities(glm.params), table["ability"], 1e-6)
+    close(glm.bse, [*table["se"], *result.effects_se], 1e-6)
+
+
+@pytest.mark.parametrize("half_life", [math.inf, 1e7, 1e20])
+@pytest.mark.parametrize("name", MODELS)
+def test_an_endless_half_life_is_the_phantom(name, half_life):
+    model = MODELS[name]()
+    constant, result = model.fit(apc.Phantom(2)), model.over_time().fit(apc.Drift(2, half_life))
+    count = len(model.competitors)
+    close(result.abilities, constant.params[:count], 1e-5)
+    close(result.leaderboard().sort_index()["se"], constant.bse[:count], 1e-5)
+    close(result.effects, constant.effects, 1e-5)
+
+
+def test_a_vanishing_half_life_is_the_phantom_in_each_period():
+    table = paired(EXAMPLE).over_time().fit(apc.Drift(2, 1e-6)).trajectories()
+    for time, games in EXAMPLE.groupby("time"):
+        close(table[table["time"] == time]["ability"], paired(games).fit(apc.Phantom(2)).params)
+
+
+def test_an_idle_ability_fades_towards_the_phantom():
+    later = example().leaderboard(at=6).loc["A"]  # φ is a half, and the prior's variance 1
+    close([later["ability"], later["se"] ** 2], [-0.65121 / 2, 0.84717**2 / 4 + 3 / 4], 1e-5)
+    assert later["last_played"] == 4
+    close(example().change("A", 6, 8)[["estimate"]], [0.65121 / 4], 1e-5)
+    close(example().change("A", 6, 8)["se"] ** 2, later["se"] ** 2 / 4 + 3 / 4)
+    close(example().change("B", 3, 3)[["estimate", "se"]], [0, 0], 1e-7)
+
+
+def test_a_change_is_a_contrast_of_the_glm():
+    design = paired(EXAMPLE).over_time().design(apc.Drift(2, 2))
+    glm = sm.GLM(design.endog, design.exog, sm.families.Binomial(), var_weights=design.weights)
+    test = glm.fit(tol=1e-13).t_test(np.eye(8)[2] - np.eye(8)[0])
+    close(example().change("A", 1, 4)[["estimate", "se"]], [test.effect[0], test.sd[0, 0]], 1e-6)
+
+
+def test_a_forecast_is_averaged_over_the_prior_of_a_newcomer():
+    result = example()
+    at_hand = result.leaderboard(at=30).loc["C", "ability"]
+    average = integrate.quad(
+        lambda g: special.expit(g) * stats.norm.pdf(g, at_hand, 2**0.5), -20, 20
+    )
+    close(result.predict("C", "new", at=30, allow_unseen=True), average[0], 1e-7)
+    games = pd.DataFrame({"first": "A", "second": "B", "time": [1, 4, 9]})
+    close(result.predict(games), [result.predict("A", "B", at=at) for at in (1, 4, 9)])
+    assert 0.5 > result.predict("A", "B") > special.expit(-0.65121 - 0.29653)
+
+
+def test_sparse_solves_and_simulated_errors_agree_with_the_glm(monkeypatch):
+    history = paired(league(5, size=30, rounds=15), home_advantage=True).over_time()
+    exact = history.fit(apc.Drift(2, 5), engine="statsmodels")
+    boards = [exact.trajectories(), exact.leaderboard(at=7.5, reference=3)]
+    monkeypatch.setattr(course, "MAX_EXACT", 0)
+    result = history.fit(apc.Drift(2, 5), engine="newton")
+    close(result.trajectories()["ability"], boards[0]["ability"], 1e-7)
+    np.testing.assert_allclose(result.trajectories()["se"], boards[0]["se"], rtol=0.03)
+    np.testing.assert_allclose(
+        result.leaderboard(7.5, reference=3)["se"], boards[1]["se"], rtol=0.03
+    )
+    assert "simulated" in result.interval_note()
+
+
+def test_tuning_finds_drift_and_ignores_row_order():
+    games = league(4)
+    tuning = paired(games).over_time().tune()
+    assert 2 < tuning.best.half_life < 8
+    shuffled = paired(games.sample(frac=1, random_state=0)).over_time().tune()
+    close([shuffled.best.rho, shuffled.best.half_life], [tuning.best.rho, tuning.best.half_life])
+    assert paired(games).over_time().tune(apc.Drift(rho=2)).best.rho == 2
+    assert paired(games).over_time().tune(apc.Drift(half_life=9), horizon=3).best.half_life == 9
+
+
+def test_with_no_drift_or_no_history_it_is_the_constant_model():
+    model = paired(league(math.inf))
+    result = model.over_time().fit()
+    assert "no drift shows" in result.tuning.why
+    close(result.abilities - result.abilities.mean(), model.fit(apc.Phantom()).abilities, 1e-6)
+    with pytest.warns(apc.AugmentWarning, match="too little history"):
+        assert paired(EXAMPLE).over_time().fit().regularizer.half_life == math.inf
+
+
+@pytest.mark.parametrize("drift", [apc.Drift(2, 4), apc.Drift()], ids=["fixed", "tuned"])
+def test_a_backtest_is_a_fit_to_the_past_alone(drift):
+    games = league(4, rounds=12)
+    table = paired(games).over_time().backtest(drift, cuts=[9], horizon=2).loc[9]
+    past, future = paired(games.query("round < 9")), games.query("9 <= round < 11")
+    values = drift if drift.rho else past.over_time().tune(horizon=2)
+    fits = {"drift": past.over_time().fit(values), "constant": past.fit(apc.Phantom())}
+    for name, result in fits.items():
+        chance = np.where(future["outcome"], result.predict(future), 1 - result.predict(future))
+        expected = [120, -np.log(chance).mean(), ((1 - chance) ** 2).mean(), (chance > 0.5).mean()]
+        close(table.loc[name], expected, 1e-6)
+    close(table.loc["coin"], [120, math.log(2), 0.25, 0.5])
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_model_tunes_backtests_prints_and_pickles(name):
+    history = MODELS[name]().over_time()
+    with quiet():
+        result = pickle.loads(pickle.dumps(history.fit()))
+    assert "over time" in str(result)
+    assert np.isfinite(history.backtest(apc.Drift(2, 5), cuts=2).to_numpy()).all()
+    assert len(result.plot_trajectories().lines) == 5
+
+
+def test_the_long_idle_are_left_out_and_counted():
+    games = league(4).query("round < 5 or (first != 0 and second != 0)")
+    result = paired(games).over_time().fit(apc.Drift(2, 4))
+    assert 0 not in result.leaderboard().index
+    assert "Left out 1 competitor idle" in result.leaderboard().attrs["note"]
+    assert 0 in result.leaderboard(include_idle=True).index
+    assert "later games too" in result.leaderboard(at=6).attrs["note"]
+    assert 0 in result.leaderboard(at=6).index
+
+
+def test_refusals():
+    model = paired(EXAMPLE)
+    for work, message in [
+        (lambda: model.fit(apc.Drift()), "over_time"),
+        (lambda: model.over_time().fit(apc.Phantom()), "takes Drift"),
+        (lambda: model.over_time().fit(apc.Drift(2, "30D")), "plain numbers"),
+        (lambda: apc.Drift(2, -1), "above 0"),
+        (lambda: paired(EXAMPLE.drop(columns="time")).over_time(), "time="),
+        (lambda: example().leaderboard(at=0), "No one had played"),
+        (lambda: example().leaderboard(at="2020-01-01"), "Give a number"),
+    ]:
+        with pytest.raises(apc.DataError, match=message):
+            work()
+
+
+def test_the_command(run, tmp_path):
+    games, path = league(4), tmp_path / "games.csv"
+    games.assign(date=[f"{2000 + at}-06-01" for at in games.pop("round")]).to_csv(path, index=False)
+    assert "add --drift" in run("fit", path, "--rho", 1)[2]
+    fixed = ["fit", path, "--drift", "--rho", 2, "--half-life", "1461D"]
+    expected = paired(league(4)).over_time().fit(apc.Drift(2, 4)).trajectories()["ability"]
+    table = pd.read_csv(io.StringIO(run(*fixed, "--trajectories", "--format", "csv")[1]))
+    close(table.sort_values(["competitor", "time"])["ability"], expected, 2e-3)  # leap years
+    document = json.loads(run(*fixed, "--format", "json", "--plot", tmp_path / "a.png")[1])
+    assert document["trajectories"][0]["time"] == "2000-01-01"
+    assert (tmp_path / "a.png").stat().st_size
+    assert "2010-06-01" in run(*fixed, "--at", "2010-12-31")[1]
+    assert "coin" in run("tune", path, "--drift", "--backtest", 1)[1]
+    assert "memory" in run("design", *fixed[1:])[1]
+    assert "without --drift" in run("fit", path, "--half-life", 3)[2]
