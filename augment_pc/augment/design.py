@@ -131,7 +131,7 @@ def _identifier(name: str) -> str:
 def design_shape(pairs: Pairs, penalty: Penalty) -> tuple[int, int]:
     """The rows and columns that `build_design` would give."""
     observed = 0 if _shares_rows(pairs, penalty) else pairs.totals.shape[1]
-    free = penalty.size if penalty.anchored else penalty.size - 1
+    free = penalty.size if penalty.fixes_level else penalty.size - 1
     return observed + penalty.row_count(), (0 if penalty.holds_abilities else free) + len(
         pairs.names
     )
@@ -166,7 +166,7 @@ def build_design(
         rows["weight"].to_numpy(copy=True),
         rows["offset"].to_numpy(copy=True),
         pairs.competitors,
-        None if penalty.anchored else constraint,
+        None if penalty.fixes_level else constraint,
         rows,
         _attributes=pairs.attributes,
         _has_abilities=not penalty.holds_abilities,

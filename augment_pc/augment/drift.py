@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.penalty import Penalty, PenaltyTerms
+from augment_pc.augment.penalty import Penalty, PenaltyExpansion
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
 from augment_pc.data.clock import Length, read_length
@@ -97,7 +97,7 @@ class _Chained(Penalty):
         super().__init__(numbers, link, rows)
         self._period = period
 
-    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyExpansion:
         terms = super().__call__(abilities, expected)
         if terms.some_pairs is None:
             return terms

@@ -91,7 +91,7 @@ class _Leverages(Penalty):
             totals = real.outcomes() + np.outer([1, 1, 0], leverage / 2)
             adjusted = real.with_totals(totals.ravel())
             previous, x = x, maximize(adjusted, x)
-            if real.reach(x - previous) < 1e-10:
+            if real.max_predictor_change(x - previous) < 1e-10:
                 return adjusted, x
         raise ConvergenceError("Firth's pseudo-data did not settle. Use Phantom or PseudoGames.")
 

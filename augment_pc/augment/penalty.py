@@ -20,12 +20,12 @@ from augment_pc.numerics.links import Array, Link
 Maximizer = Callable[[Likelihood, Array | None], Array]
 
 
-class PenaltyTerms(NamedTuple):
+class PenaltyExpansion(NamedTuple):
     """A penalty's value and gradient, and its parts of the `Curvature`."""
 
     value: float
     gradient: Array
-    anchor: Array | None = None
+    prior_diagonal: Array | None = None
     some_pairs: SomePairs | None = None
     all_pairs: AllPairs | None = None
 
@@ -48,29 +48,34 @@ class Penalty:
         self._fixed = [part for part in self._rows if part.second is None]
         self._paired = [part for part in self._rows if part.second is not None]
 
-    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyExpansion:
         """The penalty to second order; `expected` asks for Fisher's curvature."""
-        value, gradient, anchor = self._against_phantoms(abilities, expected)
+        value, gradient, prior_diagonal = self._against_phantoms(abilities, expected)
         if not self._paired:
-            return PenaltyTerms(value, gradient, anchor)
+            return PenaltyExpansion(value, gradient, prior_diagonal)
         graph, leads, games = self._pairs
-        terms = self.link.terms(graph.gaps(abilities) - leads, games, games, expected)
-        gradient += graph.net(terms.slope)
-        return PenaltyTerms(
-            value + float(terms.value.sum()), gradient, anchor, SomePairs(graph, terms.weight)
+        terms = self.link.derivatives(graph.dot(abilities) - leads, games, games, expected)
+        gradient += graph.transpose_dot(terms.slope)
+        return PenaltyExpansion(
+            value + float(terms.value.sum()),
+            gradient,
+            prior_diagonal,
+            SomePairs(graph, terms.weight),
         )
 
     def _against_phantoms(
         self, abilities: Array, expected: bool = False
     ) -> tuple[float, Array, Array | None]:
-        value, gradient, anchor = 0.0, np.zeros(self.size), np.zeros(self.size)
+        value, gradient, prior_diagonal = 0.0, np.zeros(self.size), np.zeros(self.size)
         for rows in self._fixed:
             games = rows.weight * rows.games
-            terms = self.link.terms(abilities[rows.first] - rows.strength, games, games, expected)
+            terms = self.link.derivatives(
+                abilities[rows.first] - rows.strength, games, games, expected
+            )
             value += float(terms.value.sum())
             gradient += np.bincount(rows.first, terms.slope, self.size)
-            anchor += np.bincount(rows.first, terms.weight, self.size)
-        return value, gradient, anchor if self._fixed else None
+            prior_diagonal += np.bincount(rows.first, terms.weight, self.size)
+        return value, gradient, prior_diagonal if self._fixed else None
 
     @cached_property
     def _pairs(self) -> tuple[PairGraph, Array, Array]:
@@ -114,7 +119,7 @@ class Penalty:
         return Sites.binomial(lines, self.link, lines @ abilities - strengths, games, games)
 
     @property
-    def anchored(self) -> bool:
+    def fixes_level(self) -> bool:
         """Whether the penalty fixes the abilities' level."""
         return bool(self._fixed)
 
@@ -130,7 +135,7 @@ class Penalty:
     def _links(self) -> Sparse:
         """Who is tied to whom by a row, with all phantoms as one more competitor."""
         lines = self.incidence()
-        if self.anchored:
+        if self.fixes_level:
             lines = scipy.sparse.hstack([lines, lines.sum(axis=1)[:, None]], format="csr")
         return abs(lines).T @ abs(lines)
 
@@ -174,7 +179,7 @@ class Penalty:
     def ridge(self) -> float:
         """The ridge λ that shrinks close abilities as much, on average over the competitors."""
         terms = self(np.nan_to_num(self.resting_abilities()))
-        total = 0.0 if terms.anchor is None else terms.anchor.sum()
+        total = 0.0 if terms.prior_diagonal is None else terms.prior_diagonal.sum()
         if terms.some_pairs is not None:
             total += 2 * terms.some_pairs.weights.sum()
         return float(total) / self.size / 2

@@ -36,8 +36,8 @@ def plot_penalties(
     listed = [regularizers] if isinstance(regularizers, Regularizer) else regularizers
     abilities, curves = np.linspace(-6, 6, 241), []
     for one in map(as_regularizer, listed):
-        anchored = one.acting_on(pd.RangeIndex(2), get_link(link)).anchored
-        rival = [] if anchored else [0.0]
+        fixes_level = one.acting_on(pd.RangeIndex(2), get_link(link)).fixes_level
+        rival = [] if fixes_level else [0.0]
         values = np.array([one.penalty([ability, *rival], link=link) for ability in abilities])
         curves.append((one.label, values - values.max()))
     return plots.penalties(abilities, curves, ax)

@@ -69,7 +69,9 @@ class Phantom(Regularizer):
         curve = get_link(link)
         gap = np.array(curve.quantile(check_between("q", q, 0.5, 1)))
         # They sit at ±gap/2, where the pull of the win balances that of the phantom.
-        return cls(float(-curve.terms(gap, 1, 0).slope / curve.terms(gap / 2, 1, 1).slope))
+        return cls(
+            float(-curve.derivatives(gap, 1, 0).slope / curve.derivatives(gap / 2, 1, 1).slope)
+        )
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
         assert self.rho is not None
@@ -147,5 +149,5 @@ class _PhantomPenalty(Penalty):
         steps, width = np.linspace(-20, 20, 2001, retstep=True)
         scale, share = min(1.0, self.rho**-0.5), self.rho / len(lone.strengths)
         gaps = rest + scale * np.sinh(steps) - np.array(lone.strengths)[:, None]
-        values = self.link.terms(gaps, share, share).value.sum(axis=0)
+        values = self.link.derivatives(gaps, share, share).value.sum(axis=0)
         return self.size * float(scipy.special.logsumexp(values, b=scale * width * np.cosh(steps)))

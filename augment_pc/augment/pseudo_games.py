@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 from numpy.polynomial import chebyshev
 
-from augment_pc.augment.penalty import Penalty, PenaltyTerms
+from augment_pc.augment.penalty import Penalty, PenaltyExpansion
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import NumberedRows, Rows
@@ -108,21 +108,21 @@ class _FastSum(Penalty):
         volume = (self.size - 1) / 2 * (np.log(2 * np.pi / self.size) - best)
         return float(volume + self.row_count() * tilted(best).log_mass[0])
 
-    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyExpansion:
         delta, size, link = self.delta, self.size, self.link
         basis, points = _interpolation(abilities)
         check_dense(len(points), 8 * len(points), "The pseudo-games' sum", "Use a larger delta.")
-        value, slope, weight = link.terms(points[:, None] - points, delta, delta, expected)
+        value, slope, weight = link.derivatives(points[:, None] - points, delta, delta, expected)
         if basis is None:
             np.fill_diagonal(value, 0)
             np.fill_diagonal(weight, 0)
             pairs = AllPairs(None, weight, weight.sum(axis=1))
-            return PenaltyTerms(float(value.sum()) / 2, slope.sum(axis=1), all_pairs=pairs)
+            return PenaltyExpansion(float(value.sum()) / 2, slope.sum(axis=1), all_pairs=pairs)
         mass = basis.T @ np.ones(size)
         total = mass @ value @ mass - size * value[0, 0]  # no one plays itself
         gradient = basis @ (slope @ mass)
         pairs = AllPairs(basis, weight, basis @ (weight @ mass))
-        return PenaltyTerms(float(total) / 2, gradient - gradient.mean(), all_pairs=pairs)
+        return PenaltyExpansion(float(total) / 2, gradient - gradient.mean(), all_pairs=pairs)
 
 
 def _interpolation(abilities: Array) -> tuple[Sparse | None, Array]:

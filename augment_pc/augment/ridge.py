@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.penalty import Penalty, PenaltyTerms
+from augment_pc.augment.penalty import Penalty, PenaltyExpansion
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
 from augment_pc.errors import DataError, check_amount, check_between
@@ -49,15 +49,17 @@ class Ridge(Regularizer):
 class Quadratic(Penalty):
     """-λ Σ θ²."""
 
-    anchored = bounded = is_normal = True
+    fixes_level = bounded = is_normal = True
 
     def __init__(self, competitors: pd.Index, link: Link, lam: float) -> None:
         super().__init__(competitors, link)
         self.lam = lam
 
-    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyTerms:
-        anchor = np.full(self.size, 2 * self.lam)
-        return PenaltyTerms(-self.lam * float(abilities @ abilities), -anchor * abilities, anchor)
+    def __call__(self, abilities: Array, expected: bool = False) -> PenaltyExpansion:
+        prior_diagonal = np.full(self.size, 2 * self.lam)
+        return PenaltyExpansion(
+            -self.lam * float(abilities @ abilities), -prior_diagonal * abilities, prior_diagonal
+        )
 
     def row_count(self) -> int:
         raise _no_rows()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import TIE, Games
+from augment_pc.data.games import AWAY, TIE, Games
 from augment_pc.display.text import distinct
 from augment_pc.errors import check_dense
 from augment_pc.numerics.curvature import PairGraph
@@ -58,7 +58,8 @@ class Covariates:
         """One column: 1 where the first side was at home, and -1 where it was away."""
         if games.home.dtype == bool:
             return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0]]), games.home)
-        return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0], [-1.0]]), games.home % 3)
+        code = np.where(games.home == AWAY, 2, games.home)
+        return cls([HOME_ADVANTAGE], np.array([[0.0], [1.0], [-1.0]]), code)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Covariates":
@@ -105,7 +106,7 @@ class Pairs:
         self.graph = PairGraph(size, first, pair - first * size)
         if self.attributes is not None:
             check_dense(len(pair), len(self.names), "The attributes' differences", "Use fewer.")
-            self.covariates = np.hstack([self.covariates, self.graph.gaps(self.attributes)])
+            self.covariates = np.hstack([self.covariates, self.graph.dot(self.attributes)])
 
     @property
     def _key_span(self) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from augment_pc.data.pairs import Pairs, Sample
-from augment_pc.likelihoods.likelihood import Demands, Local, Sites
+from augment_pc.likelihoods.likelihood import CaseDeletion, SeparationConstraints, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.curvature import Expansion, Sparse
 from augment_pc.numerics.links import Array
@@ -29,7 +29,7 @@ class Binary(Paired):
         value, weight = 0.0, np.empty_like(gaps)
         for start in range(0, len(gaps), _BLOCK):
             rows = slice(start, start + _BLOCK)
-            terms = self.link.terms(gaps[rows], self.wins[rows], self.losses[rows], expected)
+            terms = self.link.derivatives(gaps[rows], self.wins[rows], self.losses[rows], expected)
             value += terms.value.sum()
             gaps[rows], weight[rows] = terms.slope, terms.weight
         return self.expansion(float(value), gaps, weight)
@@ -44,30 +44,30 @@ class Binary(Paired):
 
     def scores(self, x: Array) -> Sparse:
         share = _SHARE[:, None]
-        return self.gap_scores(self.link.terms(self.gaps(x), share, 1 - share).slope)
+        return self.gap_scores(self.link.derivatives(self.gaps(x), share, 1 - share).slope)
 
-    def local(
+    def case_deletion(
         self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
-    ) -> Local:
+    ) -> CaseDeletion:
         wins, losses = _SHARE @ outcomes, (1 - _SHARE) @ outcomes
-        _, slope, weight = self.link.terms(self.gaps(x)[row], wins, losses, expected)
+        _, slope, weight = self.link.derivatives(self.gaps(x)[row], wins, losses, expected)
         variance = self.gap_variances(covariance, row)
-        return Local(variance[:, None, None], slope[:, None], weight[:, None, None])
+        return CaseDeletion(variance[:, None, None], slope[:, None], weight[:, None, None])
 
     def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         outcome, row = np.divmod(sample.slot, len(self.wins))
         gaps, won = self.gaps(x)[row], _SHARE[outcome]
         lost = 1 - won
-        _, slope, weight = self.link.terms(gaps, won, lost)
-        # `Local.step_without` for a single predictor.
+        _, slope, weight = self.link.derivatives(gaps, won, lost)
+        # `CaseDeletion.step_without` for a single predictor.
         variance = self.gap_variances(covariance, row) * sample.weight
         gaps -= variance * slope / np.maximum(1 - variance * weight, 1e-12)
         return won * self.link.log_cdf(gaps) + lost * self.link.log_cdf(-gaps)
 
-    def demands(self) -> Demands:
+    def separation_constraints(self) -> SeparationConstraints:
         side, pair = np.nonzero([self.wins, self.losses])
         sign = 1.0 - 2 * side
-        return Demands(pair, sign, sign[:, None] * self.covariates[pair])
+        return SeparationConstraints(pair, sign, sign[:, None] * self.covariates[pair])
 
     def binomial(self, need: str) -> Pairs:
         return self.pairs

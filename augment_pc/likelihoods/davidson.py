@@ -7,7 +7,7 @@ import scipy
 
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.errors import DataError
-from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Local, Sites
+from augment_pc.likelihoods.likelihood import LOG_TIE, CaseDeletion, SeparationConstraints, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.curvature import Curvature, Expansion, Sparse
 from augment_pc.numerics.links import LINKS, Array
@@ -47,9 +47,9 @@ class Davidson(Paired):
             own += np.concatenate([extra[0], extra[2], extra[5]])
         total, gradient, inner = self.expansion(float(own[0]), slope, weight)
         edge = shared @ self.covariates
-        cross = np.column_stack([inner.cross, self.graph.net(shared)])
-        corner = np.block([[inner.corner, edge[:, None]], [edge, own[2]]])
-        curvature = Curvature(self.graph, weight, cross, corner)
+        mixed_block = np.column_stack([inner.mixed_block, self.graph.transpose_dot(shared)])
+        effects_block = np.block([[inner.effects_block, edge[:, None]], [edge, own[2]]])
+        curvature = Curvature(self.graph, weight, mixed_block, effects_block)
         return Expansion(total, np.append(gradient, own[1]), curvature)
 
     def log_probabilities(self, x: Array) -> Array:
@@ -75,24 +75,26 @@ class Davidson(Paired):
         _, slope, tie_slope, *_ = _terms(self.gaps(x), x[-1], np.eye(3)[:, :, None])
         return scipy.sparse.hstack([self.gap_scores(slope), tie_slope.reshape(-1, 1)], format="csr")
 
-    def local(
+    def case_deletion(
         self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
-    ) -> Local:
+    ) -> CaseDeletion:
         _, slope, tie_slope, *curvature = _terms(self.gaps(x)[row], x[-1], outcomes)
         variance = _symmetric(
             self.gap_variances(covariance, row),
             self.gap_covariances(covariance, row)[:, -1],
             np.full(len(row), covariance[-1, -1]),
         )
-        return Local(variance, np.column_stack([slope, tie_slope]), _symmetric(*curvature))
+        return CaseDeletion(variance, np.column_stack([slope, tie_slope]), _symmetric(*curvature))
 
     def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         outcome, row = np.divmod(sample.slot, len(self.graph.first))
-        step = self.local(x, covariance, row, np.eye(3)[:, outcome]).step_without(sample.weight)
+        step = self.case_deletion(x, covariance, row, np.eye(3)[:, outcome]).step_without(
+            sample.weight
+        )
         logs = log_chances(self.gaps(x)[row] + step[:, 0], x[-1] + step[:, 1])
         return logs[outcome, np.arange(len(row))]
 
-    def demands(self) -> Demands:
+    def separation_constraints(self) -> SeparationConstraints:
         # What happened must not lose ground to either of the other two outcomes.
         outcome, pair = np.nonzero(self.outcomes())
         gains = [_LOADINGS[outcome] - _LOADINGS[(outcome + other) % 3] for other in (1, 2)]
@@ -100,7 +102,9 @@ class Davidson(Paired):
         if self.pseudo_ties:
             gains, pair = [*gains, np.array([[0, 1], [0, -1]])], np.append(pair, [0, 0])
         sign, tie = np.concatenate(gains).T
-        return Demands(pair, sign, np.column_stack([sign[:, None] * self.covariates[pair], tie]))
+        return SeparationConstraints(
+            pair, sign, np.column_stack([sign[:, None] * self.covariates[pair], tie])
+        )
 
     def binomial(self, need: str) -> Pairs:
         raise DataError(

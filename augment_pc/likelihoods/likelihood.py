@@ -20,7 +20,7 @@ from augment_pc.numerics.simulation import Inverse
 LOG_TIE = "log_tie"
 
 
-class Demands(NamedTuple):
+class SeparationConstraints(NamedTuple):
     """One line for each way in which a result asks the parameters to move.
 
     Along a direction (abilities, effects), line k gains `sign[k]` times the gap of the graph's
@@ -54,7 +54,7 @@ class Sites(NamedTuple):
         def at(which: Array, moves: Array) -> Array:
             return link.log_likelihood(gaps[which] + moves, wins[which], losses[which])
 
-        _, slope, weight = link.terms(gaps, wins, losses)
+        _, slope, weight = link.derivatives(gaps, wins, losses)
         return cls(directions, slope, weight, at)
 
 
@@ -65,7 +65,7 @@ class Duels(NamedTuple):
     outcomes: Array
 
 
-class Local(NamedTuple):
+class CaseDeletion(NamedTuple):
     """Some results, each seen through the k linear predictors that it depends on.
 
     Each has their k x k `variance` under the full curvature H, and its own `score` g and
@@ -76,7 +76,7 @@ class Local(NamedTuple):
     score: Array
     curvature: Array
 
-    def pull(self, amount: Array) -> Array:
+    def adjusted_score(self, amount: Array) -> Array:
         """(1 - hV)⁻¹g for `amount` of each result: its score, allowing for its own leverage."""
         # The shortfall keeps the system regular when a result holds all that is known of a gap.
         own = (1 - 1e-12) * amount[:, None, None] * self.curvature @ self.variance
@@ -85,7 +85,7 @@ class Local(NamedTuple):
 
     def step_without(self, amount: Array) -> Array:
         """How the predictors move when that much is removed: -(H - h)⁻¹g, in small."""
-        return -np.einsum("eij,ej->ei", self.variance, self.pull(amount))
+        return -np.einsum("eij,ej->ei", self.variance, self.adjusted_score(amount))
 
 
 class Likelihood(ABC):
@@ -170,10 +170,10 @@ class Likelihood(ABC):
         )
 
     def runs_away(self, x: Array | None) -> bool:
-        """Whether an unpenalized search, which ended here or failed, ran off beyond `demands`."""
+        """Whether an unpenalized search, which ended here or failed, diverged in another way."""
         return False
 
-    def reach(self, step: Array) -> float:
+    def max_predictor_change(self, step: Array) -> float:
         """How far a step moves the abilities or the effects' part of any gap."""
         return float(np.abs(step).max())
 
@@ -181,7 +181,7 @@ class Likelihood(ABC):
         """How far one unit of each parameter can move a gap."""
         return np.ones(self.size)
 
-    def demands(self) -> Demands:
+    def separation_constraints(self) -> SeparationConstraints:
         """What the results ask of the parameters. Only a model with effects needs this."""
         raise NotImplementedError
 

@@ -11,7 +11,7 @@ import scipy
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
-from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local
+from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood
 from augment_pc.numerics.curvature import Curvature, Expansion, Sparse
 from augment_pc.numerics.links import Array, Link
 from augment_pc.numerics.simulation import Inverse
@@ -38,7 +38,7 @@ class Paired(Likelihood):
 
     def gaps(self, x: Array) -> Array:
         """Each row's difference in ability, plus its covariates' effects."""
-        gaps = self.graph.gaps(x)
+        gaps = self.graph.dot(x)
         if self.covariates.size:
             gaps += self.covariates.dot(x[self._effects])
         return gaps
@@ -46,19 +46,19 @@ class Paired(Likelihood):
     def expansion(self, value: float, slope: Array, weight: Array) -> Expansion:
         """Carry derivatives in the rows' gaps over to the abilities and the covariates' effects."""
         graph, covariates = self.graph, self.covariates
-        gradient = graph.net(slope)
+        gradient = graph.transpose_dot(slope)
         if not covariates.size:
             blocks = np.empty((graph.size, 0)), np.empty((0, 0))
             return Expansion(value, gradient, Curvature(graph, weight, *blocks))
         weighted = covariates.T * weight
-        cross = np.column_stack([graph.net(column) for column in weighted])
-        curvature = Curvature(graph, weight, cross, weighted @ covariates)
+        mixed_block = np.column_stack([graph.transpose_dot(column) for column in weighted])
+        curvature = Curvature(graph, weight, mixed_block, weighted @ covariates)
         return Expansion(value, np.concatenate([gradient, slope @ covariates]), curvature)
 
     @abstractmethod
-    def local(
+    def case_deletion(
         self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
-    ) -> Local:
+    ) -> CaseDeletion:
         """These wins, losses and ties in these rows. The first predictor is the gap."""
 
     def gap_covariances(self, covariance: Inverse, row: Array | slice = _ALL) -> Array:
@@ -81,17 +81,20 @@ class Paired(Likelihood):
     @cached_property
     def gap_matrix(self) -> Sparse:
         """The matrix that gives `gaps` from the abilities and the covariates' effects."""
-        return scipy.sparse.hstack([self.graph.incidence(), self.covariates], format="csr")
+        return scipy.sparse.hstack([self.graph.csr, self.covariates], format="csr")
 
     def gap_scores(self, slopes: Array) -> Sparse:
         """`scores` in the abilities and the covariates' effects, from each slot's slope."""
         return scipy.sparse.diags_array(slopes.ravel()) @ scipy.sparse.vstack([self.gap_matrix] * 3)
 
-    def reach(self, step: Array) -> float:
+    def max_predictor_change(self, step: Array) -> float:
         if not self.covariates.size:
-            return super().reach(step)
+            return super().max_predictor_change(step)
         moves = self.covariates.dot(step[self._effects])
-        return max(super().reach(np.delete(step, self._effects)), super().reach(moves))
+        return max(
+            super().max_predictor_change(np.delete(step, self._effects)),
+            super().max_predictor_change(moves),
+        )
 
     def scales(self) -> Array:
         scales = super().scales()

@@ -13,7 +13,7 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
-from augment_pc.likelihoods.likelihood import Duels, Likelihood, Local, Sites
+from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood, Sites
 from augment_pc.numerics.curvature import Curvature, Expansion, PairGraph, Sparse
 from augment_pc.numerics.links import LINKS, Array
 from augment_pc.numerics.simulation import Inverse
@@ -95,7 +95,7 @@ class RankingLikelihood(Likelihood):
         slopes, weights = zip(*(b.duels(x[b.members]) for b in self.blocks), strict=True)
         blocks = np.empty((len(x), 0)), np.empty((0, 0))
         curvature = Curvature(self.graph, self.by_pair(weights), *blocks)
-        return Expansion(self.llf(x), self.graph.net(self.by_pair(slopes)), curvature)
+        return Expansion(self.llf(x), self.graph.transpose_dot(self.by_pair(slopes)), curvature)
 
     def log_probabilities(self, x: Array) -> Array:
         logs = np.empty(len(self.totals))
@@ -155,19 +155,19 @@ class RankingLikelihood(Likelihood):
         values, *places = map(np.concatenate, zip(*parts, strict=True))
         return scipy.sparse.csr_array((values, tuple(places)), (len(self.totals), len(x)))
 
-    def locals(
+    def case_deletions(
         self, x: Array, covariance: Inverse, slots: Array
-    ) -> Iterator[tuple[Array, Block, Local]]:
+    ) -> Iterator[tuple[Array, Block, CaseDeletion]]:
         """For some of the slots at a time, one ranking's view of its own `parameters`."""
         for entries, block in self.pieces(slots):
             numbers = self.parameters(block)
             variance = covariance[numbers[:, :, None], numbers[:, None, :]]
-            yield entries, block, Local(variance, *self.derivatives(block, x[numbers]))
+            yield entries, block, CaseDeletion(variance, *self.derivatives(block, x[numbers]))
 
     def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         logs = np.empty(len(sample.slot))
-        for entries, block, local in self.locals(x, covariance, sample.slot):
-            step = local.step_without(sample.weight[entries])
+        for entries, block, deletion in self.case_deletions(x, covariance, sample.slot):
+            step = deletion.step_without(sample.weight[entries])
             logs[entries] = self.row_logs(block, x[self.parameters(block)] + step)
         return logs
 

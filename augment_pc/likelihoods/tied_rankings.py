@@ -9,7 +9,7 @@ import scipy
 
 from augment_pc.data.rankings import Rankings
 from augment_pc.likelihoods.davidson import log_chances
-from augment_pc.likelihoods.likelihood import LOG_TIE, Demands, Sites
+from augment_pc.likelihoods.likelihood import LOG_TIE, SeparationConstraints, Sites
 from augment_pc.likelihoods.plackett_luce import Block, RankingLikelihood
 from augment_pc.likelihoods.tied_places import Choices
 from augment_pc.numerics.curvature import Curvature, Expansion
@@ -101,7 +101,7 @@ class TiedRankings(RankingLikelihood):
         )[:, block.ahead]
         return (block.ahead < ends) & (block.behind >= ends), block.behind < ends
 
-    def demands(self) -> Demands:
+    def separation_constraints(self) -> SeparationConstraints:
         # The size that was chosen must not lose ground to any other that could have been.
         sizes, lines = [1, *self.ties], set()
         for block in self.blocks:
@@ -110,7 +110,7 @@ class TiedRankings(RankingLikelihood):
             lines |= {(size, other) for size, left in made.T for other in sizes if other <= left}
         pairs = np.array(sorted(lines))
         effects = 1.0 * (pairs[:, :1] == self.ties) - (pairs[:, 1:] == self.ties)
-        return Demands(np.zeros(len(pairs), int), np.zeros(len(pairs)), effects)
+        return SeparationConstraints(np.zeros(len(pairs), int), np.zeros(len(pairs)), effects)
 
     def runs_away(self, x: Array | None) -> bool:
         # The abilities can run off together with ν, which no finite fit takes this high.

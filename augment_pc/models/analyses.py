@@ -22,7 +22,7 @@ from augment_pc.errors import (
     check_dense,
     check_whole,
 )
-from augment_pc.inference.drift.record import Record
+from augment_pc.inference.drift.record import TimedGames
 from augment_pc.inference.engines import existence
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.choice import by_posterior, choose
@@ -164,10 +164,10 @@ class Analyses(Core):
             values = ValuePosterior(self._likelihood, one, drop=12, points=10, as_repeats=True)
             tuning = Tuning(by_posterior(values))
             fitted, _ = self._fit(tuning.best, tuning, "newton")
-            levels = sampler.Levels.integrated(values)
+            levels = sampler.Targets.integrated(values)
         else:
             fitted, _ = self._fit(one, None, "newton")
-            levels = sampler.Levels.fixed(fitted.estimate)
+            levels = sampler.Targets.fixed(fitted.estimate)
         self._warn_if_unlinked([fitted])
         posterior = Posterior(fitted, sampler.sample(levels, count, seed, n_jobs), count)
         posterior.warn_if_unmixed()
@@ -201,7 +201,7 @@ class Analyses(Core):
         column, (times, clock) = self._reading.origin.times(time, rows, dayfirst)
         periods = Periods.of(clock, times[rows], period)
         return History(
-            Record(self._likelihood, times[rows], clock, periods), self._new_games, column
+            TimedGames(self._likelihood, times[rows], clock, periods), self._new_games, column
         )
 
     def diagnose(self) -> graph.Diagnosis:

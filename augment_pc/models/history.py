@@ -16,7 +16,7 @@ from augment_pc.display.text import counted, distinct, quoted
 from augment_pc.errors import DataError, NoFiniteEstimateError, check_choice, check_whole, warn
 from augment_pc.inference.drift.course import Course
 from augment_pc.inference.drift.cuts import Cut, Scores, latest_cuts, usual_horizon
-from augment_pc.inference.drift.record import Record
+from augment_pc.inference.drift.record import TimedGames
 from augment_pc.inference.drift.search import choose_constant, choose_drift
 from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
@@ -40,7 +40,7 @@ class History:
     <Design: 2 observed rows, 2 memory rows and 4 phantom rows, 4 columns>
     """
 
-    def __init__(self, record: Record, new_games: NewGames, column: Hashable) -> None:
+    def __init__(self, record: TimedGames, new_games: NewGames, column: Hashable) -> None:
         self._record, self._new_games, self._column = record, new_games, column
 
     @property

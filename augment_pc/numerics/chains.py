@@ -48,9 +48,9 @@ class Chains:
 
     def precondition(self, right: Array) -> Array:
         """Roughly the whole curvature's inverse: chains, the eras' levels, and the effects."""
-        count, (eras, levels, corner) = len(self._diagonal), self._coarse
+        count, (eras, levels, effects_block) = len(self._diagonal), self._coarse
         top = self.solve(right[:count]) + eras.T @ (levels @ (eras @ right[:count]))
-        return np.concatenate([top, corner @ right[count:]])
+        return np.concatenate([top, effects_block @ right[count:]])
 
     @cached_property
     def _coarse(self) -> tuple["scipy.sparse.csr_array", Array, Array]:
@@ -65,6 +65,6 @@ class Chains:
         links = np.bincount(era[graph.first] * size + era[graph.second], weights, size * size)
         links = links.reshape(size, size) + links.reshape(size, size).T
         np.fill_diagonal(links, 0)
-        held = eras @ self.curvature.anchor + links.sum(axis=1)
+        held = eras @ self.curvature.prior_diagonal + links.sum(axis=1)
         stiffness = np.diag(np.where(held > 0, held, 1)) - links
-        return eras, np.linalg.inv(stiffness), np.linalg.inv(self.curvature.corner)
+        return eras, np.linalg.inv(stiffness), np.linalg.inv(self.curvature.effects_block)

@@ -26,7 +26,7 @@ class PairGraph:
     first: Array
     second: Array
 
-    def gaps(self, abilities: Array) -> Array:
+    def dot(self, abilities: Array) -> Array:
         """The first side's ability less the second's, for each pair."""
         gaps = abilities.take(self.first, axis=0)
         gaps -= abilities.take(self.second, axis=0)
@@ -42,15 +42,16 @@ class PairGraph:
         matrix, ones = self.matrix(values), np.ones(self.size)
         return matrix @ ones, matrix.T @ ones
 
-    def net(self, values: Array) -> Array:
-        """Each competitor's total as first side less that as second: the transpose of `gaps`."""
+    def transpose_dot(self, values: Array) -> Array:
+        """Each competitor's total as first side less that as second: the transpose of `dot`."""
         return np.subtract(*self.sums(values))
 
     def matrix(self, values: Array) -> Sparse:
         """The sparse matrix with each pair's value at (first, second)."""
         return scipy.sparse.csr_array((values, *self._structure), shape=(self.size, self.size))
 
-    def incidence(self) -> Sparse:
+    @cached_property
+    def csr(self) -> Sparse:
         """The sparse matrix with one row a pair: 1 for its first side and -1 for its second."""
         identity = scipy.sparse.eye_array(self.size, format="csr")
         return identity[self.first] - identity[self.second]
@@ -108,23 +109,23 @@ class AllPairs(NamedTuple):
 class Curvature:
     """Minus the Hessian in (abilities, effects).
 
-    A likelihood gives the `weights` of its pairs and, with effects, the blocks `cross` (abilities
-    by effects) and `corner`. A penalty adds an `anchor` on the diagonal, `some_pairs` or
-    `all_pairs`. Without an anchor the matrix is singular, since only differences in ability count.
+    A likelihood gives the `weights` of its pairs and, with effects, the blocks `mixed_block` (abilities
+    by effects) and `effects_block`. A penalty adds an `prior_diagonal` on the diagonal, `some_pairs` or
+    `all_pairs`. Without a prior the matrix is singular, since only differences in ability count.
     """
 
     graph: PairGraph
     weights: Array
-    cross: Array
-    corner: Array
-    anchor: Array | None = None
+    mixed_block: Array
+    effects_block: Array
+    prior_diagonal: Array | None = None
     some_pairs: SomePairs | None = None
     all_pairs: AllPairs | None = None
 
     @property
     def size(self) -> int:
         """The number of parameters."""
-        return self.graph.size + len(self.corner)
+        return self.graph.size + len(self.effects_block)
 
     @cached_property
     def degree(self) -> Array:
@@ -132,12 +133,12 @@ class Curvature:
         degree = np.add(*self.graph.sums(self.weights))
         if self.some_pairs is not None:
             degree += np.add(*self.some_pairs.graph.sums(self.some_pairs.weights))
-        return degree if self.anchor is None else degree + self.anchor
+        return degree if self.prior_diagonal is None else degree + self.prior_diagonal
 
     def diagonal(self) -> Array:
         """The main diagonal, counting in `all_pairs` the pair of a competitor with itself."""
         extra = 0.0 if self.all_pairs is None else self.all_pairs.degree
-        return np.concatenate([self.degree + extra, self.corner.diagonal()])
+        return np.concatenate([self.degree + extra, self.effects_block.diagonal()])
 
     def dot(self, vector: Array) -> Array:
         """The matrix times a vector, or another matrix."""
@@ -150,8 +151,8 @@ class Curvature:
             top += self.all_pairs.dot(abilities)
         if not len(effects):
             return top
-        bottom = self.cross.T @ abilities + self.corner @ effects
-        return np.concatenate([top + self.cross @ effects, bottom])
+        bottom = self.mixed_block.T @ abilities + self.effects_block @ effects
+        return np.concatenate([top + self.mixed_block @ effects, bottom])
 
     def upper_triangle(self) -> Array:
         """A dense matrix that is right on and above its diagonal."""
@@ -160,7 +161,7 @@ class Curvature:
         matrix = np.bincount(rows * size + columns, -self.weights, size * size).reshape(size, size)
         if self.some_pairs is not None:
             np.subtract.at(matrix, self.some_pairs.graph.upper, self.some_pairs.weights)
-        matrix[:count, count:], matrix[count:, count:] = self.cross, self.corner
+        matrix[:count, count:], matrix[count:, count:] = self.mixed_block, self.effects_block
         matrix.flat[:: size + 1] = self.diagonal()
         if self.all_pairs is not None:
             self.all_pairs.subtract_weights(matrix[:count, :count])

@@ -24,11 +24,11 @@ class Elimination:
 
     def __init__(self, curvature: Curvature, limit: int) -> None:
         assert curvature.all_pairs is None
-        self.count, self.anchored = curvature.graph.size, curvature.anchor is not None
+        self.count, self.fixes_level = curvature.graph.size, curvature.prior_diagonal is not None
         self.pivot = int(curvature.degree.argmax())
         matrix = self._with_level(curvature)
         spread, noises = scipy.sparse.eye_array(curvature.size, format="csc"), []
-        while (is_out := _loners(matrix, limit)).any():
+        while (is_out := _next_eliminated(matrix, limit)).any():
             pivots = matrix.diagonal()[is_out]
             if not (pivots > 0).all():
                 raise singular()
@@ -53,7 +53,7 @@ class Elimination:
     def solve(self, right: Array) -> Array:
         """Solve for a vector, or for each column of a matrix."""
         right = right.copy()
-        right[self.pivot] = right[: self.count].sum(axis=0) if self.anchored else 0.0
+        right[self.pivot] = right[: self.count].sum(axis=0) if self.fixes_level else 0.0
         core = self._root @ (self._root.T @ (self._spread.T @ right))
         solution = self._spread @ core + self._noise @ (self._noise.T @ right)
         level = solution[self.pivot].copy()
@@ -75,18 +75,22 @@ class Elimination:
         """The sparse curvature, in which the pivot's place stands for the common level."""
         forward, backward = curvature.adjacency
         own = scipy.sparse.diags_array(curvature.degree) - forward - backward
-        cross, corner = map(scipy.sparse.csr_array, (curvature.cross, curvature.corner))
-        whole = scipy.sparse.block_array([[own, cross], [cross.T, corner]], format="csr")
+        mixed_block, effects_block = map(
+            scipy.sparse.csr_array, (curvature.mixed_block, curvature.effects_block)
+        )
+        whole = scipy.sparse.block_array(
+            [[own, mixed_block], [mixed_block.T, effects_block]], format="csr"
+        )
         is_pivot, level = np.arange(curvature.size) == self.pivot, np.zeros(curvature.size)
-        if curvature.anchor is not None:
-            level[: self.count] = curvature.anchor
+        if curvature.prior_diagonal is not None:
+            level[: self.count] = curvature.prior_diagonal
         level[self.pivot] = (level.sum() or 1.0) / 2
         line = scipy.sparse.csr_array(1.0 * is_pivot[:, None]) @ scipy.sparse.csr_array(level[None])
         others = scipy.sparse.diags_array(1.0 * ~is_pivot)
         return (others @ whole @ others + line + line.T).tocsr()
 
 
-def _loners(matrix: Sparse, limit: int) -> Array:
+def _next_eliminated(matrix: Sparse, limit: int) -> Array:
     """Parameters with few neighbours, no two of them linked; or none, if that gains too little."""
     size, neighbours = matrix.shape[0], np.diff(matrix.indptr)
     is_free = neighbours <= min(_MOST_NEIGHBOURS, _MOST_SHARE * size)

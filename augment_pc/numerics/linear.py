@@ -35,14 +35,14 @@ class Cholesky:
     """A dense factor, in which the `pivot` competitor's place stands for the common level."""
 
     def __init__(self, curvature: Curvature) -> None:
-        self.count, anchor = curvature.graph.size, curvature.anchor
-        self.anchored = anchor is not None
+        self.count, prior_diagonal = curvature.graph.size, curvature.prior_diagonal
+        self.fixes_level = prior_diagonal is not None
         self.pivot = pivot = int(curvature.degree.argmax())
         matrix = curvature.upper_triangle()
         matrix[pivot] = matrix[:, pivot] = 0.0
-        if anchor is not None:
-            matrix[pivot, : self.count] = matrix[: self.count, pivot] = anchor
-        matrix[pivot, pivot] = 1.0 if anchor is None else anchor.sum()
+        if prior_diagonal is not None:
+            matrix[pivot, : self.count] = matrix[: self.count, pivot] = prior_diagonal
+        matrix[pivot, pivot] = 1.0 if prior_diagonal is None else prior_diagonal.sum()
         self.factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
         if failed:
             raise singular()
@@ -50,7 +50,7 @@ class Cholesky:
     def solve(self, right: Array) -> Array:
         """Solve for a vector, or for each column of a matrix."""
         right = right.copy()
-        right[self.pivot] = right[: self.count].sum(axis=0) if self.anchored else 0.0
+        right[self.pivot] = right[: self.count].sum(axis=0) if self.fixes_level else 0.0
         solution = scipy.linalg.lapack.dpotrs(self.factor, right, lower=1)[0]
         level = solution[self.pivot].copy()
         solution[: self.count] += level
@@ -58,7 +58,7 @@ class Cholesky:
         return solution
 
     def log_determinant(self) -> float:
-        """Of the curvature; without an anchor, of the curvature less one competitor."""
+        """Of the curvature; without a prior, of the curvature less one competitor."""
         return 2 * float(np.log(self.factor.diagonal()).sum())
 
     def relative_inverse(self) -> Array:
@@ -89,16 +89,16 @@ class ConjugateGradients:
         if not (diagonal > 0).all():
             raise singular()
         # The level is eliminated exactly, and the flat direction that this leaves is filled in.
-        anchor, fill = np.zeros((2, len(right)))
+        prior_diagonal, fill = np.zeros((2, len(right)))
         fill[:count] = diagonal[:count]
-        if curvature.anchor is not None:
-            anchor[:count] = curvature.anchor
-        share = anchor / anchor.sum() if anchor.any() else fill / fill.sum()
+        if curvature.prior_diagonal is not None:
+            prior_diagonal[:count] = curvature.prior_diagonal
+        share = prior_diagonal / prior_diagonal.sum() if prior_diagonal.any() else fill / fill.sum()
         total, fill_share, scale = right[:count].sum(), fill / fill.sum(), diagonal**-0.5
 
         def product(vector: Array) -> Array:
             vector = scale * vector
-            level = fill * (fill_share @ vector) - anchor * (share @ vector)
+            level = fill * (fill_share @ vector) - prior_diagonal * (share @ vector)
             return scale * (curvature.dot(vector) + level)
 
         def run(start: Array | None, steps: int, inverse: Any = None) -> tuple[Array, int]:
@@ -116,8 +116,8 @@ class ConjugateGradients:
         if unfinished or not np.isfinite(solution).all():
             raise singular()
         solution = scale * solution
-        if anchor.any():
-            solution[:count] += total / anchor.sum() - share @ solution
+        if prior_diagonal.any():
+            solution[:count] += total / prior_diagonal.sum() - share @ solution
         return solution
 
 
@@ -207,16 +207,16 @@ class Solver:
         if curvature.some_pairs is not None and curvature.some_pairs.period is not None:
             precondition = Chains(curvature).precondition
             return solve_many(curvature.dot, precondition, right, tolerance or 1e-3)
-        return self._sparse.solve(curvature, right, tolerance or slackest(curvature))
+        return self._sparse.solve(curvature, right, tolerance or cg_tolerance(curvature))
 
 
-def slackest(curvature: Curvature) -> float:
+def cg_tolerance(curvature: Curvature) -> float:
     """About the least stiffness of any direction, relative to the diagonal.
 
     A tight group that is loosely held can be far from its place and leave only this much residual.
     """
     diagonal = curvature.diagonal()[: curvature.graph.size]
-    hold = curvature.anchor if curvature.all_pairs is None else curvature.all_pairs.degree
+    hold = curvature.prior_diagonal if curvature.all_pairs is None else curvature.all_pairs.degree
     if hold is None:
         return 1e-8
     return float(np.clip((hold / diagonal).min(), 1e-10, 1e-2))

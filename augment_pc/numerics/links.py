@@ -14,7 +14,7 @@ Array: TypeAlias = NDArray[Any]
 Numbers: TypeAlias = Array | float
 
 
-class Terms(NamedTuple):
+class Derivatives(NamedTuple):
     """wins log F(gap) + losses log F(-gap), its derivative, and minus its second derivative."""
 
     value: Array
@@ -46,14 +46,16 @@ class Link(ABC):
 
     def density(self, gap: Array) -> Array:
         """F'(gap)."""
-        return self.cdf(gap) * self.terms(gap, 1, 0).slope
+        return self.cdf(gap) * self.derivatives(gap, 1, 0).slope
 
     def log_likelihood(self, gap: Array, wins: Numbers, losses: Numbers) -> Array:
-        """The value of `terms` alone."""
+        """The value of `derivatives` alone."""
         return wins * self.log_cdf(gap) + losses * self.log_cdf(-gap)
 
     @abstractmethod
-    def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
+    def derivatives(
+        self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False
+    ) -> Derivatives:
         """The binomial log-likelihood of each row; `expected` asks for Fisher's weight."""
 
 
@@ -74,7 +76,9 @@ class Logit(Link):
     def quantile(self, probability: float) -> float:
         return float(scipy.special.logit(probability))
 
-    def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
+    def derivatives(
+        self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False
+    ) -> Derivatives:
         # Neither exponent is positive, and neither probability comes from a subtraction.
         behind = np.minimum(gap, 0.0)
         ahead = behind - gap
@@ -82,7 +86,9 @@ class Logit(Link):
         tail, games = win * loss, wins + losses
         value = wins * behind + losses * ahead - games * np.log1p(tail)
         scale = 1 / (1 + tail)
-        return Terms(value, (wins * loss - losses * win) * scale, games * tail * scale * scale)
+        return Derivatives(
+            value, (wins * loss - losses * win) * scale, games * tail * scale * scale
+        )
 
 
 class Probit(Link):
@@ -99,7 +105,9 @@ class Probit(Link):
     def quantile(self, probability: float) -> float:
         return float(scipy.special.ndtri(probability))
 
-    def terms(self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False) -> Terms:
+    def derivatives(
+        self, gap: Array, wins: Numbers, losses: Numbers, expected: bool = False
+    ) -> Derivatives:
         # Seen from the favourite. The scaled error function keeps the far tail exact.
         size, ahead = np.abs(gap), gap >= 0
         held, upsets = np.where(ahead, wins, losses), np.where(ahead, losses, wins)
@@ -110,8 +118,10 @@ class Probit(Link):
         value = held * np.log1p(-tail) + upsets * (np.log(scaled) - size * size / 2)
         slope = np.where(ahead, 1.0, -1.0) * (held * rise - upsets * fall)
         if expected:
-            return Terms(value, slope, (held + upsets) * rise * fall)
-        return Terms(value, slope, held * rise * (rise + size) + upsets * fall * (fall - size))
+            return Derivatives(value, slope, (held + upsets) * rise * fall)
+        return Derivatives(
+            value, slope, held * rise * (rise + size) + upsets * fall * (fall - size)
+        )
 
 
 LINKS: dict[str, Link] = {"logit": Logit(), "probit": Probit()}

@@ -32,10 +32,10 @@ class SimulatedCovariance:
         self, curvature: Curvature, draws: int, tolerance: float = 3e-3, steps: int = 5000
     ) -> None:
         self._own, self._limits = _anchored_abilities(curvature), (tolerance, steps)
-        self._chains, solver, cross = Chains(self._own), Solver(), curvature.cross
-        solved = [solver.solve(self._own, one, min(tolerance**2, 1e-4)) for one in cross.T]
-        shifts = np.reshape(solved, cross.T.shape)
-        root = np.linalg.cholesky(np.linalg.inv(curvature.corner - shifts @ cross))
+        self._chains, solver, mixed_block = Chains(self._own), Solver(), curvature.mixed_block
+        solved = [solver.solve(self._own, one, min(tolerance**2, 1e-4)) for one in mixed_block.T]
+        shifts = np.reshape(solved, mixed_block.T.shape)
+        root = np.linalg.cholesky(np.linalg.inv(curvature.effects_block - shifts @ mixed_block))
         #: What the effects add to the covariance is this times its transpose.
         self._through_effects = np.vstack([-shifts.T @ root, root])
         self._seeds, self._batches = np.random.SeedSequence(0), list[Array]()
@@ -79,16 +79,16 @@ class SimulatedCovariance:
         if not isinstance(other, np.ndarray):
             return effects[one] @ effects[other].T
         curvature, own = self._own, self._own_variances
-        assert curvature.anchor is not None
+        assert curvature.prior_diagonal is not None
         links = curvature.adjacency[0].copy()
         links.sum_duplicates()
         weights = links[one, other] + links[other, one]
         shared = weights / (curvature.degree[one] * curvature.degree[other])
         for batch in self._batches:
             shared += np.einsum("ij,ij->i", batch.take(one, 0), batch.take(other, 0)) / self.draws
-        # Noise must not make a gap less known than by the pair's own games and the anchor alone.
-        anchors = curvature.anchor[one], curvature.anchor[other]
-        least = weights + np.multiply(*anchors) / np.maximum(np.add(*anchors), 1e-300)
+        # Noise must not make a gap less known than by the pair's own games and the prior alone.
+        priors = curvature.prior_diagonal[one], curvature.prior_diagonal[other]
+        least = weights + np.multiply(*priors) / np.maximum(np.add(*priors), 1e-300)
         shared = np.maximum(shared, (own[one] + own[other] - 1 / np.maximum(least, 1e-300)) / 2)
         return shared + np.einsum("ij,ij->i", effects[one], effects[other])
 
@@ -106,31 +106,37 @@ class SimulatedCovariance:
 
     def _remainders(self, seed: np.random.SeedSequence) -> Array:
         own, chains, rng = self._own, self._chains, np.random.default_rng(seed)
-        assert own.anchor is not None
-        noise = np.sqrt(own.anchor)[:, None] * rng.standard_normal((own.size, _BATCH))
+        assert own.prior_diagonal is not None
+        noise = np.sqrt(own.prior_diagonal)[:, None] * rng.standard_normal((own.size, _BATCH))
         for graph, weights, *_ in filter(None, [(own.graph, own.weights), own.some_pairs]):
             # Only the noise's covariance matters, and random signs are the quickest to draw.
             roots = np.sqrt(np.maximum(weights, 0))  # a tie can make one slightly negative
             for column in noise.T:
                 signs = np.frombuffer(rng.bytes(len(roots)), np.int8) >> 7 | 1
-                column += graph.net(roots * signs)
+                column += graph.transpose_dot(roots * signs)
         precondition = chains.solve if chains.memory is None else chains.precondition
         return solve_many(own.dot, precondition, noise, *self._limits) - chains.solve(noise)
 
 
 def _anchored_abilities(curvature: Curvature) -> Curvature:
-    """The abilities' own block, held by an anchor that leaves every gap's variance as it is.
+    """The abilities' own block, held by a prior that leaves every gap's variance as it is.
 
-    Pseudo-games hold each ability to all the others, which among thousands is as good as an anchor.
+    Pseudo-games hold each ability to all the others, which among thousands is as good as a prior.
     """
-    anchor = curvature.anchor
+    prior_diagonal = curvature.prior_diagonal
     if curvature.all_pairs is not None:
-        anchor = curvature.all_pairs.degree
-    elif anchor is None:
+        prior_diagonal = curvature.all_pairs.degree
+    elif prior_diagonal is None:
         degree = curvature.degree
-        anchor = degree * (np.arange(len(degree)) == degree.argmax())
-    cross, corner = curvature.cross[:, :0], curvature.corner[:0, :0]
-    return replace(curvature, cross=cross, corner=corner, anchor=anchor, all_pairs=None)
+        prior_diagonal = degree * (np.arange(len(degree)) == degree.argmax())
+    mixed_block, effects_block = curvature.mixed_block[:, :0], curvature.effects_block[:0, :0]
+    return replace(
+        curvature,
+        mixed_block=mixed_block,
+        effects_block=effects_block,
+        prior_diagonal=prior_diagonal,
+        all_pairs=None,
+    )
 
 
 #: An inverse curvature, as far as one-step deletions look into it.

@@ -110,7 +110,7 @@ def _is_within(small: Objective, large: Objective) -> bool:
     own, rows = np.unique([own, rows], axis=1)
     basis = scipy.sparse.csr_array(np.linalg.qr(other.covariates[rows])[0])
     if not large.penalty.bounded:
-        basis = scipy.sparse.hstack([basis, other.graph.incidence()[rows]], format="csr")
+        basis = scipy.sparse.hstack([basis, other.graph.csr[rows]], format="csr")
     # Only a model with no covariates turns its pairs round, and then only its abilities count.
     turned = np.where(one.graph.first[own] == other.graph.first[rows], 1, -1)
     return all(is_spanned(turned * column, basis) for column in one.covariates[own].T)

@@ -93,7 +93,7 @@ class Checks:
         if isinstance(rows, GameRows):
             gaps, outcomes = rows.gaps - rows.influence.shift, rows.observed
         else:
-            gaps, outcomes = likelihood.graph.gaps(estimate.x), likelihood.duels().outcomes
+            gaps, outcomes = likelihood.graph.dot(estimate.x), likelihood.duels().outcomes
             how = "pairs within the fitted rankings"
         win, _, tie = likelihood.probabilities(estimate.x, np.abs(gaps))
         games = outcomes.sum(axis=0)

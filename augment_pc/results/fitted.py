@@ -76,7 +76,7 @@ class Fitted:
         return [
             quoted(name)
             for name, column in zip(own, likelihood.covariates.T, strict=False)
-            if name != HOME_ADVANTAGE and is_spanned(column, likelihood.graph.incidence())
+            if name != HOME_ADVANTAGE and is_spanned(column, likelihood.graph.csr)
         ]
 
     def summary(self, tables: list[pd.DataFrame], notes: list[str]) -> Summary:

@@ -16,7 +16,7 @@ from augment_pc.display.progress import working
 from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.inference.drift.course import Course, averaged_chances
-from augment_pc.inference.drift.record import Record
+from augment_pc.inference.drift.record import TimedGames
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cells import as_frame, describe_rows
 from augment_pc.reading.columns.dates import find_date, find_time, read_moments, read_times
@@ -35,7 +35,7 @@ Moment = Any
 class FittedHistory:
     """A course with all that is known of how it was made. `column` holds a new game's time."""
 
-    record: Record
+    record: TimedGames
     course: Course
     drift: Drift
     half_life: float

@@ -27,9 +27,9 @@ def ability_lines(fitted: Fitted, names: Sequence[Hashable], allow_unseen: bool)
     penalty, competitors = estimate.objective.penalty, estimate.competitors
     found, size = locate(competitors, names, unseen=None), len(estimate.x)
     numbers, newcomers = as_index(names)[found < 0].factorize()
-    if len(newcomers) and not (allow_unseen and penalty.anchored):
+    if len(newcomers) and not (allow_unseen and penalty.fixes_level):
         advice = " Only a fit with Phantom or Ridge can predict for a newcomer."
-        if penalty.anchored:
+        if penalty.fixes_level:
             advice = " For a newcomer, pass allow_unseen=True."
         strangers = newcomers[~attributes.has(newcomers)] if attributes else newcomers
         locate(competitors, strangers, unseen=advice)
@@ -41,7 +41,7 @@ def ability_lines(fitted: Fitted, names: Sequence[Hashable], allow_unseen: bool)
         rows, coded = np.zeros((len(newcomers), size)), attributes.of(newcomers)
         end = size - estimate.likelihood.has_ties
         rows[:, end - coded.shape[1] : end] = coded
-        if not penalty.anchored:  # then residuals are measured from the field's mean
+        if not penalty.fixes_level:  # then residuals are measured from the field's mean
             rows[:, : len(competitors)] = 1 / len(competitors)
         known = known + fresh @ scipy.sparse.csr_array(rows)
     return Lines(known, fresh, newcomers)

@@ -131,6 +131,6 @@ class Parameters(Effects):
         """What `params` are measured from: the phantom if there is one, and else the mean."""
         return (
             np.zeros(len(self._estimate.abilities))
-            if self._estimate.objective.penalty.anchored
+            if self._estimate.objective.penalty.fixes_level
             else self._estimate.baseline()
         )

@@ -90,7 +90,8 @@ class Predictor:
             estimate.competitors,
             self.get_prediction,
             outcomes=self.predict_outcomes if estimate.likelihood.has_ties else None,
-            takes_newcomers=estimate.objective.penalty.anchored and bool(self._fitted.regularizer),
+            takes_newcomers=estimate.objective.penalty.fixes_level
+            and bool(self._fitted.regularizer),
         )
         return table.of(games, neutral, alpha)
 

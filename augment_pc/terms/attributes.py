@@ -11,7 +11,7 @@ from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
-from augment_pc.terms.formulas.coding import Scope, Terms
+from augment_pc.terms.formulas.coding import Coding, Scope
 from augment_pc.terms.formulas.parts import codes_of, explained, variables
 
 
@@ -33,7 +33,7 @@ class Attributes:
         own = self._rows(competitors)
         self._stand_ins = {name: _typical(values) for name, values in own.items()}
         scope = Scope(used - set(columns), namespace)
-        self._terms = Terms(text, [[], *terms], self._filled(own), scope, header)
+        self._terms = Coding(text, [[], *terms], self._filled(own), scope, header)
         values = self._blanked(self._terms.coded(), own)
         self._means = np.nanmean(values, axis=0)
         names = self._terms.design.column_names[1:]

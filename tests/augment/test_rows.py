@@ -18,10 +18,12 @@ def test_rows_between_two_are_pseudo_games():
 
 
 @pytest.mark.parametrize("link", ["logit", "probit"])
-@pytest.mark.parametrize("anchored", [True, False])
-def test_any_rows_give_the_glm_of_their_design(link, anchored, monkeypatch):
+@pytest.mark.parametrize("fixes_level", [True, False])
+def test_any_rows_give_the_glm_of_their_design(link, fixes_level, monkeypatch):
     rows = [apc.Rows(["T005", "T001"], ["T002", "T007"], weight=[2, 7], strength=[0.5, 0])]
-    rows += [apc.Rows(["T003", "T003", "T004"], strength=[1, -2, 0], weight=[1, 3, 0])] * anchored
+    rows += [
+        apc.Rows(["T003", "T003", "T004"], strength=[1, -2, 0], weight=[1, 3, 0])
+    ] * fixes_level
     league, own = simulated(season(), link=link, home_advantage=True), given(*rows)
     design = league.design(own)
     family = sm.families.Binomial(getattr(sm.families.links, link.title())())

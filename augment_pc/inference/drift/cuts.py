@@ -8,7 +8,7 @@ from augment_pc.augment.drift import Memory
 from augment_pc.augment.ridge import Ridge
 from augment_pc.errors import DataError, NoFiniteEstimateError
 from augment_pc.inference.drift.course import Course, averaged_chances
-from augment_pc.inference.drift.record import Record
+from augment_pc.inference.drift.record import TimedGames
 from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.uncertainty.estimate import Estimate
@@ -34,7 +34,7 @@ class Scores(NamedTuple):
 class Cut:
     """The results before `start`, and those from then until `end` between competitors seen."""
 
-    def __init__(self, record: Record, start: float, end: float) -> None:
+    def __init__(self, record: TimedGames, start: float, end: float) -> None:
         self.record, self.start = record, start
         self.is_past = record.times < start
         is_next = ~self.is_past & (record.times < end)
@@ -70,7 +70,7 @@ class Cut:
         (timeline, likelihood), x = self._next, course.estimate.x
         means, variances = course.forecast(timeline.competitor, timeline.times)
         graph, effects = likelihood.graph, course.estimate.effects[: self._covariates.shape[1]]
-        gaps = graph.gaps(means) + self._covariates @ effects
+        gaps = graph.dot(means) + self._covariates @ effects
         spread = (variances[graph.first] + variances[graph.second]) * averaged
         return self._scored(averaged_chances(likelihood, x, gaps, spread)[:, self._row])
 
@@ -94,13 +94,13 @@ class Cut:
         )
 
 
-def usual_horizon(record: Record) -> float:
+def usual_horizon(record: TimedGames) -> float:
     """A sixteenth of the history or a year, if that is less, and at least one period."""
     horizon = min((record.last - record.first) / 16, record.clock.year or np.inf)
     return record.periods.length * max(1, round(horizon / record.periods.length))
 
 
-def latest_cuts(record: Record, horizon: float, count: int | None = None) -> list[Cut]:
+def latest_cuts(record: TimedGames, horizon: float, count: int | None = None) -> list[Cut]:
     """Usable cuts at the starts of periods, a horizon apart and oldest first."""
     periods, starts, cuts = record.periods, record.by_period[0], list[Cut]()
     steps = horizon / periods.length

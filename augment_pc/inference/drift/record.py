@@ -25,7 +25,7 @@ class Panel(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class TimedGames:
     """`times` has the time of each of the likelihood's `results`."""
 
     likelihood: Likelihood
@@ -65,12 +65,12 @@ class Record:
         field = pd.RangeIndex(len(timeline))
         return Panel(timeline, self.likelihood.remade(field, which, np.split(numbers, len(sides))))
 
-    def only(self, which: Array) -> "Record":
+    def only(self, which: Array) -> "TimedGames":
         """The results that a mask picks."""
         likelihood = self.likelihood
         sides = likelihood.results.take(which).sides()
         picked = likelihood.remade(likelihood.competitors, which, sides)
-        return Record(picked, self.times[which], self.clock, self.periods)
+        return TimedGames(picked, self.times[which], self.clock, self.periods)
 
     @cached_property
     def appearances(self) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from augment_pc.display.progress import progress
 from augment_pc.display.text import counted
 from augment_pc.errors import ConvergenceError
 from augment_pc.inference.drift.cuts import Cut, latest_cuts
-from augment_pc.inference.drift.record import Record
+from augment_pc.inference.drift.record import TimedGames
 from augment_pc.inference.engines import existence
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.choice import Choice, choose
@@ -32,7 +32,7 @@ _MARGIN = 1.0
 class DriftChoice:
     """`constant` is the constant model's own choice, where that gave ρ."""
 
-    record: Record
+    record: TimedGames
     rho: float
     half_life: float
     how: str
@@ -45,7 +45,7 @@ class DriftChoice:
 class _Search:
     """The forecasts' log-likelihood at each (ρ, half-life) that was tried."""
 
-    def __init__(self, record: Record, cuts: list[Cut]) -> None:
+    def __init__(self, record: TimedGames, cuts: list[Cut]) -> None:
         self.record, self.cuts, self.scores = record, cuts, dict[tuple[float, float], float]()
         self.weight, link = record.likelihood.mean_weight(), record.likelihood.link
         self.usual = np.array(
@@ -98,7 +98,7 @@ class _Search:
 
 
 def choose_drift(
-    record: Record, rho: float | None, half_life: float | None, horizon: float
+    record: TimedGames, rho: float | None, half_life: float | None, horizon: float
 ) -> DriftChoice:
     """Choose whichever of the two is None."""
     if half_life is not None and record.rate(half_life) == 0:
@@ -128,7 +128,7 @@ def choose_drift(
 
 
 def _constant(
-    record: Record,
+    record: TimedGames,
     rho: float | None,
     half_life: float,
     why: str,
@@ -144,7 +144,7 @@ def _constant(
     return DriftChoice(record, rho, half_life, how, why, table, notes or [], choice)
 
 
-def choose_constant(record: Record) -> Choice:
+def choose_constant(record: TimedGames) -> Choice:
     """The default phantom for constant abilities."""
     likelihood = record.panel(constant=True).likelihood
     existence.check(Objective(likelihood, Phantom(1)))

@@ -52,11 +52,15 @@ def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
     curvature = (objective if with_abilities else likelihood.evaluate)(
         np.zeros(likelihood.size)
     ).curvature
-    left, whole = curvature.corner.copy(), curvature.corner.diagonal()
+    left, whole = curvature.effects_block.copy(), curvature.effects_block.diagonal()
     if with_abilities:
-        alone = replace(curvature, cross=curvature.cross[:, :0], corner=left[:0, :0])
-        solver, cross = Solver(), curvature.cross.T
-        left -= cross @ np.transpose([solver.solve(alone, column, 1e-8) for column in cross])
+        alone = replace(
+            curvature, mixed_block=curvature.mixed_block[:, :0], effects_block=left[:0, :0]
+        )
+        solver, mixed_block = Solver(), curvature.mixed_block.T
+        left -= mixed_block @ np.transpose(
+            [solver.solve(alone, column, 1e-8) for column in mixed_block]
+        )
     for at, name in enumerate(likelihood.names):
         if left[at, at] <= _OWN_SHARE * whole[at]:
             others = [quoted(other) for other in likelihood.names[:at]]
@@ -74,7 +78,7 @@ def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
 
 def _check_separation(objective: Objective, with_abilities: bool) -> None:
     likelihood = objective.likelihood
-    pair, sign, effects = likelihood.demands()
+    pair, sign, effects = likelihood.separation_constraints()
     direction = None
     one_way: Array = np.sign(np.sign(effects.max(axis=0)) + np.sign(effects.min(axis=0)))
     if one_way.any():
@@ -82,7 +86,7 @@ def _check_separation(objective: Objective, with_abilities: bool) -> None:
     elif with_abilities or effects.shape[1] > 1:
         lines = scipy.sparse.csr_array(effects / np.abs(effects).max(axis=0))
         if with_abilities:
-            gaps = scipy.sparse.diags_array(sign) @ likelihood.graph.incidence()[pair]
+            gaps = scipy.sparse.diags_array(sign) @ likelihood.graph.csr[pair]
             held = objective.penalty.incidence()  # an extra row loses whichever way its gap moves
             lines = scipy.sparse.block_array(
                 [[lines, gaps], [None, held], [None, -held]], format="csr"

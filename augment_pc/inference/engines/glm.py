@@ -41,7 +41,7 @@ def fit_glm(objective: Objective, design: Design) -> tuple[Array, "GLMResults"]:
             x = design.expand(results.params)
             _, gradient, curvature = objective(x)
             step = objective.level(Solver().solve(curvature, gradient))
-            if results.converged and objective.likelihood.reach(step) < NEGLIGIBLE:
+            if results.converged and objective.likelihood.max_predictor_change(step) < NEGLIGIBLE:
                 return x, results
         except (ValueError, ConvergenceError):
             pass
@@ -58,7 +58,7 @@ def wrap_glm(design: Design, link: Link, x: Array) -> "GLMResults":
     params = np.delete(x, len(design.competitors) - 1) if design.constraint else x.copy()
     params = params[-design.exog.shape[1] :]  # a design may have no abilities
     exog, (wins, losses) = design.exog.to_numpy(), design.endog.to_numpy().T
-    weight = link.terms(exog @ params + design.offset, wins, losses, expected=True).weight
+    weight = link.derivatives(exog @ params + design.offset, wins, losses, expected=True).weight
     root = np.linalg.inv(np.linalg.qr(exog * np.sqrt(weight * design.weights)[:, None], mode="r"))
     model = _model(design, link)
     model.scaletype, model.mu, model.scale = None, model.predict(params), 1.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from augment_pc.errors import ConvergenceError
 from augment_pc.inference.engines.objective import Objective
+from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics import linear
 from augment_pc.numerics.curvature import Curvature, Expansion
 from augment_pc.numerics.links import Array
@@ -30,14 +31,12 @@ def maximize(
             accuracy = None if may_end else min(0.1, max(length, 0.01))
             try:
                 step = objective.level(solver.solve(here.curvature, here.gradient, accuracy))
-                length = likelihood.reach(step)
+                length = likelihood.max_predictor_change(step)
             except ConvergenceError:
-                length = np.inf
+                step, length = np.full(len(x), np.nan), np.inf
             if length < tolerance and may_end:
                 return x + step
-            damp = not length <= radius and not (
-                length < 1e9 and _stride(objective, step) <= radius
-            )
+            damp = not _within_trust_region(likelihood, step, radius)
             while radius > 1e-12:
                 if damp:
                     curvature = _damped(here, likelihood.scales() / radius)
@@ -57,11 +56,19 @@ def maximize(
     )
 
 
-def _stride(objective: Objective, step: Array) -> float:
-    """How far a step moves any one gap. Along a chain, small moves add up to large abilities."""
-    graph = objective.likelihood.graph
-    effects = np.concatenate([np.zeros(graph.size), step[graph.size :]])
-    return max(float(np.abs(graph.gaps(step)).max()), objective.likelihood.reach(effects))
+def _within_trust_region(likelihood: Likelihood, step: Array, radius: float) -> bool:
+    """Whether a step is short. One that holds NaN is not.
+
+    Along a chain, small changes in the gaps add up to large ones in the abilities, so it is enough
+    that no gap changes by more than the radius.
+    """
+    length, graph = likelihood.max_predictor_change(step), likelihood.graph
+    if length <= radius:
+        return True
+    if np.isnan(length) or length >= 1e9:
+        return False
+    rest = np.concatenate([np.zeros(graph.size), step[graph.size :]])
+    return max(np.abs(graph.dot(step)).max(), likelihood.max_predictor_change(rest)) <= radius
 
 
 def _damped(here: Expansion, strength: Array) -> Curvature:
@@ -71,5 +78,13 @@ def _damped(here: Expansion, strength: Array) -> Curvature:
     """
     curvature, count = here.curvature, here.curvature.graph.size
     extra = np.abs(here.gradient) * strength + 1e-10 * curvature.diagonal() + 1e-200
-    anchor = extra[:count] if curvature.anchor is None else curvature.anchor + extra[:count]
-    return replace(curvature, anchor=anchor, corner=curvature.corner + np.diag(extra[count:]))
+    prior_diagonal = (
+        extra[:count]
+        if curvature.prior_diagonal is None
+        else curvature.prior_diagonal + extra[:count]
+    )
+    return replace(
+        curvature,
+        prior_diagonal=prior_diagonal,
+        effects_block=curvature.effects_block + np.diag(extra[count:]),
+    )

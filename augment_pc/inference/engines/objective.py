@@ -28,17 +28,17 @@ class Objective:
         count = curvature.graph.size
         abilities = x[:count] if self.centre is None else x[:count] - self.centre
         penalty = self.penalty(abilities, expected)
-        # The likelihood's part sums to zero. Its rounding error would swamp a faint anchor.
+        # The likelihood's part sums to zero. Its rounding error would swamp a faint prior.
         own = gradient[:count]
         own -= own.sum() / count
         own += penalty.gradient
-        curvature.anchor = penalty.anchor
+        curvature.prior_diagonal = penalty.prior_diagonal
         curvature.some_pairs, curvature.all_pairs = penalty.some_pairs, penalty.all_pairs
         return Expansion(value + penalty.value, gradient, curvature)
 
     def level(self, x: Array) -> Array:
         """Centre the abilities in place, unless the penalty fixes their level."""
-        if not self.penalty.anchored:
+        if not self.penalty.fixes_level:
             abilities = x[: self.likelihood.graph.size]
             abilities -= abilities.sum() / len(abilities)
         return x

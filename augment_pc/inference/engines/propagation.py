@@ -80,7 +80,7 @@ def nearest_normal(
     value, _, curvature = objective(x)
     laplace, count = curvature.dense(), curvature.graph.size
     level = np.zeros(len(x))
-    if not objective.penalty.anchored:  # then a stiffness is lent to the level, and taken back
+    if not objective.penalty.fixes_level:  # then a stiffness is lent to the level, and taken back
         level[:count] = count**-0.5
     stiffness = laplace.diagonal()[:count].mean()
     laplace += stiffness * np.outer(level, level)

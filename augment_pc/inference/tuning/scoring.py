@@ -161,7 +161,7 @@ class Evidence(LeaveOneOut):
             super().__call__(regularizer),
             Objective(self.likelihood, regularizer).penalty,
         )
-        if not penalty.anchored or (constant := penalty.log_constant()) is None:
+        if not penalty.fixes_level or (constant := penalty.log_constant()) is None:
             raise DataError(
                 f"The evidence needs a proper prior with a known constant, as Phantom and Ridge "
                 f"are and '{regularizer.name}' is not. Use method='posterior', 'loo' or 'kfold'."

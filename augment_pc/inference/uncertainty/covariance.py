@@ -204,8 +204,8 @@ class MeanSquare(Covariance):
         super().__init__(objective, x, expected, None)
         self._square = moments.squared_error(x)
         if sandwich is not None:
-            anchored = objective.penalty.anchored
-            baseline = np.full(self.count, 0.0 if anchored else 1 / self.count)
+            fixes_level = objective.penalty.fixes_level
+            baseline = np.full(self.count, 0.0 if fixes_level else 1 / self.count)
             plain, robust = (
                 Covariance(objective, x, expected, one).matrix(baseline) for one in (None, sandwich)
             )

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from augment_pc.numerics.curvature import Curvature
-from augment_pc.numerics.linear import slackest
+from augment_pc.numerics.linear import cg_tolerance
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.simulation import SimulatedCovariance
 
@@ -27,7 +27,7 @@ def centred_variances(curvature: Curvature, patient: bool = False) -> Simulated:
     """Unless it is `patient`, it gives up on a graph that needs long solves, or many."""
     count, (most, steps) = curvature.graph.size, (1024, 5000) if patient else (256, 150)
     # A loosely held group adds much to its variances, and little to the residual of a solve.
-    tolerance = min(3e-3, math.sqrt(slackest(curvature) / count))
+    tolerance = min(3e-3, math.sqrt(cg_tolerance(curvature) / count))
     simulation = SimulatedCovariance(curvature, _FIRST_DRAWS, tolerance, steps)
     everyone, mean = scipy.sparse.eye_array(count, format="csr"), np.full(count, 1 / count)
     while True:

@@ -69,7 +69,7 @@ class Estimate:
 
     def resting_abilities(self, newcomers: pd.Index) -> Array:
         """Where the regularizer alone would put each newcomer."""
-        if not (len(newcomers) and self.objective.penalty.anchored):
+        if not (len(newcomers) and self.objective.penalty.fixes_level):
             return np.zeros(len(newcomers))
         field, (_, places) = union([self.competitors, newcomers])
         penalty = self.objective.regularizer.acting_on(field, self.likelihood.link)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from augment_pc.data.games import REVERSED, Games
+from augment_pc.data.games import AWAY, REVERSED, Games
 from augment_pc.errors import DataError, check_dense
 from augment_pc.inference.uncertainty.estimate import Estimate
-from augment_pc.likelihoods.likelihood import Local
+from augment_pc.likelihoods.likelihood import CaseDeletion
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.numerics.linear import Cholesky
@@ -46,11 +46,11 @@ class RowFit(ABC):
         check_dense(size, size, "For leverages, the inverse curvature", "Use fewer competitors.")
         curvature = estimate.objective(estimate.x, estimate.expected).curvature
         leverage, squares, shift = np.zeros((3, len(self.position)))
-        for rows, local, amount in self._locals(Cholesky(curvature).relative_inverse()):
-            leverage[rows] = amount * np.einsum("rij,rji->r", local.curvature, local.variance)
-            moves = -local.step_without(amount)
+        for rows, deletion, amount in self._case_deletions(Cholesky(curvature).relative_inverse()):
+            leverage[rows] = amount * np.einsum("rij,rji->r", deletion.curvature, deletion.variance)
+            moves = -deletion.step_without(amount)
             squares[rows], shift[rows] = (
-                (local.pull(amount) * moves).sum(axis=1),
+                (deletion.adjusted_score(amount) * moves).sum(axis=1),
                 self._shift(moves),
             )
         return Influence(leverage, squares / leverage.sum(), shift)
@@ -60,8 +60,8 @@ class RowFit(ABC):
         """The "pearson" or the "deviance" residuals."""
 
     @abstractmethod
-    def _locals(self, covariance: Array) -> Iterator[tuple[Array, Local, Array]]:
-        """For some rows at a time: their numbers, their `Local`, and how much of it each holds."""
+    def _case_deletions(self, covariance: Array) -> Iterator[tuple[Array, CaseDeletion, Array]]:
+        """For some rows at a time: their numbers, their `CaseDeletion`, and how much of it each holds."""
 
     @abstractmethod
     def _shift(self, moves: Array) -> Array:
@@ -106,11 +106,11 @@ class GameRows(RowFit):
         """From the rows' order of the sides to the likelihood's, or back."""
         return np.where(self._is_turned, outcomes[REVERSED], outcomes)
 
-    def _locals(self, covariance: Array) -> Iterator[tuple[Array, Local, Array]]:
+    def _case_deletions(self, covariance: Array) -> Iterator[tuple[Array, CaseDeletion, Array]]:
         x, expected, count = self.estimate.x, self.estimate.expected, len(self._pair)
         tallies = self._turned(self._tallies)
-        local = self._likelihood.local(x, covariance, self._pair, tallies, expected)
-        yield np.arange(count), local, np.ones(count)
+        deletion = self._likelihood.case_deletion(x, covariance, self._pair, tallies, expected)
+        yield np.arange(count), deletion, np.ones(count)
 
     def _shift(self, moves: Array) -> Array:
         return np.where(self._is_turned, -1, 1) * moves[:, 0]
@@ -135,10 +135,10 @@ class RankingRows(RowFit):
             "fittedvalues and influence()."
         )
 
-    def _locals(self, covariance: Array) -> Iterator[tuple[Array, Local, Array]]:
+    def _case_deletions(self, covariance: Array) -> Iterator[tuple[Array, CaseDeletion, Array]]:
         likelihood, slots = self._likelihood, np.arange(len(self.position))
-        for rows, _, local in likelihood.locals(self.estimate.x, covariance, slots):
-            yield rows, local, likelihood.totals[rows]
+        for rows, _, deletion in likelihood.case_deletions(self.estimate.x, covariance, slots):
+            yield rows, deletion, likelihood.totals[rows]
 
     def _shift(self, moves: Array) -> Array:
         return np.ptp(moves[:, : moves.shape[1] - len(self._likelihood.names)], axis=1)
@@ -156,4 +156,5 @@ def row_fit(estimate: Estimate, has_frame: bool) -> RowFit:
 def _pairs_and_venues(games: Games, size: int) -> Array:
     """A number for each pair with its lower side at home, its higher, and neither."""
     low, high = np.sort([games.first, games.second], axis=0).astype(np.int64)
-    return (low * size + high) * 3 + games.home * np.where(games.first > games.second, -1, 1) % 3
+    venue = np.where(games.first > games.second, -1, 1) * games.home
+    return (low * size + high) * 3 + np.where(venue == AWAY, 2, venue)

@@ -1,6 +1,6 @@
 """Draws from the posterior, by Hamiltonian Monte Carlo on the objective.
 
-The tuning value takes a few `Level`s. At each, the parameters are written as mean + root @ z, from
+The tuning value takes a few `Target`s. At each, the parameters are written as mean + root @ z, from
 a normal approximation, so that z is nearly standard normal at all of them. A chain alternates
 Hamiltonian steps in z with Metropolis steps between levels at fixed z. The approximations only set
 the pace: every step is accepted or refused on the objective itself.
@@ -36,14 +36,14 @@ MAX_SAMPLED = 1000
 _WARM_UP, _ACCEPTANCE, _MOST_LEAPS = 150, 0.85, 48
 
 
-class Level:
+class Target:
     """The posterior at one value. `log_prior` is that value's, with the prior's constant."""
 
     def __init__(self, objective: Objective, normal: Normal, log_prior: float = 0.0) -> None:
         self.objective, self.count = objective, objective.likelihood.graph.size
         self.mean, covariance = objective.level(normal.mean.copy()), normal.covariance.copy()
         self.level_variance = None
-        if not objective.penalty.anchored:
+        if not objective.penalty.fixes_level:
             # The abilities' mean is then free. A normal prior on it changes no gap.
             own = covariance[: self.count]
             own -= own.mean(axis=0)
@@ -73,25 +73,25 @@ class Point(NamedTuple):
     gradient: Array
 
 
-class Levels(NamedTuple):
+class Targets(NamedTuple):
     """`shares` are their approximate posterior chances, from which moves are proposed."""
 
-    each: list[Level]
+    each: list[Target]
     shares: Array
 
     @classmethod
-    def fixed(cls, estimate: Estimate) -> "Levels":
+    def fixed(cls, estimate: Estimate) -> "Targets":
         """The one level of a fixed value."""
         normal = nearest_normal(estimate.objective, estimate.x)
-        return cls([Level(estimate.objective, normal)], np.ones(1))
+        return cls([Target(estimate.objective, normal)], np.ones(1))
 
     @classmethod
-    def integrated(cls, posterior: ValuePosterior) -> "Levels":
+    def integrated(cls, posterior: ValuePosterior) -> "Targets":
         """A level for each node of the value's posterior."""
         scale, each = Scale(posterior.likelihood, posterior.regularizer), []
         for node in posterior.nodes:
             objective = scale.objective(node.log_spread)
-            each.append(Level(objective, node.normal, log_prior(objective, node.log_spread)))
+            each.append(Target(objective, node.normal, log_prior(objective, node.log_spread)))
         return cls(each, 0.9 * posterior.weights() + 0.1 / len(each))
 
 
@@ -105,7 +105,7 @@ class Chain:
     step: float = 0.5
     age: int = 0
 
-    def run(self, levels: Levels, count: int) -> tuple["Chain", Array]:
+    def run(self, levels: Targets, count: int) -> tuple["Chain", Array]:
         """Itself and `count` draws, each the parameters followed by its level's value."""
         draws: list[Array] = []
         with np.errstate(all="ignore"):  # a leap that overflows is refused
@@ -121,7 +121,7 @@ class Chain:
                     draws.append(np.append(self.point.x, value or 0.0))
         return self, np.array(draws)
 
-    def _leap(self, level: Level) -> float:
+    def _leap(self, level: Target) -> float:
         """A Hamiltonian step of about a quarter turn, after which a normal z is independent."""
         time = self.rng.uniform(1.2, 2.0)
         leaps = min(math.ceil(time / self.step), _MOST_LEAPS)
@@ -137,14 +137,14 @@ class Chain:
             self.point = point
         return math.exp(min(log_ratio, 0)) if np.isfinite(log_ratio) else 0.0
 
-    def _change_level(self, levels: Levels) -> None:
+    def _change_level(self, levels: Targets) -> None:
         """Try any level, by its approximate share, and then a near one."""
         shares = levels.shares
         other = int(self.rng.choice(len(shares), p=shares))
         self._try(levels, other, math.log(shares[self.level] / shares[other]))
         self._try(levels, self.level + (-2, -1, 1, 2)[self.rng.integers(4)], 0.0)
 
-    def _try(self, levels: Levels, other: int, log_odds: float) -> None:
+    def _try(self, levels: Targets, other: int, log_odds: float) -> None:
         if 0 <= other < len(levels.each) and other != self.level:
             point = levels.each[other](self.point.z)
             if self._accepts(point.log_density - self.point.log_density + log_odds):
@@ -175,7 +175,7 @@ def check(objective: Objective, draws: int) -> None:
         raise NoFiniteEstimateError(f"The posterior is improper. {error}") from None
 
 
-def sample(levels: Levels, draws: int, seed: int | None, n_jobs: int | None) -> Array:
+def sample(levels: Targets, draws: int, seed: int | None, n_jobs: int | None) -> Array:
     """A chains x draws x (parameters + 1) array, with enough in each chain for `draws` in all."""
     import joblib
 
@@ -204,7 +204,7 @@ def newcomer_draws(
         if regularizer.parameter:
             regularizer = regularizer.with_value(value)
         link, own = objective.likelihood.link, values == value
-        if not objective.penalty.anchored:  # the normal prior that shrinks as much
+        if not objective.penalty.fixes_level:  # the normal prior that shrinks as much
             ridge = regularizer.acting_on(objective.likelihood.competitors, link).ridge
             drawn[own] = rng.normal(0, (2 * ridge) ** -0.5, own.sum())
             continue

@@ -22,7 +22,7 @@ def surprises(
     """
     likelihood, x = estimate.likelihood, estimate.x
     graph, (wins, losses, ties) = likelihood.graph, likelihood.duels().outcomes
-    gaps = likelihood.gaps(x) if isinstance(likelihood, Paired) else graph.gaps(x)
+    gaps = likelihood.gaps(x) if isinstance(likelihood, Paired) else graph.dot(x)
     win, _, tie = likelihood.probabilities(x, gaps)
     games, share = wins + losses + ties, win + tie / 2
     is_first = wins + ties / 2 >= games * share  # whether it was the first side that did well

@@ -113,7 +113,7 @@ def is_flag(levels: Collection[Hashable]) -> bool:
     return len(levels) == 2 and all(isinstance(level, bool | np.bool_) for level in levels)
 
 
-class Terms:
+class Coding:
     """Terms whose coding is learnt from a `frame`, and then serves for any rows.
 
     Each term is the codes of its factors. The intercept has none. `header` has the names to

@@ -23,7 +23,7 @@ from augment_pc.reading.columns.request import Request
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames
-from augment_pc.terms.formulas.coding import Scope, Terms
+from augment_pc.terms.formulas.coding import Coding, Scope
 from augment_pc.terms.formulas.columns import for_patsy, in_order
 from augment_pc.terms.formulas.parts import (
     AT_HOME,
@@ -75,7 +75,7 @@ class Formula(NewGames):
         """Fix the coding on the rows that these games came from, and return their covariates."""
         rows, entry = np.unique(games.rows(), return_inverse=True)
         parsed, data = Parsed(self.text), self._data.iloc[rows]
-        self._terms = Terms(self.text, parsed.terms, data, self._scope)
+        self._terms = Coding(self.text, parsed.terms, data, self._scope)
         sides = [cells.find_column(data, side) for side in parsed.sides]
         self._data = data[sides].copy()
         values, names = self._terms.coded(), self._terms.design.column_names

@@ -10,7 +10,7 @@ import patsy
 from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
-from augment_pc.terms.formulas.coding import Terms, is_flag
+from augment_pc.terms.formulas.coding import Coding, is_flag
 from augment_pc.terms.formulas.parts import AT_HOME, codes_of, is_at_home
 
 _REMEDY = (
@@ -22,7 +22,7 @@ _REMEDY = (
 class NeutralCoding:
     """Turns rows that are coded for a home side into rows for a neutral venue."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: Coding) -> None:
         design = terms.design
         self._is_off, self._zero = np.zeros((2, len(design.column_names)))
         is_marked = AT_HOME not in terms.scope.values
@@ -55,7 +55,7 @@ class NeutralCoding:
         return (values - self._zero) * (1 - self._is_off)
 
 
-def _zero(terms: Terms, term: patsy.Term) -> Array:
+def _zero(terms: Coding, term: patsy.Term) -> Array:
     name = term.name()
     try:
         rows = terms.at_zero(term)
