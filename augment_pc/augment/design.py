@@ -158,7 +158,7 @@ def build_design(
         if constraint == "sum" and free:
             exog[side == free, :free] -= sign
     if pairs.names:
-        exog[: len(pairs.covariates), free:] = pairs.covariates
+        exog[: len(pairs.matrix.dense), free:] = pairs.matrix.dense
     columns = distinct([*parameter_names(pairs.competitors)[:free], *pairs.names])
     return Design(
         rows[["wins", "losses"]].copy(),
@@ -168,7 +168,7 @@ def build_design(
         pairs.competitors,
         None if penalty.fixes_level else constraint,
         rows,
-        _attributes=pairs.attributes,
+        _attributes=None if pairs.attributes is None else pairs.attributes.to_numpy(),
         _has_abilities=not penalty.holds_abilities,
     )
 
@@ -176,7 +176,7 @@ def build_design(
 def _all_rows(pairs: Pairs, penalty: Penalty, added: Array | float) -> pd.DataFrame:
     wins, losses, ties = pairs.totals
     rows = pd.DataFrame(
-        {"kind": "observed", "first": pairs.graph.first, "second": pairs.graph.second}
+        {"kind": "observed", "first": pairs.first, "second": pairs.second}
         | {"wins": wins + ties / 2, "losses": losses + ties / 2}
         | {"added": added, "weight": 1.0, "offset": 0.0}
     )

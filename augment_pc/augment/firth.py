@@ -85,7 +85,7 @@ class _Leverages(Penalty):
         x = np.zeros(real.size) if start is None else start
         for _ in range(5000):
             curvature = real.evaluate(x).curvature
-            leverage = curvature.weights * real.gap_variances(
+            leverage = curvature.weights * real.matrix.row_variances(
                 Cholesky(curvature).relative_inverse()
             )
             totals = real.outcomes() + np.outer([1, 1, 0], leverage / 2)

@@ -13,7 +13,8 @@ from augment_pc.data.graph import ADVICE, diagnose, label_groups
 from augment_pc.display.text import listing
 from augment_pc.errors import NoFiniteEstimateError
 from augment_pc.likelihoods.likelihood import Likelihood, Sites
-from augment_pc.numerics.curvature import AllPairs, Curvature, PairGraph, SomePairs, Sparse
+from augment_pc.numerics.columns import PairGraph, Sparse, picker
+from augment_pc.numerics.curvature import AllPairs, Curvature, SomePairs
 from augment_pc.numerics.links import Array, Link
 
 #: Maximizes a likelihood with no penalty, from a starting point if there is one.
@@ -99,11 +100,11 @@ class Penalty:
     def incidence(self) -> Sparse:
         """A line for each row: 1 for its first side, and -1 for a second that is no phantom."""
         lines = [
-            _picker(rows.first, self.size)
+            picker(rows.first, self.size)
             if rows.second is None
-            else _picker(rows.first, self.size) - _picker(rows.second, self.size)
+            else picker(rows.first, self.size) - picker(rows.second, self.size)
             for rows in self._rows
-        ] or [_picker(np.arange(0), self.size)]
+        ] or [picker(np.arange(0), self.size)]
         return lines[0] if len(lines) == 1 else scipy.sparse.vstack(lines, format="csr")
 
     def sites(self, abilities: Array) -> Sites | None:
@@ -197,9 +198,3 @@ class Penalty:
     def of_information(self, curvature: Curvature) -> float:
         """The part of the penalty that depends on the real games' curvature."""
         return 0.0
-
-
-def _picker(numbers: Array, size: int) -> Sparse:
-    """The matrix whose lines pick out these competitors."""
-    entries = np.ones(len(numbers)), numbers, np.arange(len(numbers) + 1)
-    return scipy.sparse.csr_array(entries, (len(numbers), size))

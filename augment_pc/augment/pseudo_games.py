@@ -13,7 +13,8 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import NumberedRows, Rows
 from augment_pc.errors import check_between, check_dense, check_whole
-from augment_pc.numerics.curvature import AllPairs, Sparse
+from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.curvature import AllPairs
 from augment_pc.numerics.links import Array, Link
 from augment_pc.numerics.quadrature import POINTS, Tilted, tilt
 

@@ -20,6 +20,9 @@ class Games:
 
     `home` is the first side's venue, as HOME, AWAY or NEUTRAL, and `row` is the entry's
     position in the user's frame. None stands for counts and weights of 1, and for rows in order.
+
+    A game may have further competitors. `partners` has a row of them for each entry, and `shares`
+    says how each counts: 1 beside the first side, -1 beside the second, and 0 for an empty place.
     """
 
     first: Array
@@ -29,6 +32,8 @@ class Games:
     count: Array | None = None
     weight: Array | None = None
     row: Array | None = None
+    partners: Array | None = None
+    shares: Array | None = None
 
     def __len__(self) -> int:
         return len(self.first)
@@ -47,7 +52,7 @@ class Games:
 
     def sides(self) -> list[Array]:
         """Every array of competitor numbers."""
-        return [self.first, self.second]
+        return [self.first, self.second, *([] if self.partners is None else self.partners.T)]
 
     def owners(self) -> Array:
         """The entry that each number in one of the `sides` belongs to."""
@@ -55,7 +60,8 @@ class Games:
 
     def with_sides(self, sides: list[Array]) -> "Games":
         """The same games, with `sides` numbered in another way."""
-        return replace(self, first=sides[0], second=sides[1])
+        partners = None if self.partners is None else np.column_stack(sides[2:])
+        return replace(self, first=sides[0], second=sides[1], partners=partners)
 
     def take(self, which: Array) -> "Games":
         """The entries that a mask or a list of positions picks."""

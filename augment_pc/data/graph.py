@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.display.text import counted, listing
-from augment_pc.numerics.curvature import PairGraph, Sparse
+from augment_pc.numerics.columns import Sparse, SparseColumns
 from augment_pc.numerics.links import Array
 
 #: A competitor with fewer results than this is thinly linked.
@@ -16,9 +16,9 @@ FEW_GAMES = 5
 ADVICE = "Add a regularizer, such as fit(Phantom(rho=0.5)) or --method phantom"
 
 
-def win_graph(graph: PairGraph, wins: Array, losses: Array) -> Sparse:
+def win_graph(graph: SparseColumns, wins: Array, losses: Array) -> Sparse:
     """The sparse matrix of the times that row beat column, with no stored zeros."""
-    matrix = scipy.sparse.csr_array(graph.matrix(wins) + graph.matrix(losses).T)
+    matrix = scipy.sparse.csr_array(graph.between(wins) + graph.between(losses).T)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
@@ -43,9 +43,9 @@ def describe_groups(groups: list[list[Hashable]]) -> str:
     return listing(shown + [""] * (len(groups) - 4), 4)
 
 
-def unlinked(competitors: pd.Index, graph: PairGraph, *, ignore_idle: bool = False) -> str:
+def unlinked(competitors: pd.Index, graph: SparseColumns, *, ignore_idle: bool = False) -> str:
     """The groups that no pair of the graph links, in words, or nothing if there is one group."""
-    count, labels = label_groups(graph.matrix(np.ones(len(graph.first))), "weak")
+    count, labels = label_groups(graph.between(np.ones(len(graph))), "weak")
     if count == 1:
         return ""
     keep = (np.bincount(labels) > ignore_idle)[labels]
@@ -53,7 +53,7 @@ def unlinked(competitors: pd.Index, graph: PairGraph, *, ignore_idle: bool = Fal
     return describe_groups(groups) if len(groups) > 1 else ""
 
 
-def unlinked_note(competitors: pd.Index, graph: PairGraph, unit: str) -> str:
+def unlinked_note(competitors: pd.Index, graph: SparseColumns, unit: str) -> str:
     """The warning for a regularized fit of groups that never met, or nothing."""
     if groups := unlinked(competitors, graph, ignore_idle=True):
         return (

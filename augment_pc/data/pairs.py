@@ -1,18 +1,30 @@
-"""Games added up into one row for each pair and set of covariates."""
+"""Games added up into the distinct rows of a model matrix."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from augment_pc.data.games import AWAY, TIE, Games
 from augment_pc.display.text import distinct
-from augment_pc.errors import check_dense
-from augment_pc.numerics.curvature import PairGraph
+from augment_pc.errors import TooLargeError, check_dense
+from augment_pc.numerics.columns import (
+    PairGraph,
+    Sparse,
+    SparseColumns,
+    padded,
+    picker,
+    scaled_rows,
+)
 from augment_pc.numerics.links import Array
+from augment_pc.numerics.model_matrix import ModelMatrix
 
 HOME_ADVANTAGE = "home_advantage"
+#: The names of the abilities' term, and of the covariates' and the attributes' together.
+ABILITIES, EFFECTS = "abilities", "effects"
 #: A key's last two bits hold the outcome.
 _OUTCOME_BITS = 2
 _OUTCOME_SPAN = 2**_OUTCOME_BITS
@@ -45,13 +57,28 @@ class Sample(NamedTuple):
         return self.take(entry)._replace(count=np.where(part, 1.0, count[entry]), weight=weight)
 
 
+class TermColumns(NamedTuple):
+    """Where one term's parameters are among them all. A penalty acts on `scales` times those."""
+
+    where: slice
+    labels: pd.Index
+    scales: Array | float = 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Covariates:
-    """Game number g has the covariates `values[code[g]]`."""
+    """All columns but the abilities'. Game g has the row `code[g]` of each array.
+
+    The `values` are the effects' columns. `sparse` holds those of further terms, side by side in
+    the order of their `labels`.
+    """
 
     names: list[str] = field(default_factory=list)
     values: Array = field(default_factory=lambda: np.empty((1, 0)))
     code: Array | int = 0
+    labels: dict[str, pd.Index] = field(default_factory=dict)
+    sparse: Sparse | None = None
+    offset: Array | None = None
 
     @classmethod
     def of_venue(cls, games: Games) -> "Covariates":
@@ -66,17 +93,26 @@ class Covariates:
         """The columns of a frame that has one row a game."""
         if not frame.shape[1]:
             return cls()
-        code = frame.groupby(list(frame.columns)).ngroup().to_numpy()
-        values = np.empty((code.max() + 1, frame.shape[1]))
-        values[code] = frame.to_numpy()
-        return cls(list(frame.columns), values, code)
+        code, head = _distinct_rows(frame.to_numpy())
+        return cls(list(frame.columns), frame.to_numpy(float)[head], code)
+
+    def with_terms(
+        self, labels: dict[str, pd.Index], sparse: Sparse, offset: Array
+    ) -> "Covariates":
+        """With further terms, whose columns and offset have a row for each game."""
+        own = np.broadcast_to(self.code, len(offset)).astype(np.intp)
+        code, head = _distinct_rows(own, *padded(sparse), offset)
+        offsets = offset[head] if offset.any() else None
+        return Covariates(self.names, self.values[own[head]], code, labels, sparse[head], offsets)
 
 
 class Pairs:
     """The rows of an ordinary design, with `totals` of wins, losses and ties as a 3 x rows array.
 
-    Without covariates a row is an unordered pair, and its first side has the lower number. The last
-    covariates are the differences in the competitors' `attributes`.
+    If nothing but the two sides tells games apart, a row is an unordered pair, and its first side
+    has the lower number. `graph` has each row's competitors, and `matrix` all its columns: the
+    abilities, further terms, the covariates, and the differences in the competitors' `attributes`.
+    With no `residual`, abilities are the attributes' part alone, and have no columns.
     """
 
     def __init__(
@@ -85,41 +121,78 @@ class Pairs:
         games: Games,
         covariates: Covariates | None = None,
         attributes: pd.DataFrame | None = None,
+        residual: bool = True,
     ) -> None:
-        self.competitors, self.games = competitors, games
-        self._covariates = covariates or Covariates()
+        self.competitors, self.games, self.attributes = competitors, games, attributes
+        self._covariates, self._has_residual = covariates or Covariates(), residual
         self.names = self._covariates.names
-        self.attributes = None if attributes is None else attributes.to_numpy()
         if attributes is not None:
             self.names = distinct([*self.names, *attributes.columns])
+        is_plain = not self.names and self._covariates.sparse is None
+        self.is_unordered = is_plain and games.partners is None
+        self._kind, self._kinds = self._covariates.code, len(self._covariates.values)
+        if games.partners is not None and games.shares is not None:
+            code = np.broadcast_to(self._kind, len(games))
+            self._kind, head = _distinct_rows(code, games.partners, games.shares)
+            self._kinds = len(head)
+        if self._key_span >= 2**63:
+            raise TooLargeError("There are too many competitors and distinct covariates to number.")
         amounts = None
         if games.count is not None or games.weight is not None:
             amounts = games.counts() * games.weights()
         self._row_keys, self.totals = _rows(*_tally(self._keys(), amounts, self._key_span))
-        pair = self._row_keys
-        self.covariates = np.empty((len(pair), 0))
+        size, pair, kind = len(competitors), self._row_keys, np.zeros(1, np.intp)
+        if not self.is_unordered:
+            pair, kind = np.divmod(pair, self._kinds)
+        self.first = pair // size
+        self.second = pair - self.first * size
+        self.graph: SparseColumns = PairGraph(size, self.first, self.second)
+        if games.partners is not None and games.shares is not None:
+            places = zip(games.partners[head[kind]].T, games.shares[head[kind]].T, strict=True)
+            more = sum(scaled_rows(share, picker(number, size)) for number, share in places)
+            self.graph, kind = SparseColumns(self.graph.csr + more, size), code[head[kind]]
+        self.matrix = self._model_matrix(kind.astype(np.intp, copy=False))
+
+    def _model_matrix(self, kind: Array) -> ModelMatrix:
+        """From the number of each row's covariates."""
+        own, sparse, dense = self._covariates, self.graph, np.empty((len(self.first), 0))
         if self.names:
-            pair, kind = np.divmod(pair, len(self._covariates.values))
-            self.covariates = self._covariates.values[kind]
-        size = len(competitors)
-        first = pair // size
-        self.graph = PairGraph(size, first, pair - first * size)
+            dense = own.values[kind]
         if self.attributes is not None:
-            check_dense(len(pair), len(self.names), "The attributes' differences", "Use fewer.")
-            self.covariates = np.hstack([self.covariates, self.graph.dot(self.attributes)])
+            check_dense(len(dense), len(self.names), "The attributes' differences", "Use fewer.")
+            dense = np.hstack([dense, self.graph.dot(self.attributes.to_numpy())])
+        if own.labels or not self._has_residual:
+            abilities = self.graph.csr[:, : self.graph.size * self._has_residual]
+            further = [] if own.sparse is None else [own.sparse[kind]]
+            whole = scipy.sparse.hstack([abilities, *further], format="csr")
+            sparse = SparseColumns(whole, abilities.shape[1])
+        return ModelMatrix(sparse, dense, None if own.offset is None else own.offset[kind])
+
+    @cached_property
+    def terms(self) -> dict[str, TermColumns]:
+        """Each term's place in the `matrix`."""
+        abilities = self.competitors if self._has_residual else self.competitors[:0]
+        terms, start = {}, 0
+        for name, labels in ({ABILITIES: abilities} | self._covariates.labels).items():
+            terms[name] = TermColumns(slice(start, start + len(labels)), labels)
+            start += len(labels)
+        if self.names:
+            scales = _typical_changes(self.matrix.dense, self.totals.sum(axis=0))
+            terms[EFFECTS] = TermColumns(self.matrix.effects, pd.Index(self.names), scales)
+        return terms
 
     @property
     def _key_span(self) -> int:
-        return len(self.competitors) ** 2 * len(self._covariates.values) * _OUTCOME_SPAN
+        return len(self.competitors) ** 2 * self._kinds * _OUTCOME_SPAN
 
     def _keys(self) -> Array:
         """One whole number a game, so that adding games up is a single sort or count.
 
-        Its digits, each in a base of its own, are the first side, the second side, the set of
-        covariates and the outcome. Without the last, it is the key of the game's row.
+        Its digits, each in a base of its own, are the first side, the second side, all else that
+        tells rows apart, and the outcome. Without the last, it is the key of the game's row.
         """
         first, second, outcome = self.games.first, self.games.second, self.games.outcome
-        if not self.names:
+        if self.is_unordered:
             # Where the sides change places, so do WIN and LOSS, which are 0 and 1.
             is_turned = (first > second) & (outcome != TIE)
             outcome = outcome ^ is_turned
@@ -127,18 +200,22 @@ class Pairs:
         keys: Array = first.astype(np.int32 if self._key_span < 2**31 else np.int64)
         keys *= len(self.competitors)
         keys += second
-        if self.names:
-            keys *= len(self._covariates.values)
-            keys += self._covariates.code
+        if not self.is_unordered:
+            keys *= self._kinds
+            keys += self._kind
         keys *= _OUTCOME_SPAN
         keys += outcome
         return keys
 
-    def remade(self, competitors: pd.Index, games: Games, which: Array) -> "Pairs":
-        """The pairs of `games`, which are those of our own that a mask picks, numbered anew."""
+    def remade(self, competitors: pd.Index, games: Games, which: Array, owners: Array) -> "Pairs":
+        """The pairs of `games`, which are those of our own that a mask picks, numbered anew.
+
+        `owners` has our number for each of the new `competitors`.
+        """
         code = self._covariates.code
         picked = replace(self._covariates, code=code if isinstance(code, int) else code[which])
-        return Pairs(competitors, games, picked)
+        attributes = None if self.attributes is None else self.attributes.iloc[owners]
+        return Pairs(competitors, games, picked, attributes, self._has_residual)
 
     def slots(self) -> Array:
         """Each game's place among the flattened `totals`."""
@@ -159,10 +236,27 @@ class Pairs:
         return Sample(slot, pooled.to_numpy(), weight)
 
 
-def records(graph: PairGraph, outcomes: Array) -> Array:
-    """Each competitor's wins, losses and ties, from those of each pair."""
+def records(graph: SparseColumns, outcomes: Array) -> Array:
+    """Each competitor's wins, losses and ties, from those of each row."""
     (won, conceded), (lost, beat), tied = (graph.sums(total) for total in outcomes)
     return np.array([won + beat, lost + conceded, np.add(*tied)])
+
+
+def _typical_changes(columns: Array, weights: Array) -> Array:
+    """The size of an indicator column, and two standard deviations of any other."""
+    sizes, shares = np.abs(columns), weights / weights.sum()
+    largest, spread = sizes.max(axis=0), np.sqrt(shares @ (columns - shares @ columns) ** 2)
+    is_indicator = ((sizes == 0) | (sizes == largest)).all(axis=0)
+    return np.where(is_indicator, np.where(largest > 0, largest, 1), 2 * spread)
+
+
+def _distinct_rows(*parts: Array) -> tuple[Array, Array]:
+    """A number for each distinct row of some arrays side by side, and one place where each is."""
+    frame = pd.DataFrame(np.column_stack(parts))
+    code = frame.groupby(list(frame.columns)).ngroup().to_numpy()
+    head = np.empty(code.max() + 1, np.intp)
+    head[code] = np.arange(len(code))
+    return code, head
 
 
 def _unpack(keys: Array) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array
 
 

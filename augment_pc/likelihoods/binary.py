@@ -5,7 +5,8 @@ import numpy as np
 from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.likelihoods.likelihood import CaseDeletion, SeparationConstraints, Sites
 from augment_pc.likelihoods.paired import Paired
-from augment_pc.numerics.curvature import Expansion, Sparse
+from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.simulation import Inverse
 
@@ -32,7 +33,9 @@ class Binary(Paired):
             terms = self.link.derivatives(gaps[rows], self.wins[rows], self.losses[rows], expected)
             value += terms.value.sum()
             gaps[rows], weight[rows] = terms.slope, terms.weight
-        return self.expansion(float(value), gaps, weight)
+        return Expansion(
+            float(value), self.matrix.transpose_dot(gaps), self.matrix.curvature(weight)
+        )
 
     def log_probabilities(self, x: Array) -> Array:
         gaps = self.gaps(x)
@@ -40,7 +43,7 @@ class Binary(Paired):
         return np.concatenate([win, loss, (win + loss) / 2])
 
     def sites(self, x: Array) -> Sites:
-        return Sites.binomial(self.gap_matrix, self.link, self.gaps(x), self.wins, self.losses)
+        return Sites.binomial(self.matrix.csr, self.link, self.gaps(x), self.wins, self.losses)
 
     def scores(self, x: Array) -> Sparse:
         share = _SHARE[:, None]
@@ -51,7 +54,7 @@ class Binary(Paired):
     ) -> CaseDeletion:
         wins, losses = _SHARE @ outcomes, (1 - _SHARE) @ outcomes
         _, slope, weight = self.link.derivatives(self.gaps(x)[row], wins, losses, expected)
-        variance = self.gap_variances(covariance, row)
+        variance = self.matrix.row_variances(covariance, row)
         return CaseDeletion(variance[:, None, None], slope[:, None], weight[:, None, None])
 
     def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
@@ -60,14 +63,14 @@ class Binary(Paired):
         lost = 1 - won
         _, slope, weight = self.link.derivatives(gaps, won, lost)
         # `CaseDeletion.step_without` for a single predictor.
-        variance = self.gap_variances(covariance, row) * sample.weight
+        variance = self.matrix.row_variances(covariance, row) * sample.weight
         gaps -= variance * slope / np.maximum(1 - variance * weight, 1e-12)
         return won * self.link.log_cdf(gaps) + lost * self.link.log_cdf(-gaps)
 
     def separation_constraints(self) -> SeparationConstraints:
         side, pair = np.nonzero([self.wins, self.losses])
         sign = 1.0 - 2 * side
-        return SeparationConstraints(pair, sign, sign[:, None] * self.covariates[pair])
+        return SeparationConstraints(pair, sign, sign[:, None] * self.matrix.dense[pair])
 
     def binomial(self, need: str) -> Pairs:
         return self.pairs

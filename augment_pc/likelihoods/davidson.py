@@ -9,7 +9,8 @@ from augment_pc.data.pairs import Pairs, Sample
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.likelihood import LOG_TIE, CaseDeletion, SeparationConstraints, Sites
 from augment_pc.likelihoods.paired import Paired
-from augment_pc.numerics.curvature import Curvature, Expansion, Sparse
+from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import LINKS, Array
 from augment_pc.numerics.simulation import Inverse
 
@@ -38,19 +39,23 @@ class Davidson(Paired):
         return type(self)(pairs, self.pseudo_ties)
 
     def evaluate(self, x: Array, expected: bool = False) -> Expansion:
-        value, slope, tie_slope, weight, shared, tie_weight = _terms(
+        value, slope, tie_slope, weight, shared, tie_weight = _derivatives(
             self.gaps(x), x[-1], self.outcomes()
         )
         own = np.array([value.sum(), tie_slope.sum(), tie_weight.sum()])
         if self.pseudo_ties:
-            extra = _terms(np.zeros(1), x[-1], np.full((3, 1), self.pseudo_ties))
+            extra = _derivatives(np.zeros(1), x[-1], np.full((3, 1), self.pseudo_ties))
             own += np.concatenate([extra[0], extra[2], extra[5]])
-        total, gradient, inner = self.expansion(float(own[0]), slope, weight)
-        edge = shared @ self.covariates
-        mixed_block = np.column_stack([inner.mixed_block, self.graph.transpose_dot(shared)])
-        effects_block = np.block([[inner.effects_block, edge[:, None]], [edge, own[2]]])
-        curvature = Curvature(self.graph, weight, mixed_block, effects_block)
-        return Expansion(total, np.append(gradient, own[1]), curvature)
+        curvature = self.matrix.curvature(weight)
+        with_sparse, with_effects = np.split(
+            self.matrix.transpose_dot(shared), [self.effects.start]
+        )
+        curvature.mixed_block = np.column_stack([curvature.mixed_block, with_sparse])
+        curvature.effects_block = np.block(
+            [[curvature.effects_block, with_effects[:, None]], [with_effects, own[2]]]
+        )
+        gradient = np.append(self.matrix.transpose_dot(slope), own[1])
+        return Expansion(float(own[0]), gradient, curvature)
 
     def log_probabilities(self, x: Array) -> Array:
         return log_chances(self.gaps(x), x[-1]).ravel()
@@ -60,11 +65,11 @@ class Davidson(Paired):
 
     def sites(self, x: Array) -> Sites:
         gaps, outcomes = self.gaps(x), self.outcomes()
-        _, slope, _, weight, shared, _ = _terms(gaps, x[-1], outcomes)
+        _, slope, _, weight, shared, _ = _derivatives(gaps, x[-1], outcomes)
         # A row's curvature in the gap and log ν is that of this one combination, plus some of
         # log ν alone, which many rows share and so is close to quadratic.
         lean = np.divide(shared, weight, out=np.zeros_like(shared), where=weight > 0)
-        directions = scipy.sparse.hstack([self.gap_matrix, lean[:, None]], format="csr")
+        directions = scipy.sparse.hstack([self.matrix.csr, lean[:, None]], format="csr")
 
         def at(which: Array, moves: Array) -> Array:
             return (log_chances(gaps[which] + moves, x[-1]) * outcomes[:, None, which]).sum(axis=0)
@@ -72,22 +77,22 @@ class Davidson(Paired):
         return Sites(directions, slope, weight, at)
 
     def scores(self, x: Array) -> Sparse:
-        _, slope, tie_slope, *_ = _terms(self.gaps(x), x[-1], np.eye(3)[:, :, None])
+        _, slope, tie_slope, *_ = _derivatives(self.gaps(x), x[-1], np.eye(3)[:, :, None])
         return scipy.sparse.hstack([self.gap_scores(slope), tie_slope.reshape(-1, 1)], format="csr")
 
     def case_deletion(
         self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
     ) -> CaseDeletion:
-        _, slope, tie_slope, *curvature = _terms(self.gaps(x)[row], x[-1], outcomes)
+        _, slope, tie_slope, *curvature = _derivatives(self.gaps(x)[row], x[-1], outcomes)
         variance = _symmetric(
-            self.gap_variances(covariance, row),
-            self.gap_covariances(covariance, row)[:, -1],
+            self.matrix.row_variances(covariance, row),
+            self.matrix.row_covariances(covariance, row)[:, -1],
             np.full(len(row), covariance[-1, -1]),
         )
         return CaseDeletion(variance, np.column_stack([slope, tie_slope]), _symmetric(*curvature))
 
     def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
-        outcome, row = np.divmod(sample.slot, len(self.graph.first))
+        outcome, row = np.divmod(sample.slot, len(self.graph))
         step = self.case_deletion(x, covariance, row, np.eye(3)[:, outcome]).step_without(
             sample.weight
         )
@@ -103,7 +108,7 @@ class Davidson(Paired):
             gains, pair = [*gains, np.array([[0, 1], [0, -1]])], np.append(pair, [0, 0])
         sign, tie = np.concatenate(gains).T
         return SeparationConstraints(
-            pair, sign, np.column_stack([sign[:, None] * self.covariates[pair], tie])
+            pair, sign, np.column_stack([sign[:, None] * self.matrix.dense[pair], tie])
         )
 
     def binomial(self, need: str) -> Pairs:
@@ -120,7 +125,7 @@ def log_chances(gaps: Array, log_tie: Array | float) -> Array:
     return odds - np.log(np.exp(odds).sum(axis=0))
 
 
-def _terms(gaps: Array, log_tie: float, outcomes: Array) -> tuple[Array, ...]:
+def _derivatives(gaps: Array, log_tie: float, outcomes: Array) -> tuple[Array, ...]:
     """The value, the slopes in the gap and in log ν, and the curvature's three entries."""
     logs = log_chances(gaps, log_tie)
     (win, loss, tie), (wins, losses, ties) = np.exp(logs), outcomes

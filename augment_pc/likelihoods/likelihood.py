@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import Games
-from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.data.pairs import ABILITIES, Pairs, Sample, TermColumns
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError
-from augment_pc.numerics.curvature import Expansion, PairGraph, Sparse
+from augment_pc.numerics.columns import Sparse, SparseColumns
+from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import Array, Link
+from augment_pc.numerics.model_matrix import ModelMatrix
 from augment_pc.numerics.simulation import Inverse
 
 LOG_TIE = "log_tie"
@@ -59,9 +61,10 @@ class Sites(NamedTuple):
 
 
 class Duels(NamedTuple):
-    """The results as games between the `graph`'s pairs: covariates, and wins, losses and ties."""
+    """The results as games between two sides, with wins, losses and ties for each matrix row."""
 
-    covariates: Array
+    first: Array
+    second: Array
     outcomes: Array
 
 
@@ -89,7 +92,9 @@ class CaseDeletion(NamedTuple):
 
 
 class Likelihood(ABC):
-    """A log-likelihood in x = (abilities, effects). It knows nothing of regularizers.
+    """A log-likelihood in x, which holds each term's parameters. It knows nothing of regularizers.
+
+    The abilities come first and the effects last, with any tie parameters at the very end.
 
     Each distinct result that could occur has a slot, and `totals` holds its weighted count. Folds
     and resamples only change the totals.
@@ -101,7 +106,9 @@ class Likelihood(ABC):
     #: The names of the effects.
     names: list[str]
     link: Link
-    graph: PairGraph
+    #: The competitors in each row of the `matrix`.
+    graph: SparseColumns
+    matrix: ModelMatrix
     totals: Array
     #: The model's name, for people.
     title: str
@@ -113,7 +120,26 @@ class Likelihood(ABC):
     @property
     def size(self) -> int:
         """The number of parameters."""
-        return len(self.competitors) + len(self.names)
+        return self.matrix.sparse.size + len(self.names)
+
+    @property
+    def terms(self) -> dict[str, TermColumns]:
+        """Each term's place among the parameters."""
+        return {ABILITIES: TermColumns(slice(0, len(self.competitors)), self.competitors)}
+
+    @property
+    def abilities(self) -> slice:
+        """Where the abilities are."""
+        return self.terms[ABILITIES].where
+
+    @property
+    def effects(self) -> slice:
+        """Where the parameters of the `names` are."""
+        return slice(self.matrix.sparse.size, self.size)
+
+    def gaps(self, x: Array) -> Array:
+        """The linear predictor: how far each row of the `matrix` favours its first side."""
+        return self.matrix.predictor(x)
 
     def reported(self, x: Array) -> Array:
         """`x`, or each row of it, with the attributes' part added to each ability."""
@@ -161,7 +187,7 @@ class Likelihood(ABC):
 
     def tie_parameter(self) -> int | None:
         """The number of the parameter log ν for a tie of two, if there is one."""
-        return self.graph.size + self.names.index(LOG_TIE) if self.has_ties else None
+        return self.effects.start + self.names.index(LOG_TIE) if self.has_ties else None
 
     def winning_shares(self, x: Array, abilities: Array) -> Array:
         """Each one's chance of winning a field. `x` and `abilities` have a row for each draw."""
@@ -175,7 +201,7 @@ class Likelihood(ABC):
 
     def max_predictor_change(self, step: Array) -> float:
         """How far a step moves the abilities or the effects' part of any gap."""
-        return float(np.abs(step).max())
+        return float(np.abs(step).max(initial=0))
 
     def scales(self) -> Array:
         """How far one unit of each parameter can move a gap."""
@@ -211,8 +237,13 @@ class Likelihood(ABC):
         """The results as they were read."""
 
     @abstractmethod
-    def remade(self, competitors: pd.Index, which: Array, sides: list[Array]) -> Self:
-        """The same model of the `results` that a mask picks, with `sides` in another field."""
+    def remade(
+        self, competitors: pd.Index, which: Array, sides: list[Array], owners: Array
+    ) -> Self:
+        """The same model of the `results` that a mask picks, with `sides` in another field.
+
+        `owners` has our number for each of that field's `competitors`.
+        """
 
     @abstractmethod
     def duels(self) -> Duels:

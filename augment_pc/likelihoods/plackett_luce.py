@@ -14,8 +14,10 @@ from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
 from augment_pc.errors import DataError, check_dense
 from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood, Sites
-from augment_pc.numerics.curvature import Curvature, Expansion, PairGraph, Sparse
+from augment_pc.numerics.columns import PairGraph, Sparse
+from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import LINKS, Array
+from augment_pc.numerics.model_matrix import ModelMatrix
 from augment_pc.numerics.simulation import Inverse
 
 
@@ -62,6 +64,7 @@ class RankingLikelihood(Likelihood):
 
     unit = "ranking"
     title = "Plackett-Luce"
+    graph: PairGraph
 
     def __init__(self, competitors: pd.Index, rankings: Rankings) -> None:
         self.competitors, self.rankings = competitors, rankings
@@ -78,6 +81,7 @@ class RankingLikelihood(Likelihood):
         ]
         pairs, self._pair = np.unique(np.concatenate(keys), return_inverse=True)
         self.graph = PairGraph(size, *np.divmod(pairs, size))
+        self.matrix = ModelMatrix(self.graph, np.empty((len(pairs), 0)))
 
     def _block(self, slots: Array) -> Block:
         places = np.arange(self.rankings.lengths[slots[0]])
@@ -93,8 +97,7 @@ class RankingLikelihood(Likelihood):
 
     def evaluate(self, x: Array, expected: bool = False) -> Expansion:
         slopes, weights = zip(*(b.duels(x[b.members]) for b in self.blocks), strict=True)
-        blocks = np.empty((len(x), 0)), np.empty((0, 0))
-        curvature = Curvature(self.graph, self.by_pair(weights), *blocks)
+        curvature = self.matrix.curvature(self.by_pair(weights))
         return Expansion(self.llf(x), self.graph.transpose_dot(self.by_pair(slopes)), curvature)
 
     def log_probabilities(self, x: Array) -> Array:
@@ -178,7 +181,9 @@ class RankingLikelihood(Likelihood):
     def results(self) -> Rankings:
         return self.rankings
 
-    def remade(self, competitors: pd.Index, which: Array, sides: list[Array]) -> Self:
+    def remade(
+        self, competitors: pd.Index, which: Array, sides: list[Array], owners: Array
+    ) -> Self:
         return self.with_rankings(competitors, self.rankings.take(which).with_sides(sides))
 
     def with_rankings(self, competitors: pd.Index, rankings: Rankings) -> Self:
@@ -198,7 +203,7 @@ class RankingLikelihood(Likelihood):
 
     def duels(self) -> Duels:
         # A ranking of n holds n - 1 choices, so its n(n - 1)/2 duels count for 2/n each.
-        return Duels(np.empty((len(self.graph.first), 0)), self._outcomes(lambda n: 2 / n))
+        return Duels(self.graph.first, self.graph.second, self._outcomes(lambda n: 2 / n))
 
     def mean_weight(self) -> float:
         return float(np.average(self.rankings.weight, weights=self.rankings.count))

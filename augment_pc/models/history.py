@@ -121,7 +121,9 @@ class History:
             both = zip(names, record.clock.texts(timeline.times), strict=True)
             names = pd.Index(distinct(f"{name} at {time}" for name, time in both), name=names.name)
         results = likelihood.results
-        named = likelihood.remade(names, np.ones(len(results), bool), results.sides())
+        named = likelihood.remade(
+            names, np.ones(len(results), bool), results.sides(), np.arange(len(names))
+        )
         design = fitting.design_of(Objective(named, Memory(timeline, rho, rate)))
         return replace(design, is_centred=False)
 

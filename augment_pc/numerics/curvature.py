@@ -1,16 +1,14 @@
-"""The shape that every objective's curvature has: a graph Laplacian with a few extras."""
+"""The shape of every objective's curvature: a sparse block, bordered by a few dense columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from augment_pc.numerics.columns import PairGraph, Sparse, SparseColumns
 from augment_pc.numerics.links import Array
-
-#: A `scipy.sparse.csr_array`. SciPy ships no types.
-Sparse: TypeAlias = Any
 
 
 def by_row(factors: Array, values: Array) -> Array:
@@ -18,60 +16,10 @@ def by_row(factors: Array, values: Array) -> Array:
     return (factors * values.T).T
 
 
-@dataclass(eq=False)
-class PairGraph:
-    """Pairs of competitor numbers below `size`, sorted by `first`. A pair may repeat."""
-
-    size: int
-    first: Array
-    second: Array
-
-    def dot(self, abilities: Array) -> Array:
-        """The first side's ability less the second's, for each pair."""
-        gaps = abilities.take(self.first, axis=0)
-        gaps -= abilities.take(self.second, axis=0)
-        return gaps
-
-    def sums(self, values: Array) -> tuple[Array, Array]:
-        """Each competitor's total of the pairs' values: as first side, and as second."""
-        if len(values) < 5000:  # making a sparse matrix costs more than it saves
-            return (
-                np.bincount(self.first, values, self.size),
-                np.bincount(self.second, values, self.size),
-            )
-        matrix, ones = self.matrix(values), np.ones(self.size)
-        return matrix @ ones, matrix.T @ ones
-
-    def transpose_dot(self, values: Array) -> Array:
-        """Each competitor's total as first side less that as second: the transpose of `dot`."""
-        return np.subtract(*self.sums(values))
-
-    def matrix(self, values: Array) -> Sparse:
-        """The sparse matrix with each pair's value at (first, second)."""
-        return scipy.sparse.csr_array((values, *self._structure), shape=(self.size, self.size))
-
-    @cached_property
-    def csr(self) -> Sparse:
-        """The sparse matrix with one row a pair: 1 for its first side and -1 for its second."""
-        identity = scipy.sparse.eye_array(self.size, format="csr")
-        return identity[self.first] - identity[self.second]
-
-    @cached_property
-    def upper(self) -> tuple[Array, Array]:
-        """Each pair's row and column above the diagonal."""
-        return np.minimum(self.first, self.second), np.maximum(self.first, self.second)
-
-    @cached_property
-    def _structure(self) -> tuple[Array, Array]:
-        starts = np.searchsorted(self.first, np.arange(self.size + 1))
-        return self.second.astype(np.int32), starts.astype(np.int32)
-
-
 class SomePairs(NamedTuple):
     """A Laplacian over the pairs of a graph.
 
-    If each ability has a `period`, then each pair joins one to the one before it, and real games
-    stay within a period.
+    If each ability has a `period`, then each pair joins one to the one before it, in chains.
     """
 
     graph: PairGraph
@@ -107,14 +55,14 @@ class AllPairs(NamedTuple):
 
 @dataclass(eq=False)
 class Curvature:
-    """Minus the Hessian in (abilities, effects).
+    """Minus the Hessian, in the parameters of some sparse `columns` and then in the effects.
 
-    A likelihood gives the `weights` of its pairs and, with effects, the blocks `mixed_block` (abilities
-    by effects) and `effects_block`. A penalty adds an `prior_diagonal` on the diagonal, `some_pairs` or
-    `all_pairs`. Without a prior the matrix is singular, since only differences in ability count.
+    The results give the sparse block as XᵀWX, by its `weights`. They give the `effects_block`
+    too, and the `mixed_block` between the two. The penalties add a `prior_diagonal` to the sparse
+    block, and `some_pairs` or `all_pairs` to the abilities, which come first in it.
     """
 
-    graph: PairGraph
+    columns: SparseColumns
     weights: Array
     mixed_block: Array
     effects_block: Array
@@ -125,46 +73,86 @@ class Curvature:
     @property
     def size(self) -> int:
         """The number of parameters."""
-        return self.graph.size + len(self.effects_block)
+        return self.columns.size + len(self.effects_block)
+
+    @property
+    def has_chains(self) -> bool:
+        """Whether a penalty links each ability to the one before it in time."""
+        return self.some_pairs is not None and self.some_pairs.period is not None
+
+    @property
+    def level_prior(self) -> Array | None:
+        """The part of the prior that resists a common move of the abilities, if any does."""
+        if self.prior_diagonal is None:
+            return None
+        prior = self.prior_diagonal[: self.columns.level_size]
+        return prior if prior.any() else None
+
+    @property
+    def pivot(self) -> slice:
+        """The best known ability, in whose place a factor keeps the level. It may be empty."""
+        if not self.columns.level_size:
+            return slice(0, 0)
+        best = int(self.degree[: self.columns.level_size].argmax())
+        return slice(best, best + 1)
 
     @cached_property
     def degree(self) -> Array:
-        """The abilities' diagonal, apart from `all_pairs`."""
-        degree = np.add(*self.graph.sums(self.weights))
-        if self.some_pairs is not None:
-            degree += np.add(*self.some_pairs.graph.sums(self.some_pairs.weights))
+        """The sparse block's diagonal, apart from `all_pairs`."""
+        degree = self.columns.diagonal(self.weights)
+        if (pairs := self.some_pairs) is not None:
+            degree[: pairs.graph.size] += pairs.graph.diagonal(pairs.weights)
         return degree if self.prior_diagonal is None else degree + self.prior_diagonal
+
+    @cached_property
+    def adjacency(self) -> tuple[Sparse, Sparse]:
+        """What the sparse block lacks of its `degree`, as a matrix and its transpose."""
+        matrix = self.columns.adjacency(self.weights)
+        if self.some_pairs is not None:
+            pairs = self.some_pairs.graph.adjacency(self.some_pairs.weights)
+            pairs.resize(matrix.shape)
+            matrix = matrix + pairs
+        return matrix, matrix.T
+
+    def without_effects(self) -> "Curvature":
+        """The sparse block alone."""
+        return replace(
+            self, mixed_block=self.mixed_block[:, :0], effects_block=self.effects_block[:0, :0]
+        )
 
     def diagonal(self) -> Array:
         """The main diagonal, counting in `all_pairs` the pair of a competitor with itself."""
-        extra = 0.0 if self.all_pairs is None else self.all_pairs.degree
-        return np.concatenate([self.degree + extra, self.effects_block.diagonal()])
+        diagonal = np.concatenate([self.degree, self.effects_block.diagonal()])
+        if self.all_pairs is not None:
+            diagonal[: len(self.all_pairs.degree)] += self.all_pairs.degree
+        return diagonal
 
     def dot(self, vector: Array) -> Array:
         """The matrix times a vector, or another matrix."""
-        abilities, effects = vector[: self.graph.size], vector[self.graph.size :]
+        own, effects = vector[: self.columns.size], vector[self.columns.size :]
         forward, backward = self.adjacency
-        top = by_row(self.degree, abilities)
-        top -= forward @ abilities
-        top -= backward @ abilities
+        top = by_row(self.degree, own)
+        top -= forward @ own
+        top -= backward @ own
         if self.all_pairs is not None:
-            top += self.all_pairs.dot(abilities)
+            count = len(self.all_pairs.degree)
+            top[:count] += self.all_pairs.dot(own[:count])
         if not len(effects):
             return top
-        bottom = self.mixed_block.T @ abilities + self.effects_block @ effects
+        bottom = self.mixed_block.T @ own + self.effects_block @ effects
         return np.concatenate([top + self.mixed_block @ effects, bottom])
 
     def upper_triangle(self) -> Array:
         """A dense matrix that is right on and above its diagonal."""
-        count, size = self.graph.size, self.size
-        rows, columns = self.graph.upper
-        matrix = np.bincount(rows * size + columns, -self.weights, size * size).reshape(size, size)
+        count, size = self.columns.size, self.size
+        matrix = self.columns.above_diagonal(self.weights, size)
         if self.some_pairs is not None:
             np.subtract.at(matrix, self.some_pairs.graph.upper, self.some_pairs.weights)
         matrix[:count, count:], matrix[count:, count:] = self.mixed_block, self.effects_block
         matrix.flat[:: size + 1] = self.diagonal()
         if self.all_pairs is not None:
-            self.all_pairs.subtract_weights(matrix[:count, :count])
+            abilities = slice(len(self.all_pairs.degree))
+            self.all_pairs.subtract_weights(matrix[abilities, abilities])
         return matrix
 
     def dense(self) -> Array:
@@ -172,13 +160,12 @@ class Curvature:
         upper = np.triu(self.upper_triangle())
         return upper + np.triu(upper, 1).T
 
-    @cached_property
-    def adjacency(self) -> tuple[Sparse, Sparse]:
-        """The weights of the pairs, apart from `all_pairs`, and their transpose."""
-        matrix = self.graph.matrix(self.weights)
-        if self.some_pairs is not None:
-            matrix = matrix + self.some_pairs.graph.matrix(self.some_pairs.weights)
-        return matrix, matrix.T
+    def sparse(self) -> Sparse:
+        """The whole matrix, which must have no `all_pairs`."""
+        forward, backward = self.adjacency
+        own = scipy.sparse.diags_array(self.degree) - forward - backward
+        mixed, effects = map(scipy.sparse.csr_array, (self.mixed_block, self.effects_block))
+        return scipy.sparse.block_array([[own, mixed], [mixed.T, effects]], format="csr")
 
 
 class Expansion(NamedTuple):

@@ -1,93 +1,106 @@
-"""An exact factor of a large curvature, in which those with few opponents are eliminated first."""
+"""An exact square root of the inverse curvature, which stays sparse where it can."""
 
 import numpy as np
 import scipy
 
-from augment_pc.errors import TooLargeError
-from augment_pc.numerics.curvature import Curvature, Sparse
-from augment_pc.numerics.linear import singular
+from augment_pc.errors import TooLargeError, check_dense
+from augment_pc.numerics.columns import Sparse, scaled_rows
+from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.linear import Cholesky, lower_factor, singular
 from augment_pc.numerics.links import Array
 
 #: One is eliminated while it has at most this many neighbours, and this share of those left.
 _MOST_NEIGHBOURS, _MOST_SHARE = 200, 1 / 50
 #: The most entries that the sparse matrices may fill.
 _MOST_FILL = 3 * 10**7
+#: Up to this many parameters, elimination saves nothing.
+_SMALL = 1000
 
 
-class Elimination:
-    """It answers as `Cholesky` does, with a dense factor of at most `limit` parameters.
+class InverseRoot:
+    """A matrix R whose RRᵀ is the inverse curvature, with a dense core of at most `limit`.
 
     Read the curvature as a normal distribution's precision. Given its opponents, an ability is
     their weighted mean plus noise of its own, so it can be put aside, and those opponents linked.
-    In the end each parameter is `noise @ independent normals + spread @ the dense core`.
+    In the end each parameter is `spread @ the dense core + noise @ independent normals`.
+    Where the abilities' level is flat, they are measured from the curvature's pivot.
     """
 
     def __init__(self, curvature: Curvature, limit: int) -> None:
-        assert curvature.all_pairs is None
-        self.count, self.fixes_level = curvature.graph.size, curvature.prior_diagonal is not None
-        self.pivot = int(curvature.degree.argmax())
-        matrix = self._with_level(curvature)
-        spread, noises = scipy.sparse.eye_array(curvature.size, format="csc"), []
-        while (is_out := _next_eliminated(matrix, limit)).any():
-            pivots = matrix.diagonal()[is_out]
-            if not (pivots > 0).all():
-                raise singular()
-            links = matrix[is_out][:, ~is_out]
-            means = scipy.sparse.diags_array(-1 / pivots) @ links
-            noises.append(spread[:, is_out] @ scipy.sparse.diags_array(pivots**-0.5))
-            spread = spread[:, ~is_out] + spread[:, is_out] @ means
-            matrix = (matrix[~is_out][:, ~is_out] + links.T @ means).tocsr()
-            if matrix.nnz + spread.nnz + sum(one.nnz for one in noises) > _MOST_FILL:
-                break
-        if matrix.shape[0] > limit:
-            raise TooLargeError(f"Over {limit:,} competitors are too closely linked to eliminate.")
+        self.size = curvature.size
+        spread, noises = _level_basis(curvature), []
+        if self.size <= _SMALL or curvature.all_pairs is not None:
+            check_dense(self.size, self.size, "The factor", "Use fewer competitors.")
+            factor = Cholesky(curvature).factor
+        else:
+            matrix = _in_level_basis(curvature)
+            while (is_out := _next_eliminated(matrix, limit)).any():
+                pivots = matrix.diagonal()[is_out]
+                if not (pivots > 0).all():
+                    raise singular()
+                links = matrix[is_out][:, ~is_out]
+                means = scaled_rows(-1 / pivots, links)
+                noises.append(spread[:, is_out] @ scipy.sparse.diags_array(pivots**-0.5))
+                spread = spread[:, ~is_out] + spread[:, is_out] @ means
+                matrix = (matrix[~is_out][:, ~is_out] + links.T @ means).tocsr()
+                if matrix.nnz + spread.nnz + sum(one.nnz for one in noises) > _MOST_FILL:
+                    break
+            if matrix.shape[0] > limit:
+                raise TooLargeError(f"Over {limit:,} abilities are too closely linked to factor.")
+            factor = lower_factor(matrix.toarray())
         self._spread = spread.tocsr()
         self._noise = scipy.sparse.hstack([spread[:, :0], *noises], format="csr")
-        lapack = scipy.linalg.lapack
-        factor, failed = lapack.dpotrf(matrix.toarray().T, lower=1, overwrite_a=1)
-        if failed:
-            raise singular()
-        #: The core's covariance is this times its transpose.
-        self._root = lapack.dtrtri(factor, lower=1, overwrite_c=1)[0].T
+        self._core = scipy.linalg.lapack.dtrtri(factor, lower=1, overwrite_c=1)[0].T
+
+    def dot(self, values: Array) -> Array:
+        """R times a vector or a matrix."""
+        core, own = values[: len(self._core)], values[len(self._core) :]
+        return self._spread @ (self._core @ core) + self._noise @ own
+
+    def transpose_dot(self, values: Array) -> Array:
+        """Rᵀ times a vector or a matrix."""
+        return np.concatenate([self._core.T @ (self._spread.T @ values), self._noise.T @ values])
 
     def solve(self, right: Array) -> Array:
-        """Solve for a vector, or for each column of a matrix."""
-        right = right.copy()
-        right[self.pivot] = right[: self.count].sum(axis=0) if self.fixes_level else 0.0
-        core = self._root @ (self._root.T @ (self._spread.T @ right))
-        solution = self._spread @ core + self._noise @ (self._noise.T @ right)
-        level = solution[self.pivot].copy()
-        solution[: self.count] += level
-        solution[self.pivot] = level
-        return solution
+        """Solve with the curvature."""
+        return self.dot(self.transpose_dot(right))
 
-    def relative_variances(self) -> Array:
-        """Those of the effects, and of the abilities less the pivot's."""
-        variances = (self._noise * self._noise).sum(axis=1)
-        step = 1 + 10**6 // len(self._root)
+    def variances(self, rows: Sparse, baseline: Array) -> Array:
+        """The variance of each row's combination of the parameters, less the baseline's."""
+        base_core, base_noise = np.split(self.transpose_dot(baseline), [len(self._core)])
+        spread, noise = rows @ self._spread, rows @ self._noise
+        variances = (noise * noise).sum(axis=1) - 2 * (noise @ base_noise) + base_noise @ base_noise
+        step = 1 + 10**6 // len(self._core)
         for start in range(0, len(variances), step):
-            block = self._spread[start : start + step] @ self._root
+            block = spread[start : start + step] @ self._core
+            block -= base_core
             variances[start : start + step] += np.einsum("ij,ij->i", block, block)
-        variances[self.pivot] = 0.0
         return variances
 
-    def _with_level(self, curvature: Curvature) -> Sparse:
-        """The sparse curvature, in which the pivot's place stands for the common level."""
-        forward, backward = curvature.adjacency
-        own = scipy.sparse.diags_array(curvature.degree) - forward - backward
-        mixed_block, effects_block = map(
-            scipy.sparse.csr_array, (curvature.mixed_block, curvature.effects_block)
-        )
-        whole = scipy.sparse.block_array(
-            [[own, mixed_block], [mixed_block.T, effects_block]], format="csr"
-        )
-        is_pivot, level = np.arange(curvature.size) == self.pivot, np.zeros(curvature.size)
-        if curvature.prior_diagonal is not None:
-            level[: self.count] = curvature.prior_diagonal
-        level[self.pivot] = (level.sum() or 1.0) / 2
-        line = scipy.sparse.csr_array(1.0 * is_pivot[:, None]) @ scipy.sparse.csr_array(level[None])
-        others = scipy.sparse.diags_array(1.0 * ~is_pivot)
-        return (others @ whole @ others + line + line.T).tocsr()
+
+def _level_basis(curvature: Curvature) -> Sparse:
+    """The matrix that gives the parameters from those in which the pivot stands for the level."""
+    others, pivot = _apart_from_pivot(curvature)
+    is_moved = np.arange(curvature.size) < curvature.columns.level_size
+    moves = scipy.sparse.csr_array(1.0 * is_moved[:, None] * (curvature.level_prior is not None))
+    return (others + moves @ pivot).tocsc()
+
+
+def _in_level_basis(curvature: Curvature) -> Sparse:
+    """The curvature in those parameters. The level's row comes from the prior, free of rounding."""
+    (others, pivot), level = _apart_from_pivot(curvature), np.zeros(curvature.size)
+    if (prior := curvature.level_prior) is not None:
+        level[: len(prior)] = prior
+    level[curvature.pivot] = (level.sum() or 1.0) / 2
+    row = pivot.T @ scipy.sparse.csr_array(level[None])
+    return (others @ curvature.sparse() @ others + row + row.T).tocsr()
+
+
+def _apart_from_pivot(curvature: Curvature) -> tuple[Sparse, Sparse]:
+    """The identity with 0 for the pivot, and the row that picks the pivot."""
+    is_pivot = np.zeros(curvature.size)
+    is_pivot[curvature.pivot] = 1
+    return scipy.sparse.diags_array(1 - is_pivot), scipy.sparse.csr_array(is_pivot[None])
 
 
 def _next_eliminated(matrix: Sparse, limit: int) -> Array:

@@ -1,6 +1,6 @@
 """Solving with a curvature: by Cholesky for small problems, by conjugate gradients for large.
 
-Moving all abilities together changes only the penalty, so that direction is flat or nearly so.
+Where moving all abilities together changes only the penalty, that level is flat or nearly so.
 Both solvers treat it apart. Where it is flat, a solution is right up to such a move.
 """
 
@@ -12,6 +12,7 @@ import scipy
 
 from augment_pc.errors import ConvergenceError
 from augment_pc.numerics.chains import Chains
+from augment_pc.numerics.columns import PairGraph
 from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.links import Array
 
@@ -32,49 +33,45 @@ def singular() -> ConvergenceError:
 
 
 class Cholesky:
-    """A dense factor, in which the `pivot` competitor's place stands for the common level."""
+    """A dense factor, in which the place of the curvature's `pivot` stands for the level."""
 
     def __init__(self, curvature: Curvature) -> None:
-        self.count, prior_diagonal = curvature.graph.size, curvature.prior_diagonal
-        self.fixes_level = prior_diagonal is not None
-        self.pivot = pivot = int(curvature.degree.argmax())
-        matrix = curvature.upper_triangle()
+        self._abilities, prior = slice(curvature.columns.level_size), curvature.level_prior
+        self._is_level_fixed, self._pivot = prior is not None, curvature.pivot
+        matrix, pivot = curvature.upper_triangle(), self._pivot
         matrix[pivot] = matrix[:, pivot] = 0.0
-        if prior_diagonal is not None:
-            matrix[pivot, : self.count] = matrix[: self.count, pivot] = prior_diagonal
-        matrix[pivot, pivot] = 1.0 if prior_diagonal is None else prior_diagonal.sum()
-        self.factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
-        if failed:
-            raise singular()
+        if prior is not None:
+            matrix[pivot, self._abilities], matrix[self._abilities, pivot] = prior, prior[:, None]
+        matrix[pivot, pivot] = 1.0 if prior is None else prior.sum()
+        self.factor = lower_factor(matrix)
 
     def solve(self, right: Array) -> Array:
         """Solve for a vector, or for each column of a matrix."""
         right = right.copy()
-        right[self.pivot] = right[: self.count].sum(axis=0) if self.fixes_level else 0.0
+        right[self._pivot] = right[self._abilities].sum(axis=0) if self._is_level_fixed else 0.0
         solution = scipy.linalg.lapack.dpotrs(self.factor, right, lower=1)[0]
-        level = solution[self.pivot].copy()
-        solution[: self.count] += level
-        solution[self.pivot] = level
+        level = solution[self._pivot].sum(axis=0)
+        solution[self._abilities] += level
+        solution[self._pivot] = level
         return solution
 
     def log_determinant(self) -> float:
-        """Of the curvature; without a prior, of the curvature less one competitor."""
+        """Of the curvature; where the level is flat, of the curvature less one competitor."""
         return 2 * float(np.log(self.factor.diagonal()).sum())
 
     def relative_inverse(self) -> Array:
-        """The covariance of the effects and of the abilities less the pivot's."""
-        root = self._inverse_root()
+        """The covariance of the parameters, with the abilities measured from the pivot's."""
+        root = scipy.linalg.lapack.dtrtri(self.factor, lower=1)[0]
+        root[:, self._pivot] = 0.0
         return root.T @ root
 
-    def relative_variances(self) -> Array:
-        """The diagonal of `relative_inverse`, at half the cost."""
-        root = self._inverse_root()
-        return np.einsum("ij,ij->j", root, root)
 
-    def _inverse_root(self) -> Array:
-        root = scipy.linalg.lapack.dtrtri(self.factor, lower=1)[0]
-        root[:, self.pivot] = 0.0
-        return root
+def lower_factor(matrix: Array) -> Array:
+    """The Cholesky factor of a matrix's upper triangle, which it overwrites."""
+    factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
+    if failed:
+        raise singular()
+    return factor
 
 
 class ConjugateGradients:
@@ -85,20 +82,20 @@ class ConjugateGradients:
 
     def solve(self, curvature: Curvature, right: Array, tolerance: float) -> Array:
         """Solve for a vector, until the scaled residual has shrunk by the factor `tolerance`."""
-        count, diagonal = curvature.graph.size, curvature.diagonal()
+        count, diagonal = curvature.columns.level_size, curvature.diagonal()
         if not (diagonal > 0).all():
             raise singular()
         # The level is eliminated exactly, and the flat direction that this leaves is filled in.
-        prior_diagonal, fill = np.zeros((2, len(right)))
+        prior, fill = np.zeros((2, len(right)))
         fill[:count] = diagonal[:count]
-        if curvature.prior_diagonal is not None:
-            prior_diagonal[:count] = curvature.prior_diagonal
-        share = prior_diagonal / prior_diagonal.sum() if prior_diagonal.any() else fill / fill.sum()
-        total, fill_share, scale = right[:count].sum(), fill / fill.sum(), diagonal**-0.5
+        if curvature.level_prior is not None:
+            prior[:count] = curvature.level_prior
+        total, fill_share, scale = right[:count].sum(), fill / (fill.sum() or 1), diagonal**-0.5
+        share = prior / prior.sum() if prior.any() else fill_share
 
         def product(vector: Array) -> Array:
             vector = scale * vector
-            level = fill * (fill_share @ vector) - prior_diagonal * (share @ vector)
+            level = fill * (fill_share @ vector) - prior * (share @ vector)
             return scale * (curvature.dot(vector) + level)
 
         def run(start: Array | None, steps: int, inverse: Any = None) -> tuple[Array, int]:
@@ -116,8 +113,8 @@ class ConjugateGradients:
         if unfinished or not np.isfinite(solution).all():
             raise singular()
         solution = scale * solution
-        if prior_diagonal.any():
-            solution[:count] += total / prior_diagonal.sum() - share @ solution
+        if prior.any():
+            solution[:count] += total / prior.sum() - share @ solution
         return solution
 
 
@@ -166,7 +163,7 @@ def _preconditioner(curvature: Curvature, scale: Array) -> Any:
     Chains and seasons are hard for a diagonal preconditioner because they are long and thin, which
     is just what makes them cheap to factor.
     """
-    count, graphs = curvature.graph.size, scipy.sparse.csgraph
+    count, graphs = curvature.columns.size, scipy.sparse.csgraph
     forward, backward = curvature.adjacency
     links = (forward + backward).tocsr()
     order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True)
@@ -175,11 +172,13 @@ def _preconditioner(curvature: Curvature, scale: Array) -> Any:
     np.maximum.at(widths, rows, (place[rows] - place[columns]).astype(float))
     banded = widths.sum() <= _MAX_FILL and widths @ widths <= _MAX_WORK
     if not banded:
+        if not isinstance(curvature.columns, PairGraph):  # only a Laplacian's tree is definite
+            return None
         links = -graphs.minimum_spanning_tree(-links)
         links = links + links.T
     scaling = scipy.sparse.diags_array(scale[:count])
     diagonal = np.full(count, 1 + 1e-13)
-    diagonal[curvature.degree.argmax()] += 1  # grounds the flat direction
+    diagonal[curvature.pivot] += 1  # grounds the flat direction
     matrix = (scipy.sparse.diags_array(diagonal) - scaling @ links @ scaling).tocsr()
     factor = scipy.sparse.linalg.splu(
         matrix[order][:, order].tocsc(),
@@ -201,13 +200,17 @@ class Solver:
         self._sparse = ConjugateGradients()
 
     def solve(self, curvature: Curvature, right: Array, tolerance: float | None = 1e-10) -> Array:
-        """Solve for one vector. None asks only that the error be smaller than the answer."""
+        """Solve for a vector or a matrix. None asks only for an error smaller than the answer."""
         if curvature.size <= DENSE:
             return Cholesky(curvature).solve(right)
-        if curvature.some_pairs is not None and curvature.some_pairs.period is not None:
+        if curvature.has_chains:
             precondition = Chains(curvature).precondition
             return solve_many(curvature.dot, precondition, right, tolerance or 1e-3)
-        return self._sparse.solve(curvature, right, tolerance or cg_tolerance(curvature))
+        tolerance = tolerance or cg_tolerance(curvature)
+        if right.ndim == 1:
+            return self._sparse.solve(curvature, right, tolerance)
+        solved = [self._sparse.solve(curvature, column, tolerance) for column in right.T]
+        return np.reshape(solved, right.T.shape).T
 
 
 def cg_tolerance(curvature: Curvature) -> float:
@@ -215,11 +218,10 @@ def cg_tolerance(curvature: Curvature) -> float:
 
     A tight group that is loosely held can be far from its place and leave only this much residual.
     """
-    diagonal = curvature.diagonal()[: curvature.graph.size]
-    hold = curvature.prior_diagonal if curvature.all_pairs is None else curvature.all_pairs.degree
-    if hold is None:
+    prior = curvature.prior_diagonal if curvature.all_pairs is None else curvature.all_pairs.degree
+    if prior is None:
         return 1e-8
-    return float(np.clip((hold / diagonal).min(), 1e-10, 1e-2))
+    return float(np.clip((prior / curvature.diagonal()[: len(prior)]).min(initial=1), 1e-10, 1e-2))
 
 
 def is_spanned(column: Array, basis: Any) -> bool:

@@ -11,7 +11,7 @@ from augment_pc.data.games import Games
 from augment_pc.data.names import near_twins, union, warn_of_twins
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError, check_dense
-from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array
 from augment_pc.reading import choice
 from augment_pc.reading.columns.cells import as_frame
@@ -140,10 +140,10 @@ class WinTable:
         """The times that each row beat each column, with a tie as half a win for both."""
         size = len(self.competitors)
         check_dense(size, size, "The win matrix", "Fitting does not need it.")
-        graph, (wins, losses, ties) = self._reading.pairs.graph, self._reading.pairs.totals
+        pairs, (wins, losses, ties) = self._reading.pairs, self._reading.pairs.totals
         matrix = np.zeros((size, size))
-        matrix[graph.first, graph.second] = wins + ties / 2
-        matrix[graph.second, graph.first] = losses + ties / 2
+        matrix[pairs.first, pairs.second] = wins + ties / 2
+        matrix[pairs.second, pairs.first] = losses + ties / 2
         return pd.DataFrame(matrix, index=self.competitors, columns=self.competitors, copy=False)
 
     def __add__(self, other: "WinTable") -> "WinTable":

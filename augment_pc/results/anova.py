@@ -106,11 +106,11 @@ def _is_within(small: Objective, large: Objective) -> bool:
     assert isinstance(other, Paired)
     if large.penalty.holds_abilities and not small.penalty.holds_abilities:
         return False
-    own, rows = (side.pairs.slots() % len(side.graph.first) for side in (one, other))
+    own, rows = (side.pairs.slots() % len(side.graph) for side in (one, other))
     own, rows = np.unique([own, rows], axis=1)
-    basis = scipy.sparse.csr_array(np.linalg.qr(other.covariates[rows])[0])
+    basis = scipy.sparse.csr_array(np.linalg.qr(other.matrix.dense[rows])[0])
     if not large.penalty.bounded:
         basis = scipy.sparse.hstack([basis, other.graph.csr[rows]], format="csr")
     # Only a model with no covariates turns its pairs round, and then only its abilities count.
-    turned = np.where(one.graph.first[own] == other.graph.first[rows], 1, -1)
-    return all(is_spanned(turned * column, basis) for column in one.covariates[own].T)
+    turned = np.where(one.pairs.first[own] == other.pairs.first[rows], 1, -1)
+    return all(is_spanned(turned * column, basis) for column in one.matrix.dense[own].T)

@@ -75,7 +75,7 @@ class Fitted:
         own = likelihood.pairs.names[: None if attributes is None else -attributes.shape[1]]
         return [
             quoted(name)
-            for name, column in zip(own, likelihood.covariates.T, strict=False)
+            for name, column in zip(own, likelihood.matrix.dense.T, strict=False)
             if name != HOME_ADVANTAGE and is_spanned(column, likelihood.graph.csr)
         ]
 

@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.names import as_index, locate
-from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.columns import Sparse
 from augment_pc.reading.new_games import Neutral, Side
 from augment_pc.results.fitted import Fitted
 

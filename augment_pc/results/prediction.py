@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.inference.uncertainty.estimate import Estimate
-from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array, Link
 from augment_pc.results.leaderboard import wald
 

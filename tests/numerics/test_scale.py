@@ -11,7 +11,7 @@ from scipy import special
 import augment_pc as apc
 from augment_pc.augment import pseudo_games
 from augment_pc.inference.uncertainty import covariance
-from augment_pc.numerics import linear, simulation
+from augment_pc.numerics import elimination, linear, simulation
 from augment_pc.numerics.links import LINKS
 
 
@@ -162,6 +162,7 @@ def test_elimination_is_exact_and_simulation_is_as_close_as_it_says(kind, option
 
     dense = errors(1e-3), errors(1), errors(1, reference=5)
     monkeypatch.setattr(covariance, "_CHEAP", 0)
+    monkeypatch.setattr(elimination, "_SMALL", 0)
     close(errors(1e-3)["se"] / dense[0]["se"], 1, 1e-7)
     monkeypatch.setattr(covariance, "MAX_EXACT", 10)
     for rough, exact in zip((errors(1), errors(1, reference=5)), dense[1:], strict=True):

@@ -10,7 +10,7 @@ from augment_pc.display.progress import working
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.chains import Chains
-from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.columns import Sparse, placed
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.quadrature import POINTS, WEIGHTS
 from augment_pc.numerics.simulation import SimulatedCovariance
@@ -51,7 +51,9 @@ class Course:
     def variances(self, lines: Sparse, baseline: Array) -> Array:
         """Of each line's mix of one competitor's abilities, less `baseline @ abilities`."""
         if not self.is_exact:
-            return self._simulated.variances(lines, baseline)
+            size = len(self.estimate.x)
+            base = np.pad(baseline, (0, size - len(baseline)))
+            return self._simulated.variances(placed(lines, 0, size), base).values
         shared = self._covariance @ baseline
         own = (lines * lines) @ self._covariance.diagonal()
         own += 2 * (lines[:, :-1] * lines[:, 1:]) @ self._covariance.diagonal(1)

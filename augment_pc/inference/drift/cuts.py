@@ -45,7 +45,7 @@ class Cut:
         self._next = record.panel(is_next)
         graph, duels = self._next.likelihood.graph, self._next.likelihood.duels()
         is_seen = np.isin(self._next.timeline.competitor, self._past[True].timeline.competitor)
-        self._covariates = duels.covariates
+        self._covariates = self._next.likelihood.matrix.dense
         self._outcome, self._row = np.nonzero(
             duels.outcomes * (is_seen[graph.first] & is_seen[graph.second])
         )

@@ -63,13 +63,20 @@ class TimedGames:
             starts, period = starts[:1], np.zeros_like(period)
         timeline, numbers = Timeline.of(np.concatenate(sides), np.tile(period, len(sides)), starts)
         field = pd.RangeIndex(len(timeline))
-        return Panel(timeline, self.likelihood.remade(field, which, np.split(numbers, len(sides))))
+        return Panel(
+            timeline,
+            self.likelihood.remade(
+                field, which, np.split(numbers, len(sides)), timeline.competitor
+            ),
+        )
 
     def only(self, which: Array) -> "TimedGames":
         """The results that a mask picks."""
         likelihood = self.likelihood
         sides = likelihood.results.take(which).sides()
-        picked = likelihood.remade(likelihood.competitors, which, sides)
+        picked = likelihood.remade(
+            likelihood.competitors, which, sides, np.arange(len(likelihood.competitors))
+        )
         return TimedGames(picked, self.times[which], self.clock, self.periods)
 
     @cached_property

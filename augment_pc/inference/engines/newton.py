@@ -62,13 +62,16 @@ def _within_trust_region(likelihood: Likelihood, step: Array, radius: float) -> 
     Along a chain, small changes in the gaps add up to large ones in the abilities, so it is enough
     that no gap changes by more than the radius.
     """
-    length, graph = likelihood.max_predictor_change(step), likelihood.graph
+    length, sparse = likelihood.max_predictor_change(step), likelihood.matrix.sparse
     if length <= radius:
         return True
     if np.isnan(length) or length >= 1e9:
         return False
-    rest = np.concatenate([np.zeros(graph.size), step[graph.size :]])
-    return max(np.abs(graph.dot(step)).max(), likelihood.max_predictor_change(rest)) <= radius
+    rest = np.concatenate([np.zeros(sparse.size), step[sparse.size :]])
+    return (
+        max(np.abs(sparse.dot(step)).max(initial=0), likelihood.max_predictor_change(rest))
+        <= radius
+    )
 
 
 def _damped(here: Expansion, strength: Array) -> Curvature:
@@ -76,7 +79,7 @@ def _damped(here: Expansion, strength: Array) -> Curvature:
 
     Halving the whole step would instead hold everyone back for one competitor in a flat tail.
     """
-    curvature, count = here.curvature, here.curvature.graph.size
+    curvature, count = here.curvature, here.curvature.columns.size
     extra = np.abs(here.gradient) * strength + 1e-10 * curvature.diagonal() + 1e-200
     prior_diagonal = (
         extra[:count]

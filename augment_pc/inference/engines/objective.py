@@ -25,7 +25,7 @@ class Objective:
 
     def __call__(self, x: Array, expected: bool = False) -> Expansion:
         value, gradient, curvature = self.likelihood.evaluate(x, expected)
-        count = curvature.graph.size
+        count = curvature.columns.size
         abilities = x[:count] if self.centre is None else x[:count] - self.centre
         penalty = self.penalty(abilities, expected)
         # The likelihood's part sums to zero. Its rounding error would swamp a faint prior.

@@ -14,7 +14,7 @@ import scipy
 from augment_pc.errors import ConvergenceError
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import Sites
-from augment_pc.numerics.curvature import Sparse
+from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.quadrature import POINTS, tilt
 
@@ -78,7 +78,7 @@ def nearest_normal(
 ) -> Normal:
     """The approximation round the maximum `x`. `near` is that of these games at another value."""
     value, _, curvature = objective(x)
-    laplace, count = curvature.dense(), curvature.graph.size
+    laplace, count = curvature.dense(), curvature.columns.size
     level = np.zeros(len(x))
     if not objective.penalty.fixes_level:  # then a stiffness is lent to the level, and taken back
         level[:count] = count**-0.5

@@ -10,11 +10,12 @@ import scipy
 from augment_pc.errors import ConvergenceError, TooLargeError, check_dense
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.posterior import Moments
-from augment_pc.inference.uncertainty.crowds import ACCURACY, Simulated, centred_variances
-from augment_pc.numerics.curvature import Curvature, Sparse
-from augment_pc.numerics.elimination import Elimination
-from augment_pc.numerics.linear import Cholesky, Solver
+from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.elimination import InverseRoot
+from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
+from augment_pc.numerics.simulation import Variances, accurate_simulation
 
 #: Up to this many parameters, every standard error comes from one factor.
 MAX_EXACT = 10_500
@@ -42,7 +43,7 @@ class Covariance:
     ) -> None:
         self.objective, self.x, self.expected = objective, x, expected
         self.curvature = objective(x, expected).curvature
-        self.size, self.count = self.curvature.size, self.curvature.graph.size
+        self.size, self.count = self.curvature.size, self.curvature.columns.size
         self.scores = None if sandwich is None else self._cluster_scores(sandwich.labels)
         self._is_clustered = sandwich is not None and sandwich.is_clustered
         self._solver = Solver()
@@ -74,13 +75,9 @@ class Covariance:
         """The variance of each ability less `baseline @ abilities`, for some or for all."""
         base = np.append(baseline, np.zeros(self.size - self.count))
         if which is None and self.size > MAX_EXACT and self._simulated is not None:
-            return self._from_centred(self._simulated.variances, base)
+            return self._from_centred(self._simulated.values, base)
         if which is None and self._is_inverse:
-            # Measured from the pivot, so that a loosely held level costs no digits.
-            pivot = self._factor.pivot
-            base[pivot] -= 1
-            shared = self._factor.solve(base)
-            variances = self._relative - 2 * (shared - shared[pivot]) + base @ shared
+            variances = self._factor.variances(self._everyone, base)
             return np.where(baseline == 1, 0.0, np.maximum(variances[: self.count], 0))
         which = np.arange(self.count) if which is None else which
         parts = self._batches(which)
@@ -102,17 +99,23 @@ class Covariance:
         return self._simulated.error if self.size > MAX_EXACT and self._simulated else 0.0
 
     @cached_property
-    def _simulated(self) -> Simulated | None:
+    def _simulated(self) -> Variances | None:
         """Variances for a very large field, or None if its graph is better factored exactly."""
         if not self._is_inverse:
             raise TooLargeError(f"Sandwich errors for everyone stop at {MAX_EXACT:,} parameters.")
+        mean = self._everyone.mean(axis=0)
         with suppress(ConvergenceError):
-            if (simulated := centred_variances(self.curvature)).error <= ACCURACY:
-                return simulated
+            return accurate_simulation(self.curvature, self.count, False).variances(
+                self._everyone, mean
+            )
         with suppress(TooLargeError):
             if self._factor:
                 return None
-        return centred_variances(self.curvature, patient=True)
+        return accurate_simulation(self.curvature, self.count, True).variances(self._everyone, mean)
+
+    @property
+    def _everyone(self) -> Sparse:
+        return scipy.sparse.eye_array(self.count, self.size, format="csr")
 
     def units(self, which: Array) -> Array:
         """The combinations that pick out single parameters."""
@@ -133,15 +136,8 @@ class Covariance:
         return self.scores is None
 
     @cached_property
-    def _factor(self) -> Cholesky | Elimination:
-        if self.size > _CHEAP and self.curvature.all_pairs is None:
-            return Elimination(self.curvature, MAX_EXACT)
-        check_dense(self.size, self.size, "The factor", "Use fewer competitors.")
-        return Cholesky(self.curvature)
-
-    @cached_property
-    def _relative(self) -> Array:
-        return self._factor.relative_variances()
+    def _factor(self) -> InverseRoot:
+        return InverseRoot(self.curvature, MAX_EXACT)
 
     def _solve(self, right: Array) -> Array:
         worth_it = self.size <= _CHEAP or (right.shape[1] > 100 and self.size <= MAX_EXACT)

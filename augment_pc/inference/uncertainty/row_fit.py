@@ -61,7 +61,7 @@ class RowFit(ABC):
 
     @abstractmethod
     def _case_deletions(self, covariance: Array) -> Iterator[tuple[Array, CaseDeletion, Array]]:
-        """For some rows at a time: their numbers, their `CaseDeletion`, and how much of it each holds."""
+        """For some rows at a time: their numbers, their deletion, and the amount in each."""
 
     @abstractmethod
     def _shift(self, moves: Array) -> Array:
@@ -80,8 +80,8 @@ class GameRows(RowFit):
         outcome = np.where(games.first == self.first[row], games.outcome, REVERSED[games.outcome])
         self._tallies = np.zeros((3, len(head)))
         np.add.at(self._tallies, (outcome, row), games.counts() * games.weights())
-        self._pair = likelihood.pairs.slots()[head] % len(likelihood.graph.first)
-        self._is_turned = likelihood.graph.first[self._pair] != self.first
+        self._pair = likelihood.pairs.slots()[head] % len(likelihood.graph)
+        self._is_turned = likelihood.pairs.first[self._pair] != self.first
         self.gaps = likelihood.gaps(estimate.x)[self._pair] * np.where(self._is_turned, -1, 1)
         logs = self._turned(likelihood.log_probabilities(estimate.x).reshape(3, -1)[:, self._pair])
         self.observed = self._tallies

@@ -1,0 +1,64 @@
+"""A model matrix: sparse columns, a few dense ones, and an offset."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from augment_pc.numerics.columns import ALL, Sparse, SparseColumns
+from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.links import Array
+
+
+@dataclass(eq=False)
+class ModelMatrix:
+    """X is `sparse` beside `dense`. The dense columns' parameters are the effects."""
+
+    sparse: SparseColumns
+    dense: Array
+    offset: Array | None = None
+
+    @cached_property
+    def effects(self) -> slice:
+        """Where the dense columns are."""
+        return slice(self.sparse.size, self.sparse.size + self.dense.shape[1])
+
+    @cached_property
+    def csr(self) -> Sparse:
+        """X as one sparse matrix."""
+        return scipy.sparse.hstack([self.sparse.csr, self.dense], format="csr")
+
+    def predictor(self, x: Array) -> Array:
+        """Xx plus the offset."""
+        values = self.sparse.dot(x)
+        if self.dense.size:
+            values += self.dense.dot(x[self.effects])
+        return values if self.offset is None else values + self.offset
+
+    def transpose_dot(self, values: Array) -> Array:
+        """Xᵀr."""
+        return np.concatenate([self.sparse.transpose_dot(values), values @ self.dense])
+
+    def curvature(self, weights: Array) -> Curvature:
+        """XᵀWX."""
+        weighted = self.dense.T * weights
+        mixed_block = np.empty((self.sparse.size, len(weighted)))
+        for at, column in enumerate(weighted):
+            mixed_block[:, at] = self.sparse.transpose_dot(column)
+        return Curvature(self.sparse, weights, mixed_block, weighted @ self.dense)
+
+    def row_covariances(self, covariance: Any, rows: Array | slice = ALL) -> Array:
+        """The covariance of some rows' predictors with each parameter after the sparse ones."""
+        columns = covariance[:, self.sparse.size :]
+        return self.sparse.dot(columns, rows) + self.dense[rows] @ columns[self.effects]
+
+    def row_variances(self, covariance: Any, rows: Array | slice = ALL) -> Array:
+        """The variance of some rows' predictors."""
+        variances = self.sparse.row_variances(covariance, rows)
+        if self.dense.size:
+            columns, dense = covariance[:, self.effects], self.dense[rows]
+            shared = 2 * self.sparse.dot(columns, rows) + dense @ columns[self.effects]
+            variances += (shared * dense).sum(axis=1)
+        return variances
