@@ -28,12 +28,11 @@ from augment_pc.reading.win_table import WinTable
 from augment_pc.results.anova import anova
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
-from augment_pc.results.drift import DriftResult
-from augment_pc.results.drift_tuning import DriftTuning
 from augment_pc.results.posterior import Posterior
 from augment_pc.results.report.report import Report
-from augment_pc.results.result import Result
-from augment_pc.results.tuning import Tuning
+from augment_pc.results.result import DriftResult, Result
+from augment_pc.results.tuning import DriftTuning, Tuning
+from augment_pc.terms.term import Term
 
 __version__ = "0.1.0"
 
@@ -62,6 +61,7 @@ __all__ = [
     "Result",
     "Ridge",
     "Rows",
+    "Term",
     "TooLargeError",
     "Tuning",
     "WinTable",

@@ -3,21 +3,23 @@
 import keyword
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
 
 from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import ORDINARY, Regularizer
-from augment_pc.data.names import parameter_names
-from augment_pc.data.pairs import Pairs
+from augment_pc.data.names import ability_names
+from augment_pc.data.pairs import ABILITIES, Pairs, parameter_names
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
+from augment_pc.numerics.columns import placed
 from augment_pc.numerics.links import LINKS, Array
 from augment_pc.reading.win_table import WinTable, reading_of
 
@@ -35,11 +37,11 @@ class Design:
     endog : pandas.DataFrame
         Each row's wins and losses for its first side. A tie is half of each.
     exog : pandas.DataFrame
-        One column for each free ability, then the covariates. It has no redundant ability.
+        One column for each free ability, then those of the other terms. None is redundant.
     weights : numpy.ndarray
         Pass these as ``var_weights``, which is R's ``weights``.
     offset : numpy.ndarray
-        Zero, except against phantoms of other strengths than 0. Then pass it as ``offset``.
+        Zero, unless a term has one or a phantom is not at 0. Then pass it as ``offset``.
     competitors : pandas.Index
     constraint : {"sum", "drop", None}
         The last competitor's ability is minus the sum of the rest, or is 0. The phantom needs
@@ -62,6 +64,8 @@ class Design:
     competitors: pd.Index
     constraint: str | None
     _rows: pd.DataFrame
+    #: The names of the numbers in the rows' "first" and "second".
+    _sides: list[object]
     is_centred: bool = True
     #: The coded attributes, by competitor, whose effects are the last columns.
     _attributes: Array | None = None
@@ -83,7 +87,7 @@ class Design:
         `added` is the part of the row's wins, and equally of its losses, that was never played.
         """
         rows = self._rows if self.offset.any() else self._rows.drop(columns="offset")
-        names = np.append(self.competitors.to_numpy(object), "(phantom)")
+        names = pd.Series([*self._sides, "(phantom)"], dtype=object).to_numpy()
         rows = rows.assign(first=names[rows["first"]], second=names[rows["second"]])
         frame = pd.concat([rows, self.exog], axis=1)
         return frame.set_axis(distinct(frame.columns), axis=1)
@@ -103,7 +107,7 @@ class Design:
         return f"wins + losses ~ 0 + {' + '.join(terms)}", frame
 
     def expand(self, params: ArrayLike) -> Array:
-        """All the abilities and then the effects. Under a constraint they are centred."""
+        """All the abilities and then the other parameters. Under a constraint they are centred."""
         values, free = np.asarray(params, float), len(self.competitors) - 1
         if values.shape != (self.exog.shape[1],):
             raise DataError(
@@ -128,78 +132,86 @@ def _identifier(name: str) -> str:
     return name if name.isidentifier() and not keyword.iskeyword(name) else f"x_{name}"
 
 
-def design_shape(pairs: Pairs, penalty: Penalty) -> tuple[int, int]:
+def design_shape(pairs: Pairs, penalties: Mapping[str, Penalty]) -> tuple[int, int]:
     """The rows and columns that `build_design` would give."""
-    observed = 0 if _shares_rows(pairs, penalty) else pairs.totals.shape[1]
-    free = penalty.size if penalty.fixes_level else penalty.size - 1
-    return observed + penalty.row_count(), (0 if penalty.holds_abilities else free) + len(
-        pairs.names
-    )
+    observed = 0 if _shares_rows(pairs, penalties) else pairs.totals.shape[1]
+    extra = sum(penalty.row_count() for penalty in penalties.values())
+    return observed + extra, pairs.matrix.effects.stop - (not penalties[ABILITIES].fixes_level)
 
 
-def _shares_rows(pairs: Pairs, penalty: Penalty) -> bool:
+def _shares_rows(pairs: Pairs, penalties: Mapping[str, Penalty]) -> bool:
     """Without covariates, a pair's pseudo-games go into its observed row."""
-    return penalty.shares_rows and not pairs.names
+    return penalties[ABILITIES].shares_rows and pairs.is_unordered
 
 
 def build_design(
-    pairs: Pairs, penalty: Penalty, constraint: str = "sum", added: Array | float = 0.0
+    pairs: Pairs,
+    penalties: Mapping[str, Penalty],
+    constraint: str = "sum",
+    added: Array | float = 0.0,
 ) -> Design:
     """The design of these pairs. `added` goes to each observed row's wins and to its losses."""
     check_choice("constraint", constraint, CONSTRAINTS)
-    shape = design_shape(pairs, penalty)
+    shape = design_shape(pairs, penalties)
     check_dense(*shape, "The design", "fit() needs no design: it solves the same problem sparsely.")
-    rows = _all_rows(pairs, penalty, added)
-    free, everyone = shape[1] - len(pairs.names), np.arange(len(rows))
-    exog = np.zeros(shape)
-    for side, sign in ((rows["first"].to_numpy(), 1), (rows["second"].to_numpy(), -1)):
-        own = (side != PHANTOM) & (side < free)
-        exog[everyone[own], side[own]] += sign
-        if constraint == "sum" and free:
-            exog[side == free, :free] -= sign
-    if pairs.names:
-        exog[: len(pairs.matrix.dense), free:] = pairs.matrix.dense
-    columns = distinct([*parameter_names(pairs.competitors)[:free], *pairs.names])
+    size, count, parts = pairs.matrix.effects.stop, penalties[ABILITIES].size, [pairs.matrix.csr]
+    for name, penalty in penalties.items():
+        where, _, scales = pairs.terms[name]
+        parts.append(placed(penalty.incidence() * scales, where.start, size))
+    rows = _all_rows(pairs, penalties, added)
+    exog = scipy.sparse.vstack(parts, format="csr")[rows.index].toarray()
+    names = parameter_names(pairs.competitors, pairs.terms, pairs.names)
+    columns, competitors = names[-size:], ability_names(pairs.competitors)
+    if not (is_free := penalties[ABILITIES].fixes_level):
+        if constraint == "sum":
+            exog[:, : count - 1] -= exog[:, [count - 1]]
+        exog, columns = np.delete(exog, count - 1, axis=1), columns[: count - 1] + columns[count:]
+    rows = rows.reset_index(drop=True)
     return Design(
         rows[["wins", "losses"]].copy(),
         pd.DataFrame(exog, columns=columns, copy=False),
         rows["weight"].to_numpy(copy=True),
         rows["offset"].to_numpy(copy=True),
-        pairs.competitors,
-        None if penalty.fixes_level else constraint,
+        competitors,
+        None if is_free else constraint,
         rows,
+        [*competitors, *names[len(competitors) :]],
         _attributes=None if pairs.attributes is None else pairs.attributes.to_numpy(),
-        _has_abilities=not penalty.holds_abilities,
+        _has_abilities=count > 0,
     )
 
 
-def _all_rows(pairs: Pairs, penalty: Penalty, added: Array | float) -> pd.DataFrame:
-    wins, losses, ties = pairs.totals
-    rows = pd.DataFrame(
+def _all_rows(pairs: Pairs, penalties: Mapping[str, Penalty], added: Array | float) -> pd.DataFrame:
+    """The observed rows and each penalty's. The index is their place before any were merged."""
+    (wins, losses, ties), offset = pairs.totals, pairs.matrix.offset
+    parts = [
         {"kind": "observed", "first": pairs.first, "second": pairs.second}
         | {"wins": wins + ties / 2, "losses": losses + ties / 2}
-        | {"added": added, "weight": 1.0, "offset": 0.0}
-    )
-    extra = [
-        pd.DataFrame(
-            {"kind": part.kind, "first": part.first}
+        | {"added": added, "weight": 1.0, "offset": 0.0 if offset is None else offset}
+    ]
+    for name, penalty in penalties.items():
+        # The other parameters are numbered after the competitors, even if those have no columns.
+        start = pairs.terms[name].where.start + len(pairs.competitors) - penalties[ABILITIES].size
+        parts += [
+            {"kind": part.kind, "first": start + part.first}
             | {"second": PHANTOM if part.second is None else part.second}
             | {"wins": 0.0, "losses": 0.0, "added": part.games}
             | {"weight": part.weight, "offset": 0.0 - part.strength}
-        )
-        for part in penalty.rows()
-    ]
-    rows = pd.concat([rows, *extra], ignore_index=True)
-    if _shares_rows(pairs, penalty):
+            for part in penalty.rows()
+        ]
+    rows = pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+    if _shares_rows(pairs, penalties):
         rows = rows.drop_duplicates(["first", "second"]).assign(added=rows["added"].iloc[-1])
-        rows = rows.sort_values(["first", "second"], ignore_index=True)
+        rows = rows.sort_values(["first", "second"])
     return rows.assign(wins=rows["wins"] + rows["added"], losses=rows["losses"] + rows["added"])
 
 
 def _design_of(table: WinTable, regularizer: Regularizer, constraint: str = "sum") -> Design:
     pairs = reading_of(table).pairs
     # The rows are the same under either link.
-    return build_design(pairs, regularizer.acting_on(pairs.competitors, LINKS["logit"]), constraint)
+    return build_design(
+        pairs, {ABILITIES: regularizer.acting_on(pairs.competitors, LINKS["logit"])}, constraint
+    )
 
 
 def ordinary_design(table: WinTable, *, constraint: str = "sum") -> Design:

@@ -1,14 +1,17 @@
 """Drift: everyone wins and loses against itself of the period before, and against the phantom."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from augment_pc.augment.penalty import Penalty, PenaltyExpansion
+from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
-from augment_pc.data.clock import Length, read_length
+from augment_pc.data.clock import YEAR, Clock, Length, read_length
 from augment_pc.data.timeline import Timeline
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array, Link
@@ -51,6 +54,10 @@ class Drift(Regularizer):
             read_length("half_life", self.half_life)
 
     @property
+    def is_fixed(self) -> bool:
+        return self.rho is not None and self.half_life is not None
+
+    @property
     def label(self) -> str:
         if self.half_life is None:
             return super().label
@@ -58,47 +65,51 @@ class Drift(Regularizer):
         return f"{super().label}, half_life = {self.half_life:{form}}"
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
-        raise DataError("Drift needs the games' times. Use model.over_time().fit(Drift()).")
+        """For abilities that are labelled by competitor and time. Others get a phantom's rows."""
+        if not isinstance(competitors, pd.MultiIndex):
+            return Phantom(self.rho).rows(competitors)
+        return self._rows(competitors, self._decays(competitors))
 
+    def _decays(self, abilities: pd.MultiIndex) -> Array:
+        """-log φ from each ability to the next. It is infinite between competitors."""
+        assert self.half_life is not None
+        half_life = Clock(is_dates=True, year=YEAR).length("half_life", self.half_life)
+        return Timeline.from_labels(abilities).steps() * (math.log(2) / half_life)
 
-@dataclass(frozen=True, eq=False)
-class Memory(Regularizer):
-    """`Drift` on one timeline, whose abilities stand in for competitors. φ is exp(-rate × Δt)."""
-
-    timeline: Timeline
-    rho: float
-    rate: float
-
-    name = "drift"
-    parameter = "rho"
-
-    def rows(self, competitors: pd.Index) -> list[Rows]:
+    def _rows(self, abilities: pd.Index, decay: Array) -> list[Rows]:
         # With k = -log φ, φ/(1 - φ²) is 1/(2 sinh k), and φ/(1 + φ) is (1 - tanh(k/2))/2.
-        steps = self.timeline.steps()
-        decay = self.rate * steps if self.rate else steps
+        assert self.rho is not None
         earlier = np.flatnonzero(decay < 40)  # beyond which φ is lost in rounding
         forgotten = np.concatenate([[1.0], np.tanh(decay / 2), [1.0]])
         phantom = self.rho * (forgotten[:-1] + forgotten[1:]) / 2
         memory = self.rho / 2 / np.sinh(decay[earlier])
         return [
-            Rows(competitors[earlier + 1], competitors[earlier], weight=memory, kind="memory"),
-            Rows(competitors, weight=phantom, kind="phantom"),
+            Rows(abilities[earlier + 1], abilities[earlier], weight=memory, kind="memory"),
+            Rows(abilities, weight=phantom, kind="phantom"),
         ]
 
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
-        numbers = pd.RangeIndex(len(competitors))
-        return _Chained(numbers, link, self.rows(numbers), self.timeline.period)
+        if not isinstance(competitors, pd.MultiIndex):
+            return Phantom(value).acting_on(competitors, link)
+        decay = self._decays(competitors)
+        rows = self._rows(pd.RangeIndex(len(competitors)), decay)
+        return _Autoregression(link, rows, value, np.exp(-decay), competitors.codes[1].astype(int))
 
 
-class _Chained(Penalty):
-    """It tells the solver that its pairs form chains, and which abilities share a period."""
+class _Autoregression(Penalty):
+    """Each ability has the phantom's prior, and the correlation φ with the one before it."""
 
-    def __init__(self, numbers: pd.Index, link: Link, rows: list[Rows], period: Array) -> None:
-        super().__init__(numbers, link, rows)
-        self._period = period
+    def __init__(self, link: Link, rows: list[Rows], rho: float, phi: Array, period: Array) -> None:
+        super().__init__(pd.RangeIndex(len(period)), link, rows)
+        self.ridge, self._phi, self._period = rho * link.ridge, phi, period
 
     def __call__(self, abilities: Array, expected: bool = False) -> PenaltyExpansion:
-        terms = super().__call__(abilities, expected)
-        if terms.some_pairs is None:
-            return terms
-        return terms._replace(some_pairs=terms.some_pairs._replace(period=self._period))
+        own = super().__call__(abilities, expected)
+        if own.some_pairs is None:
+            return own
+        return own._replace(some_pairs=own.some_pairs._replace(period=self._period))
+
+    def prior_draw(self, rng: np.random.Generator) -> Array:
+        innovations = super().prior_draw(rng) * np.append(1, np.sqrt(1 - self._phi**2))
+        bands = np.array([np.ones(self.size), np.append(-self._phi, 0)])
+        return scipy.linalg.solve_banded((1, 0), bands, innovations)

@@ -12,6 +12,7 @@ from augment_pc.augment.rows import Rows
 from augment_pc.data.graph import unlinked
 from augment_pc.errors import ConvergenceError, DataError, NoFiniteEstimateError, TooLargeError
 from augment_pc.likelihoods.binary import Binary
+from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.linear import Cholesky
@@ -57,14 +58,9 @@ class Firth(Regularizer):
 
 class _Leverages(Penalty):
     follows_fit = True
+    features = (Feature.FIRTH,)
 
     def check(self, likelihood: Likelihood) -> None:
-        likelihood.binomial("Firth's adjustment")
-        if self.link.name != "logit":
-            raise DataError(
-                "Firth's adjustment amounts to extra games only under the logit link. "
-                "Use link='logit', or another regularizer."
-            )
         if likelihood.size > MAX_FIRTH:
             raise TooLargeError(
                 f"Firth's adjustment inverts a dense matrix in every round, and is limited to "
@@ -81,7 +77,7 @@ class _Leverages(Penalty):
     ) -> tuple[Likelihood, Array]:
         real = likelihood
         if not isinstance(real, Binary):  # rankings of two
-            real = Binary(real.binomial("Firth's adjustment"), self.link)
+            real = Binary(real.binomial(), self.link)
         x = np.zeros(real.size) if start is None else start
         for _ in range(5000):
             curvature = real.evaluate(x).curvature

@@ -12,6 +12,7 @@ from augment_pc.augment.rows import NumberedRows, Rows, numbered
 from augment_pc.data.graph import ADVICE, diagnose, label_groups
 from augment_pc.display.text import listing
 from augment_pc.errors import NoFiniteEstimateError
+from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import Likelihood, Sites
 from augment_pc.numerics.columns import PairGraph, Sparse, picker
 from augment_pc.numerics.curvature import AllPairs, Curvature, SomePairs
@@ -19,6 +20,8 @@ from augment_pc.numerics.links import Array, Link
 
 #: Maximizes a likelihood with no penalty, from a starting point if there is one.
 Maximizer = Callable[[Likelihood, Array | None], Array]
+#: The largest standard deviation of a `prior_draw`. Further out, games are all but certain.
+_WIDEST_PRIOR = 4.0
 
 
 class PenaltyExpansion(NamedTuple):
@@ -40,8 +43,8 @@ class Penalty:
     shares_rows = False
     #: Whether the penalty is quadratic, whatever the link.
     is_normal = False
-    #: Whether it keeps every ability at 0, so that only effects are fitted.
-    holds_abilities = False
+    #: What bears on which models and questions suit it.
+    features: tuple[Feature, ...] = ()
 
     def __init__(self, competitors: pd.Index, link: Link, rows: Iterable[Rows] = ()) -> None:
         self.competitors, self.link, self.size = competitors, link, len(competitors)
@@ -98,12 +101,12 @@ class Penalty:
         return sum(len(rows.first) for rows in self._rows)
 
     def incidence(self) -> Sparse:
-        """A line for each row: 1 for its first side, and -1 for a second that is no phantom."""
+        """The rows as a matrix: 1 for a first side, and -1 for a second that is no phantom."""
         lines = [
             picker(rows.first, self.size)
             if rows.second is None
             else picker(rows.first, self.size) - picker(rows.second, self.size)
-            for rows in self._rows
+            for rows in self.rows()
         ] or [picker(np.arange(0), self.size)]
         return lines[0] if len(lines) == 1 else scipy.sparse.vstack(lines, format="csr")
 
@@ -122,13 +125,18 @@ class Penalty:
     @property
     def fixes_level(self) -> bool:
         """Whether the penalty fixes the abilities' level."""
-        return bool(self._fixed)
+        return bool(self._fixed) or not self.size
+
+    @property
+    def has_pairs(self) -> bool:
+        """Whether any row is between two parameters, and not against a phantom."""
+        return bool(self._paired)
 
     @cached_property
     def bounded(self) -> bool:
         """Whether the penalty keeps every gap finite, whatever the results."""
         if not self._rows:
-            return False
+            return not self.size
         if any(np.bincount(rows.first, minlength=self.size).all() for rows in self._fixed):
             return True
         return label_groups(self._links(), "weak")[0] == 1
@@ -179,11 +187,22 @@ class Penalty:
     @cached_property
     def ridge(self) -> float:
         """The ridge λ that shrinks close abilities as much, on average over the competitors."""
+        if not self.size:
+            return np.inf
         terms = self(np.nan_to_num(self.resting_abilities()))
         total = 0.0 if terms.prior_diagonal is None else terms.prior_diagonal.sum()
         if terms.some_pairs is not None:
             total += 2 * terms.some_pairs.weights.sum()
         return float(total) / self.size / 2
+
+    @property
+    def prior_variance(self) -> float:
+        """That of the normal prior that shrinks as much."""
+        return 1 / (2 * self.ridge)
+
+    def prior_draw(self, rng: np.random.Generator) -> Array:
+        """A draw, round 0, from the normal prior that shrinks as much."""
+        return rng.normal(0, max(2 * self.ridge, _WIDEST_PRIOR**-2) ** -0.5, self.size)
 
     def log_constant(self) -> float | None:
         """The log of the integral of exp(penalty) over the abilities, where that is known."""

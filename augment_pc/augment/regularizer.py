@@ -71,6 +71,11 @@ class Regularizer:
         """The field that `parameter` names: None until it is tuned, and 0 if there is none."""
         return getattr(self, self.parameter) if self.parameter else 0.0
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it has all its values, so that nothing is left to tune."""
+        return self.value is not None
+
     def with_value(self, value: float) -> Self:
         """The same regularizer with another value."""
         return replace(self, **{self.parameter: value})

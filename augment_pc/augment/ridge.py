@@ -11,6 +11,7 @@ from augment_pc.augment.penalty import Penalty, PenaltyExpansion
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
 from augment_pc.errors import DataError, check_amount, check_between
+from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.numerics.links import Array, Link
 
 
@@ -40,7 +41,7 @@ class Ridge(Regularizer):
         return cls(check_amount("lam", lam) * check_between("n_games", n_games, 0, math.inf) / 2)
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
-        raise _no_rows()
+        raise DataError(REFUSED[Feature.DESIGN, Feature.RIDGE])
 
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:
         return Quadratic(competitors, link, value)
@@ -50,6 +51,7 @@ class Quadratic(Penalty):
     """-λ Σ θ²."""
 
     fixes_level = bounded = is_normal = True
+    features = (Feature.RIDGE,)
 
     def __init__(self, competitors: pd.Index, link: Link, lam: float) -> None:
         super().__init__(competitors, link)
@@ -61,9 +63,6 @@ class Quadratic(Penalty):
             -self.lam * float(abilities @ abilities), -prior_diagonal * abilities, prior_diagonal
         )
 
-    def row_count(self) -> int:
-        raise _no_rows()
-
     def resting_abilities(self) -> Array:
         return np.zeros(self.size)
 
@@ -73,10 +72,3 @@ class Quadratic(Penalty):
 
     def log_constant(self) -> float:
         return self.size * math.log(math.pi / self.lam) / 2
-
-
-def _no_rows() -> DataError:
-    return DataError(
-        "Ridge is a penalty with no rows, so it has no design and no GLM. "
-        "Phantom(rho=4 * lam) is close to it under the logit link, and has both."
-    )

@@ -1,7 +1,9 @@
 """The commands."""
 
+import math
 import shlex
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,29 +11,27 @@ import click
 import pandas as pd
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.cli import drift, options
-from augment_pc.cli import predict as predicting
-from augment_pc.cli.estimates import estimates_of, model_and_value
-from augment_pc.cli.headings import Command, together
-from augment_pc.cli.inputs import (
-    METHODS,
-    model_of,
-    pick,
-    regularizer_of,
-    tuning_options,
+from augment_pc.cli import options as groups
+from augment_pc.cli.estimates import (
+    estimates_of,
+    over_time_if_asked,
+    refuse_idle_flags,
+    tuning_of,
+    values_of,
 )
+from augment_pc.cli.flags import Command, Group, flags_of
+from augment_pc.cli.inputs import model_of, regularizer_of, tuning_keywords
+from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import draw, for_terminal, records, say, say_effects, send, write
+from augment_pc.cli.predict import predict
 from augment_pc.errors import DataError, recorded
+from augment_pc.models.history import History
 from augment_pc.models.model import span_note
-from augment_pc.results.report.findings import Estimates
-from augment_pc.results.result import Result
-from augment_pc.results.tuning import Tuning
 
-_TUNABLE = [name for name, kind in METHODS.items() if kind.parameter]
-_REGULARIZER = together(
-    options.method(METHODS), options.VALUES, options.PHANTOM, options.TUNING, options.GRID
-)
-_INTERVALS = together(options.WALD, options.POSTERIOR, options.BOOTSTRAP)
+_Work = Callable[[Options], None]
+_DATA = groups.Task, groups.Form, groups.Columns, groups.Rankings, groups.File, groups.Output
+_VALUES = groups.Method, groups.Search, groups.Time
+_FIT = *_VALUES, groups.Errors, groups.Moment
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -50,10 +50,25 @@ def commands() -> None:
     """
 
 
-@commands.command(cls=Command)
-@together(options.DATA, _REGULARIZER, _INTERVALS, options.ERRORS_FOR, options.VIEW)
-@together(options.DRIFT, options.DRIFT_VIEW, options.TRAJECTORIES, options.PLOT, options.OUTPUT)
-def fit(**flags: Any) -> None:
+def _command(*own: type[Group], without: tuple[str, ...] = ()) -> Callable[[_Work], _Work]:
+    """Make a function a command, with the data's flags and its `own`, apart from some."""
+
+    def register(work: _Work) -> _Work:
+        listed = [group for group in groups.GROUPS.values() if group in (*_DATA, *own)]
+        command = Command(
+            work.__name__,
+            callback=lambda **flags: work(Options.of(flags)),
+            params=[click.Argument(["file"], required=False), *flags_of(listed, without)],
+            help=work.__doc__,
+        )
+        commands.add_command(command)
+        return work
+
+    return register
+
+
+@_command(*_FIT, groups.View)
+def fit(options: Options) -> None:
     """Print the leaderboard, by default under a tuned phantom.
 
     \b
@@ -62,62 +77,65 @@ def fit(**flags: Any) -> None:
       augment-pc fit league.xlsx --home-advantage --scale elo --top 10
       augment-pc fit history.csv --drift --plot careers.png
     """
-    if drift.is_asked(flags):
-        return drift.fit(flags)
-    view = pick(flags, "reference", "scale", "top", "anchor")
-    model, source = estimates_of(flags)
-    if span := span_note(model):
+    refuse_idle_flags(options)
+    view, moment, model = options.view, options.moment, model_of(options)
+    if moment.trajectories:
+        options.refuse(["reference", "errors_for"], "with --trajectories")
+    estimates, keywords = estimates_of(options, model), _view(options)
+    fitted, effects = estimates.fitted, estimates.effects_table()
+    if not fitted.calendar and (span := span_note(model)):
         say(f"note: {span}")
-    if isinstance(source, Result):
-        result, effects = source, source.effects_table()
-        view["errors_for"] = flags["errors_for"] or None
-    else:
-        result, effects = source.result, source.effect_intervals()
-    board, note = source.leaderboard(**view), source.interval_note()
-    remarks = [board.attrs["note"]] if "note" in board.attrs else []
-    if flags["format"] == "csv":
-        for remark in remarks:
+    board = estimates.leaderboard(**keywords)
+    followed = moment.follow or None
+
+    def trajectories() -> pd.DataFrame:
+        names = followed or (board.index if view.top else None)
+        return estimates.trajectories(names, scale=view.scale, anchor=view.anchor).set_index(
+            "competitor"
+        )
+
+    def document() -> dict[str, Any]:
+        head = {
+            "model": model.title,
+            "regularizer": _described(fitted.regularizers.abilities),
+            "llf": fitted.estimate.likelihood.llf(fitted.estimate.x),
+            "intervals": " ".join(notes),
+            "tuning": fitted.tuning and fitted.tuning.why,
+            "scale": view.scale,
+            "leaderboard": records(board),
+            "effects": records(effects),
+        }
+        if fitted.calendar:
+            head |= {"period": fitted.facts()["Period"], "trajectories": records(trajectories())}
+        return head
+
+    shown = trajectories() if moment.trajectories else board
+    hindsight = "Each period's ability uses later games too." if moment.trajectories else ""
+    notes = [*filter(None, [hindsight, shown.attrs.get("note")]), estimates.interval_note()]
+    if options.output.format == "csv":
+        for remark in notes[:-1]:
             say(remark)
         say_effects(effects)
-    draw(flags["plot"], lambda: source.plot(**view))
-    seen, rest = for_terminal(flags, board)
+    if fitted.calendar:
+        names = followed or board.index[:5]
+        draw(
+            options.output.plot,
+            lambda: estimates.plot_trajectories(names, scale=view.scale, anchor=view.anchor),
+        )
+    else:
+        draw(options.output.plot, lambda: estimates.plot(**keywords))
+    seen, rest = (shown, []) if moment.trajectories else for_terminal(options, shown)
     write(
-        flags,
-        board,
-        replace(source.summary(board=seen), notes=[*rest, *remarks, note]),
-        lambda: (
-            {"model": model.title, "regularizer": _described(result.regularizer)}
-            | {
-                "llf": result.llf,
-                "intervals": " ".join([*remarks, note]),
-                "tuning": result.tuning and result.tuning.why,
-                "scale": flags["scale"],
-            }
-            | {"leaderboard": records(board), "effects": records(effects)}
-        ),
+        options.output, shown, replace(estimates.summary(board=seen), notes=rest + notes), document
     )
 
 
-@commands.command(cls=Command)
-@together(options.DATA, options.FIXTURES, _REGULARIZER, options.WALD, options.POSTERIOR)
-@together(options.DRIFT, options.GAMES_AT, options.OUTPUT)
-def predict(**flags: Any) -> None:
-    """Print the chances in the file's unplayed games, or in others.
-
-    \b
-    Examples:
-      augment-pc predict league.csv --home-advantage --ties davidson
-      augment-pc predict results.csv --fixtures next_round.csv
-      augment-pc predict history.csv --drift --match Ana Bo
-    """
-    predicting.predict(flags)
+_NOT_FOR_GAMES = "errors_for", "include_idle", "follow", "trajectories", "plot"
+_command(*_FIT, groups.Fixtures, without=_NOT_FOR_GAMES)(predict)
 
 
-@commands.command(cls=Command)
-@together(options.DATA, _REGULARIZER, _INTERVALS, options.VIEW)
-@together(options.DRIFT, options.DRIFT_VIEW, options.PAGE)
-@click.pass_obj
-def report(words: list[str], /, **flags: Any) -> None:
+@_command(*_FIT, groups.View, groups.Page, without=("errors_for", "trajectories", "plot", "format"))
+def report(options: Options) -> None:
     """Write the whole analysis as one page of HTML.
 
     \b
@@ -125,30 +143,25 @@ def report(words: list[str], /, **flags: Any) -> None:
       augment-pc report games.csv --output page.html
       augment-pc report history.csv --drift --scale elo --output page.html
     """
-    if not flags["output"] and sys.stdout and sys.stdout.isatty():
+    if not options.output.output and sys.stdout and sys.stdout.isatty():
         raise DataError("A page of HTML is not for a terminal. Add --output page.html.")
-    view = pick(flags, "reference", "scale", "top", "anchor")
-    estimates: Estimates
+    refuse_idle_flags(options)
     with recorded() as said:
-        if drift.is_asked(flags):
-            model = model_of(flags)
-            estimates, view = (
-                drift.result_of(flags, model),
-                view | pick(flags, "at", "include_idle"),
-            )
-        else:
-            model, estimates = estimates_of(flags)
-    command, follow = shlex.join(["augment-pc", *words]), flags["follow"] or None
+        model = model_of(options)
+        estimates = estimates_of(options, model)
     page = model.report(
-        estimates, title=flags["title"], command=command, notes=said, follow=follow, **view
+        estimates,
+        title=options.page.title,
+        command=shlex.join(["augment-pc", *click.get_current_context().obj]),
+        notes=said,
+        follow=options.moment.follow or None,
+        **_view(options),
     )
-    send(page.as_html(), flags["output"])
+    send(page.as_html(), options.output.output)
 
 
-@commands.command(cls=Command)
-@together(options.DATA, options.method(_TUNABLE), options.PHANTOM, options.TUNING)
-@together(options.GRID, options.DRIFT, options.BACKTEST, options.PLOT, options.OUTPUT)
-def tune(**flags: Any) -> None:
+@_command(*_VALUES, groups.Backtest, without=("rho", "delta", "lam"))
+def tune(options: Options) -> None:
     """Print the score of each amount of regularization.
 
     \b
@@ -156,20 +169,23 @@ def tune(**flags: Any) -> None:
       augment-pc tune games.csv --plot curve.png
       augment-pc tune votes.jsonl --groups prompt --method ridge
     """
-    if drift.is_asked(flags):
-        return drift.tune(flags)
-    tuning = model_and_value(flags)[1]
-    assert isinstance(tuning, Tuning)
-    draw(flags["plot"], tuning.plot)
-    head = {"best": _described(tuning.best), "method": tuning.method, "notes": tuning.notes}
+    refuse_idle_flags(options)
+    model, cuts = over_time_if_asked(options, model_of(options)), options.backtest.backtest
+    if isinstance(model, History) and cuts is not None:
+        options.refuse(["plot"], "with --backtest")
+        table = model.backtest(regularizer_of(options), cuts=cuts, horizon=options.time.horizon)
+        table = table.reset_index("model").round(4)
+        return write(options.output, table, None, lambda: {"backtest": records(table)})
+    tuning = tuning_of(options, model)
+    draw(options.output.plot, tuning.plot)
+    best = _described(tuning.choice.best.abilities)
+    head = {"best": best, "method": tuning.method, "notes": tuning.notes}
     report = replace(tuning.summary(), notes=[])  # they were given as a warning
-    write(flags, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
+    write(options.output, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
 
 
-@commands.command(cls=Command)
-@together(options.DATA, options.VALUES, options.PHANTOM, options.TUNING)
-@together(options.PLOT, options.OUTPUT)
-def compare(**flags: Any) -> None:
+@_command(groups.Method, groups.Search, without=("method", "grid"))
+def compare(options: Options) -> None:
     """Print ordinary, ridge, pseudo-game and phantom fits side by side.
 
     \b
@@ -177,16 +193,18 @@ def compare(**flags: Any) -> None:
       augment-pc compare games.csv
       augment-pc compare games.csv --rho 2 --delta 0.1 --lam 0.5
     """
-    regularizers = [regularizer_of(flags, name) for name in ["none", *_TUNABLE]]
-    comparison = model_of(flags).compare(regularizers, **tuning_options(flags))
+    regularizers = [regularizer_of(options, name) for name in METHODS if name != "firth"]
+    comparison = model_of(options).compare(regularizers, **tuning_keywords(options))
     for note in comparison.notes:
         say(f"note: {note}")
-    draw(flags["plot"], comparison.plot)
+    draw(options.output.plot, comparison.plot)
     methods, abilities = comparison.methods, comparison.abilities
-    used = [_described(result.regularizer) for result in comparison.results.values()]
-    seen, rest = for_terminal(flags, abilities)
+    used = [
+        _described(result.fitted.regularizers.abilities) for result in comparison.results.values()
+    ]
+    seen, rest = for_terminal(options, abilities)
     write(
-        flags,
+        options.output,
         abilities,
         replace(comparison.summary(board=seen), notes=rest),
         lambda: (
@@ -196,9 +214,8 @@ def compare(**flags: Any) -> None:
     )
 
 
-@commands.command(cls=Command)
-@together(options.DATA, options.PLOT, options.OUTPUT)
-def check(**flags: Any) -> None:
+@_command()
+def check(options: Options) -> None:
     """Say whether the ordinary estimate exists, and why not.
 
     \b
@@ -206,21 +223,20 @@ def check(**flags: Any) -> None:
       augment-pc check games.csv
       augment-pc check games.csv --plot who_beat_whom.png
     """
-    model = model_of(flags)
+    model = model_of(options)
     diagnosis, frame = model.diagnose(), pd.DataFrame(index=model.competitors)
     for name in ("component", "strong_component"):
         groups = getattr(diagnosis, name + "s")
         frame[name] = pd.Series({one: at for at, group in enumerate(groups, 1) for one in group})
     for name in ("undefeated", "winless", "idle", "thinly_linked"):
         frame[name] = frame.index.isin(getattr(diagnosis, name))
-    draw(flags["plot"], model.plot_matrix)
+    draw(options.output.plot, model.plot_matrix)
     document = {"mle_exists": diagnosis.mle_exists} | vars(diagnosis)
-    write(flags, frame, repr(diagnosis), lambda: document)
+    write(options.output, frame, repr(diagnosis), lambda: document)
 
 
-@commands.command(cls=Command)
-@together(options.DATA, _REGULARIZER, options.CONSTRAINT, options.DRIFT, options.OUTPUT)
-def design(**flags: Any) -> None:
+@_command(*_VALUES, groups.Rows, without=("plot",))
+def design(options: Options) -> None:
     """Print every row of the augmented design.
 
     \b
@@ -228,18 +244,25 @@ def design(**flags: Any) -> None:
       augment-pc design games.csv --rho 1
       augment-pc design games.csv --delta 0.5 --format csv --output rows.csv
     """
-    if drift.is_asked(flags):
-        history = drift.history_of(flags, model_of(flags))
-        rows = history.design(drift.values(flags, history))
-    else:
-        model, chosen = model_and_value(flags, groups_only_tune=True)
-        rows = model.design(chosen, constraint=flags["constraint"])
+    refuse_idle_flags(options)
+    model = over_time_if_asked(options, model_of(options))
+    rows = model.design(values_of(options, model), constraint=options.rows.constraint)
     frame = rows.to_frame().set_index("kind")
-    write(flags, frame, None, lambda: {"rows": records(frame)})
+    write(options.output, frame, None, lambda: {"rows": records(frame)})
 
 
-def _described(regularizer: Regularizer | None) -> dict[str, object]:
-    if regularizer is None:
-        return {"method": "none"}
+def _view(options: Options) -> dict[str, Any]:
+    """The keywords of `leaderboard`."""
+    moment, errors_for = options.moment, options.errors.errors_for or None
+    return vars(options.view) | {
+        "at": moment.at,
+        "include_idle": moment.include_idle,
+        "errors_for": errors_for,
+    }
+
+
+def _described(regularizer: Regularizer) -> dict[str, object]:
+    """JSON has no infinity, so an endless half-life is null."""
     fields = {name: value for name, value in vars(regularizer).items() if value is not None}
-    return {"method": regularizer.name} | fields
+    finite = {name: None if value == math.inf else value for name, value in fields.items()}
+    return {"method": regularizer.name} | finite

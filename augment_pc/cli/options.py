@@ -1,29 +1,31 @@
 """The command's flags, in groups. Each has the name of the library's keyword."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any, get_type_hints
 
 import click
 
 from augment_pc.augment.design import CONSTRAINTS
-from augment_pc.cli.headings import Decorator, Heading, together
+from augment_pc.augment.firth import Firth
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.pseudo_games import PseudoGames
+from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.ridge import Ridge
+from augment_pc.cli.flags import Group, choice, flag
 from augment_pc.datasets import NAMES
+from augment_pc.display.text import listing
+from augment_pc.errors import DataError
 from augment_pc.inference.engines.fitting import ENGINES
 from augment_pc.inference.tuning import plans
 from augment_pc.inference.uncertainty import resampling
 from augment_pc.models.core import ERRORS
 from augment_pc.models.paired_comparison import TIES
 from augment_pc.numerics.links import LINKS
+from augment_pc.reading.columns.request import Labels
 from augment_pc.results.leaderboard import SCALES
 
-_TASK, _MODEL, _VIEW, _OUTPUT = Heading.TASK, Heading.MODEL, Heading.VIEW, Heading.OUTPUT
-_DRIFT, _REGULARIZER, _TUNING = Heading.DRIFT, Heading.REGULARIZER, Heading.TUNING
-_ERRORS, _COLUMNS, _RANKINGS, _FILE = (
-    Heading.ERRORS,
-    Heading.COLUMNS,
-    Heading.RANKINGS,
-    Heading.FILE,
-)
+METHODS = {kind.name: kind for kind in (Regularizer, Ridge, PseudoGames, Phantom, Firth)}
 _PATH = click.Path(dir_okay=False, readable=False, path_type=Path)
 
 
@@ -55,138 +57,231 @@ def _header(text: str) -> int:
     return text != "none" and int(text)
 
 
-DATA = together(
-    click.argument("file", required=False),
-    _TASK.choice("example", NAMES, "Use a bundled data set in place of FILE."),
-    _COLUMNS.flag("winner", "The winners' column.", "COLUMN"),
-    _COLUMNS.flag("loser", "The losers' column.", "COLUMN"),
-    _COLUMNS.flag("first", "The first, or home, side.", "COLUMN"),
-    _COLUMNS.flag("second", "The second side.", "COLUMN"),
-    _COLUMNS.flag("outcome", "1/0/0.5, W/L/D, a side or the winner's name.", "COLUMN"),
-    _COLUMNS.flag("scores", "Both sides' scores, or one column like 3-1.", "A,B", type=_columns),
-    _COLUMNS.flag(
-        "counts", "Wins, losses and ties, or one column of repeats.", "W,L,T", type=_columns
-    ),
-    _COLUMNS.flag(
-        "labels", "What the outcome's labels mean, or 'names'.", "X=1,Y=0,Z=skip", type=_labels
-    ),
-    _COLUMNS.flag("weights", "Each game's or ranking's weight.", "COLUMN"),
-    _COLUMNS.flag("neutral", "True at a neutral venue; 'none' ignores such a column.", "COLUMN"),
-    _COLUMNS.flag("venue", "Home, away or neutral, for the first side or the winner.", "COLUMN"),
-    _COLUMNS.flag("tied", "True where the game was a tie.", "COLUMN"),
-    _RANKINGS.flag("event", "The race or ballot.", "COLUMN"),
-    _RANKINGS.flag("competitor", "The name.", "COLUMN"),
-    _RANKINGS.flag("position", "The place, 1 for the best.", "COLUMN"),
-    _RANKINGS.flag("top-k", "An empty position is behind all others.", is_flag=True),
-    _FILE.flag("sheet", "The sheet of a workbook.", "NAME"),
-    _FILE.flag("encoding", "The text encoding, such as cp1250.", "NAME"),
-    _FILE.flag("delimiter", "One character, or 'tab'.", "CHAR"),
-    _FILE.flag("decimal", "The decimal mark, '.' or ','.", "CHAR"),
-    _FILE.flag("header", "The header's line, or 'none'.", "LINE", type=_header),
-    _FILE.flag("missing", "Markers of an empty cell.", "A,B", type=_columns),
-    _FILE.flag(
-        "keep",
-        "Use only the rows with this value, or with != all others.",
-        "COLUMN=VALUE",
-        multiple=True,
-    ),
-    _FILE.flag("aliases", "Other spellings and their names, or OTHER=NAME.", "FILE", multiple=True),
-    _FILE.flag("skip-bad", "Leave out rows that cannot be read, and count them.", is_flag=True),
-    _FILE.flag("keep-case", "Keep apart names that differ only in letter case.", is_flag=True),
-    _MODEL.flag("formula", "As 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT"),
-    _MODEL.flag("attributes", "A table by competitor, which predicts abilities.", "FILE"),
-    _MODEL.flag("ability", "A formula in the attributes.  [default: all of them]", "TEXT"),
-    _MODEL.flag("no-residual", "Make each ability its attributes' part alone.", is_flag=True),
-    _MODEL.choice("link", LINKS, "Bradley-Terry or Thurstone-Mosteller.", default="logit"),
-    _MODEL.flag("home-advantage", "Estimate the first side's advantage.", is_flag=True),
-    _MODEL.choice("ties", TIES, "Half a win, left out, or modelled.", default="half"),
-    _MODEL.flag("pseudo-ties", "Extra games that steady Davidson's ties.", "NUMBER", default=0.0),
-)
-VALUES = together(
-    _REGULARIZER.flag("rho", "The phantom's weight; tuned if absent.", "NUMBER", type=float),
-    _REGULARIZER.flag(
-        "delta", "The pseudo-games for each pair; tuned if absent.", "NUMBER", type=float
-    ),
-    _REGULARIZER.flag("lam", "The ridge penalty; tuned if absent.", "NUMBER", type=float),
-)
-PHANTOM = together(
-    _REGULARIZER.flag("strengths", "Those of several phantoms.", "-1,0,1", type=_numbers),
-    _REGULARIZER.flag(
-        "centres", "Names and known abilities, at which their phantoms stand.", "FILE"
-    ),
-)
-GRID = _TUNING.flag("grid", "The values to try.", "A,B,...", type=_numbers)
-TUNING = together(
-    _TUNING.choice("tune", plans.METHODS, "How to choose the value.  [default: as suits the data]"),
-    _TUNING.flag("folds", "The number of folds, or a column of them.", "N|COLUMN", type=_folds),
-    _TUNING.flag("groups", "Keep these groups whole in folds and resamples.", "COLUMN"),
-    _TUNING.choice("holdout", plans.HOLDOUTS, "What a fold is made of.", default="games"),
-    _TUNING.flag("seed", "For folds and resamples.", "N", default=0),
-)
-WALD = together(
-    _REGULARIZER.choice("engine", ENGINES, "What does the fitting.", default="auto"),
-    _ERRORS.choice(
-        "errors", ERRORS, "Take a tuned value as known, or use a sandwich.", default="auto"
-    ),
-    _ERRORS.flag("cluster", "Use sandwich errors, clustered by this.", "COLUMN"),
-)
-POSTERIOR = together(
-    _ERRORS.flag("posterior", "Take intervals from this many posterior draws.", "N", type=int),
-    _ERRORS.flag("jobs", "Workers for the draws; -1 for all.", "N", type=int),
-)
-BOOTSTRAP = together(
-    _ERRORS.flag("bootstrap", "Take intervals from this many replicates.", "N", type=int),
-    _ERRORS.choice("resample", resampling.METHODS, "The kind of bootstrap.", default="bayesian"),
-)
-ERRORS_FOR = _ERRORS.flag(
-    "errors-for", "Work out errors only for these; repeat it.", "NAME", multiple=True
-)
-VIEW = together(
-    _VIEW.flag("top", "Show only the best N.", "N", type=click.IntRange(1)),
-    _VIEW.choice("scale", SCALES, "The abilities' scale.", default="log-odds"),
-    _VIEW.flag("reference", "Measure from this competitor, not the mean.", "NAME"),
-    _VIEW.flag("anchor", "The Elo rating of the mean or the reference.", "RATING", type=float),
-)
-FIXTURES = together(
-    _TASK.flag(
-        "match", "Predict this game, with A at home; repeat it.", "A B", nargs=2, multiple=True
-    ),
-    _TASK.flag("fixtures", "Predict the games that this file lists.", "FILE"),
-    _TASK.flag("fixtures-sheet", "Their sheet, in that workbook or else in the main one.", "NAME"),
-    _TASK.flag("neutral-site", "Predict every game as at a neutral venue.", is_flag=True),
-)
-PAGE = together(
-    _OUTPUT.flag("output", "Write the page here, and not to standard output.", "FILE", type=_PATH),
-    _OUTPUT.flag("title", "The page's title.", "TEXT"),
-)
-DRIFT = together(
-    _DRIFT.flag("drift", "Let abilities change over time.", is_flag=True),
-    _DRIFT.flag("time", "The dates, seasons or rounds; found if absent.", "COLUMN"),
-    _DRIFT.flag("dayfirst/--monthfirst", "How to read dates such as 03/04/2021.", default=None),
-    _DRIFT.flag("period", "Within which an ability is constant: year, month, 14D, 1.", "LENGTH"),
-    _DRIFT.flag(
-        "half-life", "Of an ability's memory, as 1500D or '4 years'; tuned if absent.", "LENGTH"
-    ),
-    _DRIFT.flag("horizon", "How far ahead tuning forecasts.", "LENGTH"),
-)
-GAMES_AT = _DRIFT.flag("at", "One date for all the games.  [default: each one's own]", "DATE")
-DRIFT_VIEW = together(
-    _DRIFT.flag("at", "The leaderboard's date.  [default: the last game's]", "DATE"),
-    _DRIFT.flag("include-idle", "List the long idle too.", is_flag=True),
-    _DRIFT.flag("follow", "Whose trajectory to give; repeat it.", "NAME", multiple=True),
-)
-TRAJECTORIES = _DRIFT.flag("trajectories", "Print every period, not the leaderboard.", is_flag=True)
-BACKTEST = _DRIFT.flag("backtest", "Score forecasts from this many cuts.", "N", type=int)
-CONSTRAINT = _VIEW.choice("constraint", CONSTRAINTS, "What pins the last ability.", default="sum")
-PLOT = _OUTPUT.flag("plot", "Draw a picture too: png, svg or pdf.", "FILE", type=_PATH)
-OUTPUT = together(
-    _OUTPUT.choice(
-        "format", ["table", "csv", "json", "html", "latex"], "Of the output.", default="table"
-    ),
-    _OUTPUT.flag("output", "Write here, and not to standard output.", "FILE", type=_PATH),
-)
+@dataclass(frozen=True)
+class Task(Group):
+    heading = "What to work on"
+    example: str | None = choice(NAMES, "Use a bundled data set in place of FILE.")
 
 
-def method(choices: Iterable[str]) -> Decorator:
-    """The flag that picks one of these regularizers."""
-    return _REGULARIZER.choice("method", choices, "The regularizer.  [default: phantom]")
+@dataclass(frozen=True)
+class Fixtures(Group):
+    heading = Task.heading
+    match: tuple[tuple[str, str], ...] = flag(
+        "Predict this game, with A at home; repeat it.", "A B", (), nargs=2
+    )
+    fixtures: str | None = flag("Predict the games that this file lists.", "FILE")
+    fixtures_sheet: str | None = flag(
+        "Their sheet, in that workbook or else in the main one.", "NAME"
+    )
+    neutral_site: bool = flag("Predict every game as at a neutral venue.", default=False)
+
+
+@dataclass(frozen=True)
+class Form(Group):
+    heading = "The model"
+    formula: str | None = flag("As 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT")
+    attributes: str | None = flag("A table by competitor, which predicts abilities.", "FILE")
+    ability: str | None = flag("A formula in the attributes.  [default: all of them]", "TEXT")
+    no_residual: bool = flag("Make each ability its attributes' part alone.", default=False)
+    link: str = choice(LINKS, "Bradley-Terry or Thurstone-Mosteller.", "logit")
+    home_advantage: bool = flag("Estimate the first side's advantage.", default=False)
+    ties: str = choice(TIES, "Half a win, left out, or modelled.", "half")
+    pseudo_ties: float = flag("Extra games that steady Davidson's ties.", "NUMBER", 0.0)
+
+
+@dataclass(frozen=True)
+class View(Group):
+    heading = "What is shown"
+    top: int | None = flag("Show only the best N.", "N", type=click.IntRange(1))
+    scale: str = choice(SCALES, "The abilities' scale.", "log-odds")
+    reference: str | None = flag("Measure from this competitor, not the mean.", "NAME")
+    anchor: float | None = flag(
+        "The Elo rating of the mean or the reference.", "RATING", type=float
+    )
+
+
+@dataclass(frozen=True)
+class Output(Group):
+    heading = "The output"
+    plot: Path | None = flag("Draw a picture too: png, svg or pdf.", "FILE", type=_PATH)
+    format: str = choice(["table", "csv", "json", "html", "latex"], "Of the output.", "table")
+    output: Path | None = flag("Write here, and not to standard output.", "FILE", type=_PATH)
+
+
+@dataclass(frozen=True)
+class Page(Group):
+    heading = Output.heading
+    title: str | None = flag("The page's title.", "TEXT")
+
+
+@dataclass(frozen=True)
+class Rows(Group):
+    heading = View.heading
+    constraint: str = choice(CONSTRAINTS, "What pins the last ability.", "sum")
+
+
+@dataclass(frozen=True)
+class Time(Group):
+    heading = "Abilities that change"
+    drift: bool = flag("Let abilities change over time.", default=False)
+    time: str | None = flag("The dates, seasons or rounds; found if absent.", "COLUMN")
+    dayfirst: bool | None = flag("How to read dates such as 03/04/2021.", opposite="/--monthfirst")
+    period: str | None = flag("Within which an ability is constant: year, month, 14D, 1.", "LENGTH")
+    half_life: str | None = flag(
+        "Of an ability's memory, as 1500D or '4 years'; tuned if absent.", "LENGTH"
+    )
+    horizon: str | None = flag("How far ahead tuning forecasts.", "LENGTH")
+
+
+@dataclass(frozen=True)
+class Moment(Group):
+    heading = Time.heading
+    at: str | None = flag("The date.  [default: the last game's, or each fixture's own]", "DATE")
+    include_idle: bool = flag("List the long idle too.", default=False)
+    follow: tuple[str, ...] = flag("Whose trajectory to give; repeat it.", "NAME", ())
+    trajectories: bool = flag("Print every period, not the leaderboard.", default=False)
+
+
+@dataclass(frozen=True)
+class Backtest(Group):
+    heading = Time.heading
+    backtest: int | None = flag("Score forecasts from this many cuts.", "N", type=int)
+
+
+@dataclass(frozen=True)
+class Method(Group):
+    heading = "The regularizer"
+    method: str | None = choice(METHODS, "The regularizer.  [default: phantom]")
+    rho: float | None = flag("The phantom's weight; tuned if absent.", "NUMBER", type=float)
+    delta: float | None = flag(
+        "The pseudo-games for each pair; tuned if absent.", "NUMBER", type=float
+    )
+    lam: float | None = flag("The ridge penalty; tuned if absent.", "NUMBER", type=float)
+    strengths: list[float] | None = flag("Those of several phantoms.", "-1,0,1", type=_numbers)
+    centres: str | None = flag("Names and known abilities, at which their phantoms stand.", "FILE")
+
+
+@dataclass(frozen=True)
+class Search(Group):
+    heading = "Choosing its value"
+    tune: str | None = choice(
+        plans.METHODS, "How to choose the value.  [default: as suits the data]"
+    )
+    folds: int | str | None = flag(
+        "The number of folds, or a column of them.", "N|COLUMN", type=_folds
+    )
+    groups: str | None = flag("Keep these groups whole in folds and resamples.", "COLUMN")
+    holdout: str = choice(plans.HOLDOUTS, "What a fold is made of.", "games")
+    seed: int = flag("For folds and resamples.", "N", 0)
+    grid: list[float] | None = flag("The values to try.", "A,B,...", type=_numbers)
+
+
+@dataclass(frozen=True)
+class Errors(Group):
+    heading = "Errors and intervals"
+    engine: str = choice(ENGINES, "What does the fitting.", "auto")
+    errors: str = choice(ERRORS, "Take a tuned value as known, or use a sandwich.", "auto")
+    cluster: str | None = flag("Use sandwich errors, clustered by this.", "COLUMN")
+    posterior: int | None = flag("Take intervals from this many posterior draws.", "N", type=int)
+    jobs: int | None = flag("Workers for the draws; -1 for all.", "N", type=int)
+    bootstrap: int | None = flag("Take intervals from this many replicates.", "N", type=int)
+    resample: str = choice(resampling.METHODS, "The kind of bootstrap.", "bayesian")
+    errors_for: tuple[str, ...] = flag("Work out errors only for these; repeat it.", "NAME", ())
+
+
+@dataclass(frozen=True)
+class Columns(Group):
+    heading = "The file's columns, if they are not found"
+    winner: str | None = flag("The winners' column.", "COLUMN")
+    loser: str | None = flag("The losers' column.", "COLUMN")
+    first: str | None = flag("The first, or home, side.", "COLUMN")
+    second: str | None = flag("The second side.", "COLUMN")
+    outcome: str | None = flag("1/0/0.5, W/L/D, a side or the winner's name.", "COLUMN")
+    scores: list[str] | None = flag(
+        "Both sides' scores, or one column like 3-1.", "A,B", type=_columns
+    )
+    counts: list[str] | None = flag(
+        "Wins, losses and ties, or one column of repeats.", "W,L,T", type=_columns
+    )
+    labels: Labels | None = flag(
+        "What the outcome's labels mean, or 'names'.", "X=1,Y=0,Z=skip", type=_labels
+    )
+    weights: str | None = flag("Each game's or ranking's weight.", "COLUMN")
+    neutral: str | None = flag("True at a neutral venue; 'none' ignores such a column.", "COLUMN")
+    venue: str | None = flag("Home, away or neutral, for the first side or the winner.", "COLUMN")
+    tied: str | None = flag("True where the game was a tie.", "COLUMN")
+
+
+@dataclass(frozen=True)
+class Rankings(Group):
+    heading = "The columns of rankings"
+    event: str | None = flag("The race or ballot.", "COLUMN")
+    competitor: str | None = flag("The name.", "COLUMN")
+    position: str | None = flag("The place, 1 for the best.", "COLUMN")
+    top_k: bool = flag("An empty position is behind all others.", default=False)
+
+
+@dataclass(frozen=True)
+class File(Group):
+    heading = "Reading the file"
+    sheet: str | None = flag("The sheet of a workbook.", "NAME")
+    encoding: str | None = flag("The text encoding, such as cp1250.", "NAME")
+    delimiter: str | None = flag("One character, or 'tab'.", "CHAR")
+    decimal: str | None = flag("The decimal mark, '.' or ','.", "CHAR")
+    header: int | None = flag("The header's line, or 'none'.", "LINE", type=_header)
+    missing: list[str] | None = flag("Markers of an empty cell.", "A,B", type=_columns)
+    keep: tuple[str, ...] = flag(
+        "Use only the rows with this value, or with != all others.", "COLUMN=VALUE", ()
+    )
+    aliases: tuple[str, ...] = flag("Other spellings and their names, or OTHER=NAME.", "FILE", ())
+    skip_bad: bool = flag("Leave out rows that cannot be read, and count them.", default=False)
+    keep_case: bool = flag("Keep apart names that differ only in letter case.", default=False)
+
+
+@dataclass(frozen=True)
+class Options:
+    """All that the user said, in the order of the help. A flag that a command lacks is default."""
+
+    path: str | None
+    task: Task
+    fixtures: Fixtures
+    form: Form
+    view: View
+    rows: Rows
+    output: Output
+    page: Page
+    time: Time
+    moment: Moment
+    backtest: Backtest
+    method: Method
+    search: Search
+    errors: Errors
+    columns: Columns
+    rankings: Rankings
+    file: File
+
+    @classmethod
+    def of(cls, flags: dict[str, Any]) -> "Options":
+        """From click's values."""
+        groups = {
+            name: group(**{one.name: flags[one.name] for one in fields(group) if one.name in flags})
+            for name, group in GROUPS.items()
+        }
+        return cls(flags["file"], **groups)
+
+    def given(self, *names: str) -> list[str]:
+        """Those of the named flags that say something other than the default."""
+        found = {name for group in GROUPS for name in getattr(self, group).given()}
+        return [name for name in names if name in found]
+
+    def refuse(self, names: list[str], reason: str) -> None:
+        """Refuse flags that would have no effect."""
+        if idle := self.given(*names):
+            spelt = listing(["--" + name.replace("_", "-") for name in idle])
+            them = "them" if idle[1:] else "it"
+            raise DataError(f"{spelt} cannot be used {reason}. Leave {them} out.")
+
+
+GROUPS: dict[str, Any] = {
+    name: kind for name, kind in get_type_hints(Options).items() if name != "path"
+}

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
+from augment_pc.cli.options import Options, Output
 from augment_pc.display import tables
 from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import plain
@@ -41,8 +42,9 @@ def say_effects(effects: pd.DataFrame) -> None:
         say(f"{name}: {row['estimate']:.4g} (standard error {row['se']:.4g})")
 
 
-def check_targets(source: str | Path, output: Path | None, plot: Path | None) -> None:
+def check_targets(source: str | Path, targets: Output) -> None:
     """Refuse, before any work, files that cannot be written or must not be."""
+    output, plot = targets.output, targets.plot
     if plot and plot.suffix.lower() not in _PICTURES:
         raise DataError(f"--plot must end in one of {', '.join(_PICTURES)}; got {plain(plot)}.")
     if output and plot and os.path.realpath(output) == os.path.realpath(plot):
@@ -70,22 +72,22 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return frame.astype(object).where(is_known, None).to_dict("records")
 
 
-def for_terminal(flags: dict[str, Any], board: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def for_terminal(options: Options, board: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """A long leaderboard's ends and a note, for a person at a terminal. All others get it whole."""
-    is_watched = flags["format"] == "table" and sys.stdout and sys.stdout.isatty()
-    if not is_watched or flags["output"] or flags.get("top"):
+    is_watched = options.output.format == "table" and sys.stdout and sys.stdout.isatty()
+    if not is_watched or options.output.output or options.view.top:
         return board, []
     return ends(board, _SCROLLABLE, "--output FILE, or a pipe as in '| less',")
 
 
 def write(
-    flags: dict[str, Any],
+    target: Output,
     frame: pd.DataFrame,
     report: Summary | str | None,
     document: Callable[[], dict[str, Any]],
 ) -> None:
     """CSV is the frame, JSON the document, and the rest the report or else the frame."""
-    form = flags["format"]
+    form = target.format
     if form == "csv":
         text = _csv(frame)
     elif form == "json":
@@ -95,10 +97,10 @@ def write(
     else:
         text = report if report and form == "table" else tables.RENDERERS[form](frame, None)
     # People read a table in their terminal's encoding. Programs get UTF-8.
-    is_shown = form == "table" and not flags["output"]
+    is_shown = form == "table" and not target.output
     send(
         text + "\n",
-        flags["output"],
+        target.output,
         (is_shown and getattr(sys.stdout, "encoding", None)) or "utf-8",
     )
 

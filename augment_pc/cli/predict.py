@@ -2,71 +2,74 @@
 
 import pandas as pd
 
-from augment_pc.cli import drift
-from augment_pc.cli.estimates import estimates_of
-from augment_pc.cli.inputs import Flags, aliases_of, model_of, refuse
+from augment_pc.cli.estimates import estimates_of, refuse_idle_flags
+from augment_pc.cli.inputs import aliases_of, model_of
+from augment_pc.cli.options import Options
 from augment_pc.cli.output import records, write
 from augment_pc.display.summary import Summary
 from augment_pc.errors import DataError
 from augment_pc.models.model import Model
-from augment_pc.results.bootstrap import Bootstrap
 
 
-def predict(flags: Flags) -> None:
-    """Fit the games that were played, and print the chances in the others."""
-    is_drifting = drift.is_asked(flags)
-    if flags["match"]:
-        refuse(flags, ["fixtures", "fixtures_sheet"], "with --match")
-    if not (flags["home_advantage"] or flags["formula"]):
-        refuse(flags, ["neutral_site"], "without --home-advantage, as no venue then counts")
-    model = model_of(flags)
-    games, neutral = _games(flags, model), flags["neutral_site"] or None
-    if is_drifting:
-        result = drift.result_of(flags, model)
-        table = result.predict_fixtures(games, flags["at"], neutral=neutral)
-        facts = result.summary(board=table).facts
-    else:
-        estimates = estimates_of(flags, model)[1]
-        assert not isinstance(estimates, Bootstrap)
-        table = estimates.predict_fixtures(games, neutral=neutral)
-        facts = estimates.summary(board=table).facts
-    note, table = _note(flags, table), table.set_index(table.columns[0])
+def predict(options: Options) -> None:
+    """Print the chances in the file's unplayed games, or in others.
+
+    \b
+    Examples:
+      augment-pc predict league.csv --home-advantage --ties davidson
+      augment-pc predict results.csv --fixtures next_round.csv
+      augment-pc predict history.csv --drift --match Ana Bo
+    """
+    refuse_idle_flags(options)
+    if options.fixtures.match:
+        options.refuse(["fixtures", "fixtures_sheet"], "with --match")
+    if not (options.form.home_advantage or options.form.formula):
+        options.refuse(["neutral_site"], "without --home-advantage, as no venue then counts")
+    model = model_of(options)
+    games, neutral = _games(options, model), options.fixtures.neutral_site or None
+    estimates = estimates_of(options, model)
+    table = estimates.predict_fixtures(games, options.moment.at, neutral=neutral)
+    note, table = _note(options, table), table.set_index(table.columns[0])
     shown = table.drop(columns="newcomer")
     if table["newcomer"].any():
         shown["newcomer"] = table["newcomer"].map({True: "yes", False: ""})
+    facts = estimates.fitted.facts()
     facts = {name: facts[name] for name in ("Data", "Regularizer")}
     write(
-        flags,
+        options.output,
         table,
         Summary(f"Predictions of a {model.title} model", facts, [shown], [note]),
         lambda: {"model": model.title, "intervals": note, "predictions": records(table)},
     )
 
 
-def _games(flags: Flags, model: Model) -> pd.DataFrame:
-    source, sheet = flags["match"] or flags["fixtures"], flags["fixtures_sheet"]
+def _games(options: Options, model: Model) -> pd.DataFrame:
+    source, sheet = (
+        options.fixtures.match or options.fixtures.fixtures,
+        options.fixtures.fixtures_sheet,
+    )
     if source is None and sheet is None:
         return model.fixtures()
-    source = source or flags["file"]
-    if source is None or source == flags["file"] == "-":
+    source = source or options.path
+    if source is None or source == options.path == "-":
         raise DataError("Give --fixtures the path of a file.")
-    encoding, merge_case = flags["encoding"], not flags["keep_case"]
+    encoding, merge_case = options.file.encoding, not options.file.keep_case
     return model.fixtures(
-        source, sheet=sheet, encoding=encoding, merge_case=merge_case, aliases=aliases_of(flags)
+        source, sheet=sheet, encoding=encoding, merge_case=merge_case, aliases=aliases_of(options)
     )
 
 
-def _note(flags: Flags, table: pd.DataFrame) -> str:
+def _note(options: Options, table: pd.DataFrame) -> str:
     """What the numbers mean."""
     wins = {
         "davidson": ", with a tie as no win",
         "drop": ", if either does",
         "half": ", with any tie as half a win",
     }
-    ties = "davidson" if "tie" in table else flags["ties"]  # rankings can have ties too
-    venue = " at home" if flags["home_advantage"] and "venue" not in table else ""
-    kind = "posterior" if flags["posterior"] else "Wald"
+    ties = "davidson" if "tie" in table else options.form.ties  # rankings can have ties too
+    venue = " at home" if options.form.home_advantage and "venue" not in table else ""
+    kind = [*options.given("posterior", "bootstrap"), "Wald"][0]
     return (
         f"The probability is that the first side wins{venue}{wins[ties]}. "
-        f"Lower and upper are a 95% {kind} interval for it."
-    )
+        f"Lower and upper are a 95% {kind} interval for it. {table.attrs.get('note', '')}"
+    ).rstrip()

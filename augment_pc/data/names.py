@@ -94,9 +94,18 @@ def locate(competitors: pd.Index, names: Iterable[Hashable], *, unseen: str | No
     return found
 
 
-def parameter_names(competitors: pd.Index) -> list[str]:
-    """The label of each ability among the parameters."""
-    return distinct(f"ability[{name}]" for name in competitors.tolist())
+def owners(abilities: pd.Index) -> pd.Index:
+    """The competitor of each ability. Over time, an ability's label has its period too."""
+    return abilities.get_level_values(0)
+
+
+def ability_names(abilities: pd.Index) -> pd.Index:
+    """One name for each ability: over time, such as 'Ana at 2020'."""
+    if not isinstance(abilities, pd.MultiIndex):
+        return abilities
+    times = abilities.levels[1].astype(str)[abilities.codes[1]]
+    both = zip(owners(abilities), times, strict=True)
+    return as_index(distinct(f"{name} at {time}" for name, time in both))
 
 
 def tidy(name: str) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.games import AWAY, TIE, Games
+from augment_pc.data.names import ability_names
 from augment_pc.display.text import distinct
 from augment_pc.errors import TooLargeError, check_dense
 from augment_pc.numerics.columns import (
@@ -96,14 +97,17 @@ class Covariates:
         code, head = _distinct_rows(frame.to_numpy())
         return cls(list(frame.columns), frame.to_numpy(float)[head], code)
 
-    def with_terms(
-        self, labels: dict[str, pd.Index], sparse: Sparse, offset: Array
-    ) -> "Covariates":
-        """With further terms, whose columns and offset have a row for each game."""
+    def with_term(self, labels: pd.Index, sparse: Sparse, offset: Array) -> "Covariates":
+        """With a further term, named as its labels are. The arrays have a row for each game."""
         own = np.broadcast_to(self.code, len(offset)).astype(np.intp)
+        if self.sparse is not None:
+            sparse = scipy.sparse.hstack([self.sparse[own], sparse], format="csr")
+        if self.offset is not None:
+            offset = offset + self.offset[own]
         code, head = _distinct_rows(own, *padded(sparse), offset)
+        named = self.labels | ({str(labels.name): labels} if len(labels) else {})
         offsets = offset[head] if offset.any() else None
-        return Covariates(self.names, self.values[own[head]], code, labels, sparse[head], offsets)
+        return Covariates(self.names, self.values[own[head]], code, named, sparse[head], offsets)
 
 
 class Pairs:
@@ -207,6 +211,11 @@ class Pairs:
         keys += outcome
         return keys
 
+    def with_term(self, labels: pd.Index, sparse: Sparse, offset: Array) -> "Pairs":
+        """The same games, with a further term: see `Covariates.with_term`."""
+        covariates = self._covariates.with_term(labels, sparse, offset)
+        return Pairs(self.competitors, self.games, covariates, self.attributes, self._has_residual)
+
     def remade(self, competitors: pd.Index, games: Games, which: Array, owners: Array) -> "Pairs":
         """The pairs of `games`, which are those of our own that a mask picks, numbered anew.
 
@@ -234,6 +243,16 @@ class Pairs:
         pooled = pd.Series(games.counts()).groupby([slot, games.weights()]).sum()
         slot, weight = (pooled.index.get_level_values(level).to_numpy() for level in (0, 1))
         return Sample(slot, pooled.to_numpy(), weight)
+
+
+def parameter_names(
+    abilities: pd.Index, terms: dict[str, TermColumns], effects: list[str]
+) -> list[str]:
+    """A name for each ability, each parameter of a further term, and each effect."""
+    labels = {"ability": ability_names(abilities)}
+    labels |= {name: one.labels for name, one in terms.items() if name not in (ABILITIES, EFFECTS)}
+    listed = [f"{term}[{label}]" for term, own in labels.items() for label in own.tolist()]
+    return distinct([*listed, *effects])
 
 
 def records(graph: SparseColumns, outcomes: Array) -> Array:

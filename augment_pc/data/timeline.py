@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy
 
+from augment_pc.data.clock import Clock, as_days
 from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array
 
@@ -13,20 +15,16 @@ from augment_pc.numerics.links import Array
 class Blend(NamedTuple):
     """Abilities at any times, each a mix of the fitted ones `before` and `after` it.
 
-    `fresh` is the share of the prior's variance that those two do not account for.
+    `innovation` is the share of the prior's variance that those two do not account for.
     """
 
     before: Array
     after: Array
     of_before: Array
     of_after: Array
-    fresh: Array
+    innovation: Array
 
-    def of(self, abilities: Array) -> Array:
-        """The mixes."""
-        return self.of_before * abilities[self.before] + self.of_after * abilities[self.after]
-
-    def lines(self, size: int) -> Sparse:
+    def matrix(self, size: int) -> Sparse:
         """The matrix that gives the mixes from `size` parameters."""
         shares = np.column_stack([self.of_before, self.of_after]).ravel()
         columns = np.column_stack([self.before, self.after]).ravel()
@@ -52,6 +50,18 @@ class Timeline:
         else:
             found, numbers = np.unique(keys, return_inverse=True)
         return cls(*np.divmod(found, len(starts)), starts), numbers
+
+    @classmethod
+    def from_labels(cls, labels: pd.MultiIndex) -> "Timeline":
+        """The inverse of `labels`."""
+        times = labels.levels[1]
+        starts = as_days(times) if isinstance(times, pd.DatetimeIndex) else times.to_numpy(float)
+        return cls(labels.codes[0].astype(int), labels.codes[1].astype(int), starts)
+
+    def labels(self, competitors: pd.Index, clock: Clock) -> pd.MultiIndex:
+        """Each ability's competitor and time, as the user knows them."""
+        levels, codes = [competitors, clock.labels(self.starts)], [self.competitor, self.period]
+        return pd.MultiIndex(levels, codes, names=["competitor", "time"], verify_integrity=False)
 
     def __len__(self) -> int:
         return len(self.competitor)
@@ -86,5 +96,5 @@ class Timeline:
             after,
             of_before=kept_before * lost_after / lost,
             of_after=kept_after * lost_before / lost,
-            fresh=lost_before * lost_after / lost,
+            innovation=lost_before * lost_after / lost,
         )

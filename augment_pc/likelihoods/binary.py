@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from augment_pc.data.pairs import Pairs, Sample
+from augment_pc.data.pairs import Sample
 from augment_pc.likelihoods.likelihood import CaseDeletion, SeparationConstraints, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.columns import Sparse
@@ -71,6 +71,3 @@ class Binary(Paired):
         side, pair = np.nonzero([self.wins, self.losses])
         sign = 1.0 - 2 * side
         return SeparationConstraints(pair, sign, sign[:, None] * self.matrix.dense[pair])
-
-    def binomial(self, need: str) -> Pairs:
-        return self.pairs

@@ -111,12 +111,6 @@ class Davidson(Paired):
             pair, sign, np.column_stack([sign[:, None] * self.matrix.dense[pair], tie])
         )
 
-    def binomial(self, need: str) -> Pairs:
-        raise DataError(
-            f"{need} needs games with two outcomes, and Davidson's model has three. "
-            "Use ties='half' or 'drop' for it."
-        )
-
 
 def log_chances(gaps: Array, log_tie: Array | float) -> Array:
     """The logs of the chances of a win, a loss and a tie."""

@@ -3,17 +3,20 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from augment_pc.data.games import Games
 from augment_pc.data.pairs import ABILITIES, Pairs, Sample, TermColumns
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError
-from augment_pc.numerics.columns import Sparse, SparseColumns
+from augment_pc.likelihoods.combinations import Feature
+from augment_pc.numerics.columns import Sparse, SparseColumns, placed
 from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import Array, Link
 from augment_pc.numerics.model_matrix import ModelMatrix
@@ -141,12 +144,21 @@ class Likelihood(ABC):
         """The linear predictor: how far each row of the `matrix` favours its first side."""
         return self.matrix.predictor(x)
 
-    def reported(self, x: Array) -> Array:
-        """`x`, or each row of it, with the attributes' part added to each ability."""
-        if self.loadings is None:
-            return x
-        abilities, effects = np.split(x, [self.graph.size], axis=-1)
-        return np.concatenate([abilities + effects @ self.loadings.T, effects], axis=-1)
+    @property
+    @abstractmethod
+    def features(self) -> list[Feature]:
+        """What bears on which regularizers and questions suit this model."""
+
+    @cached_property
+    def reported(self) -> Sparse:
+        """The matrix that gives each whole ability, and then the other parameters, from x."""
+        count, start = len(self.competitors), self.abilities.stop
+        whole = scipy.sparse.eye_array(count, start, format="csr")
+        whole = placed(whole, 0, self.size)
+        if self.loadings is not None:
+            whole = whole + placed(self.loadings, self.effects.start, self.size)
+        rest = scipy.sparse.eye_array(self.size - start, self.size, k=start)
+        return scipy.sparse.vstack([whole, rest], format="csr")
 
     def describe(self) -> str:
         """The size of the data, in words."""
@@ -278,5 +290,5 @@ class Likelihood(ABC):
         return self.records().sum(axis=0)
 
     @abstractmethod
-    def binomial(self, need: str) -> Pairs:
-        """The data as rows of a binomial GLM, or a refusal that begins with `need`."""
+    def binomial(self) -> Pairs:
+        """The data as rows of a binomial GLM, if the `features` allow a design."""

@@ -10,6 +10,7 @@ import scipy
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, TermColumns, records
+from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood
 from augment_pc.numerics.columns import Sparse, scaled_rows
 from augment_pc.numerics.links import Array, Link
@@ -31,6 +32,18 @@ class Paired(Likelihood):
     @property
     def terms(self) -> dict[str, TermColumns]:
         return self.pairs.terms
+
+    @property
+    def features(self) -> list[Feature]:
+        traits = {
+            Feature.PROBIT: self.link.name == "probit",
+            Feature.DAVIDSON: self.has_ties,
+            Feature.TEAMS: self.results.partners is not None and bool(self.abilities.stop),
+        }
+        return [feature for feature, is_there in traits.items() if is_there]
+
+    def binomial(self) -> Pairs:
+        return self.pairs
 
     def outcomes(self) -> Array:
         """The totals as wins, losses and ties by row."""

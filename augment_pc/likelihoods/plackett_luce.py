@@ -12,7 +12,8 @@ from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
 from augment_pc.data.pairs import Pairs, Sample, records
 from augment_pc.data.rankings import Rankings
-from augment_pc.errors import DataError, check_dense
+from augment_pc.errors import check_dense
+from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood, Sites
 from augment_pc.numerics.columns import PairGraph, Sparse
 from augment_pc.numerics.curvature import Expansion
@@ -243,12 +244,12 @@ class RankingLikelihood(Likelihood):
         weights = np.repeat(self.totals, self.rankings.lengths)
         return np.bincount(self.rankings.members, weights, self.graph.size)
 
-    def binomial(self, need: str) -> Pairs:
-        if self.rankings.lengths.max() > 2 or self.names:
-            raise DataError(
-                f"{need} needs games between two sides, and a longer or a tied ranking is "
-                "not a binomial row. Use Phantom, PseudoGames or Ridge on the Newton engine."
-            )
+    @property
+    def features(self) -> list[Feature]:
+        is_long = self.rankings.lengths.max() > 2 or bool(self.names)
+        return [Feature.RANKINGS, Feature.LONG_RANKINGS] if is_long else [Feature.RANKINGS]
+
+    def binomial(self) -> Pairs:
         winner, loser = self.rankings.members.reshape(-1, 2).T
         no = np.zeros(len(winner), bool)
         return Pairs(self.competitors, Games(winner, loser, no.view(np.int8), no, self.totals))

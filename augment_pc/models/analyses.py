@@ -1,55 +1,86 @@
-"""What both models build on a fit: comparisons, draws, time and diagnoses."""
+"""What a model with constant abilities adds to a fit: tuning, comparisons, terms and diagnoses."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 
+from augment_pc.augment.by_term import Regularization, Regularizers
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import Regularizer, as_regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
 from augment_pc.data.clock import Length, Periods
+from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.display import plots
-from augment_pc.display.text import distinct
-from augment_pc.errors import (
-    AugmentError,
-    DataError,
-    NoFiniteEstimateError,
-    check_dense,
-    check_whole,
-)
-from augment_pc.inference.drift.record import TimedGames
+from augment_pc.display.text import distinct, quoted
+from augment_pc.errors import AugmentError, DataError, NoFiniteEstimateError, check_dense
 from augment_pc.inference.engines import existence
 from augment_pc.inference.engines.objective import Objective
-from augment_pc.inference.tuning.choice import by_posterior, choose
+from augment_pc.inference.tuning.choice import choose, choose_by_plan
 from augment_pc.inference.tuning.plans import Plan, make_plan
-from augment_pc.inference.tuning.posterior import ValuePosterior
 from augment_pc.inference.tuning.scoring import Path
-from augment_pc.inference.tuning.search import check_grid, check_tunable, default_range
-from augment_pc.inference.uncertainty import bootstrap, sampler
+from augment_pc.inference.tuning.search import check_grid, default_range
+from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.likelihoods.over_time import TimedGames
+from augment_pc.likelihoods.paired import Paired
 from augment_pc.models.core import Core
 from augment_pc.models.history import History
 from augment_pc.reading.columns.origin import RowLabels
-from augment_pc.results.bootstrap import Bootstrap
+from augment_pc.results.calendar import Calendar
 from augment_pc.results.comparison import Comparison
-from augment_pc.results.posterior import Posterior
-from augment_pc.results.result import Result, fitted_of
-from augment_pc.results.tuning import Tuning, choice_of
+from augment_pc.results.result import Result
+from augment_pc.results.tuning import Tuning
+from augment_pc.terms.term import Matchups, Term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 class Analyses(Core):
-    """The part of every model that goes beyond one fit."""
+    """The part of a model with constant abilities that goes beyond one fit."""
+
+    def tune(
+        self,
+        regularizer: Regularization = None,
+        *,
+        method: str | None = None,
+        folds: "int | RowLabels" = None,
+        grid: Iterable[float] | None = None,
+        groups: RowLabels = None,
+        holdout: str = "games",
+        seed: int | None = 0,
+    ) -> Tuning:
+        """Choose a regularizer's value from the data. The default regularizer is the phantom.
+
+        In a mapping of terms, all the values that are absent are chosen together.
+
+        Parameters
+        ----------
+        method : {"loo", "kfold", "evidence", "posterior"}
+            By default "loo" where that is sound, and else "posterior"; or "kfold" if any option
+            about folds is given. "evidence" needs Phantom or Ridge.
+        folds
+            For "kfold": their number (10), or a column or sequence that labels them.
+        grid
+            The values to try. By default a wide range is searched, and the peak refined.
+        groups
+            A column or sequence of labels. A group's results stay in one fold.
+        holdout : {"games", "competitors"}
+            With "competitors", a fold is all the results of some, predicted as newcomers.
+        seed
+            Fixes the folds, which are the same for every regularizer.
+        """
+        likelihood, tuned = self._likelihood, self._tunable(regularizer)
+        plan = make_plan(likelihood, self._groups, method, folds, groups, holdout, seed, [tuned])
+        return self._announced(choose_by_plan(likelihood, tuned, plan.on_grid(check_grid(grid))))
 
     def compare(
         self,
-        regularizers: Sequence[Regularizer | None] | None = None,
+        regularizers: Sequence[Regularization] | None = None,
         *,
         method: str | None = None,
         folds: "int | RowLabels" = None,
@@ -65,28 +96,32 @@ class Analyses(Core):
         given = [None, Ridge(), PseudoGames(), Phantom()] if regularizers is None else regularizers
         if not isinstance(given, Sequence) or not given:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
-        listed = [as_regularizer(one) for one in given]
-        self._warn_of_doubts(*listed)
+        self._require_residual()
+        listed = [self._regularizers(one) for one in given]
+        for one in listed:
+            self._warn_of_doubts(one)
         plan = make_plan(
             self._likelihood, self._groups, method, folds, groups, holdout, seed, listed
         )
         comparison = self._compare(listed, plan)
-        self._warn_if_unlinked(map(fitted_of, comparison.results.values()))
+        self._warn_if_unlinked(one.fitted for one in comparison.results.values())
         return comparison
 
-    def _compare(self, listed: list[Regularizer], plan: Plan) -> Comparison:
-        self._require_residual()
-        existence.check(Objective(self._likelihood, Phantom(1)))
-        scorer, fits, scores, notes = plan.scorer(self._likelihood), {}, {}, []
-        for name, one in zip(distinct(one.name for one in listed), listed, strict=True):
+    def _compare(self, listed: list[Regularizers], plan: Plan) -> Comparison:
+        penalized = {term for one in listed for term in one.by_term}
+        existence.check_penalized(self._likelihood, penalized)
+        scorer, fits, scores, notes = plan.scorer(self._likelihood, penalized), {}, {}, []
+        for name, one in zip(distinct(one.abilities.name for one in listed), listed, strict=True):
             try:
-                tuning = Tuning(choose(scorer, one, plan)) if one.value is None else None
-                fits[name], _ = self._fit(tuning.best if tuning else one, tuning, "newton")
+                if one.tuned:
+                    existence.check(Objective(self._likelihood, one.at_one()))
+                tuning = Tuning(choose(scorer, one, plan)) if one.tuned else None
+                fits[name], _ = self._fit(tuning.choice.best if tuning else one, tuning, "newton")
                 scores[name] = np.nan
                 if tuning and tuning.method == "posterior":
                     notes.append(tuning.why)
                 notes += [f"{name}: {note}" for note in (tuning.notes if tuning else [])]
-                scores[name] = scorer(fits[name].estimate.objective.regularizer).total
+                scores[name] = scorer(fits[name].regularizers).total
             except (DataError, NoFiniteEstimateError) as error:
                 notes.append(f"{name} has no {'score' if name in fits else 'fit'}. {error}")
         if not fits:
@@ -95,83 +130,45 @@ class Analyses(Core):
         held_out = pd.Series(scores, name="score").rename_axis("method")
         return Comparison(results, held_out, scorer.notes + notes, scorer.how)
 
-    def bootstrap(
-        self,
-        regularizer: Regularizer | Tuning | None = None,
-        *,
-        replicates: int = 1000,
-        method: str = "bayesian",
-        groups: RowLabels = None,
-        seed: int | None = 0,
-        n_jobs: int | None = None,
-    ) -> Bootstrap:
-        """Refit to many perturbed copies of the data, tuning each unless the value is fixed.
+    def with_term(self, term: Term) -> Self:
+        """The same model, with a further `Term` in its linear predictor.
 
-        Parameters
-        ----------
-        method : {"bayesian", "nonparametric", "parametric"}
-            "bayesian" gives each game a random weight and draws the penalty's centre from the
-            prior. The others resample the games, or play them again under the fit. They show how
-            the estimate varies, but miss shrinkage's bias, so their intervals can cover badly.
-        groups
-            A column or sequence of labels. Whole groups are drawn, and tuning keeps them whole.
-        n_jobs
-            joblib's number of workers, by default one or what ``parallel_config`` says. The
-            numbers do not depend on it.
+        Examples
+        --------
+        >>> import augment_pc as apc
+        >>> class OwnIce(apc.Term):
+        ...     name = "own_ice"
+        ...
+        ...     def entries(self, games):  # each team's own advantage at home
+        ...         return [(games.first, games.home)]
+        >>> table = apc.WinTable.from_games(apc.datasets.load("icehockey_2010"))
+        >>> model = apc.PairedComparison(table).with_term(OwnIce())
+        >>> len(model.fit({"abilities": Phantom(2), "own_ice": Phantom(20)}).params)
+        116
         """
-        size = self._likelihood.size
-        bootstrap.check_options(size, replicates, method, groups is not None, seed, n_jobs)
-        labels = None if groups is None else self._groups(groups, "groups")
-        fitted, _ = self._fit(*self._with_value(regularizer, groups=groups, seed=seed), "newton")
-        self._warn_if_unlinked([fitted])
-        draws = bootstrap.bootstrap(
-            fitted.estimate,
-            self._plan_to_repeat(fitted.tuning),
-            replicates=replicates,
-            method=method,
-            labels=labels,
-            seed=seed,
-            n_jobs=n_jobs,
+        likelihood, predictor, frame = self._likelihood, self._predictor, self._reading.origin.frame
+        check_combination(*likelihood.features, Feature.FURTHER_TERM)
+        assert isinstance(likelihood, Paired)
+        name = getattr(term, "name", None) if isinstance(term, Term) else None
+        if not isinstance(name, str) or name in (
+            ABILITIES,
+            *(one.name for one in predictor.others),
+        ):
+            raise DataError(
+                f"Give a Term whose name no other term has; got {quoted(name or term)}."
+            )
+        games, names = likelihood.results, self.competitors
+        rows = None if frame is None else frame.iloc[games.rows()]
+        played = Matchups(names[games.first], names[games.second], games.home.astype(int), rows)
+        term = term.learnt_from(played)
+        columns, offset = term.columns(played).seen, term.checked_offset(played)
+        others = sorted([*predictor.others, term], key=lambda one: one.name == EFFECTS)
+        model = copy.copy(self)
+        model._likelihood = likelihood.with_pairs(
+            likelihood.pairs.with_term(term.labels, columns, offset)
         )
-        return Bootstrap(fitted, draws, method)
-
-    def posterior(
-        self,
-        regularizer: Regularizer | Tuning | None = None,
-        *,
-        draws: int = 4000,
-        seed: int | None = 0,
-        n_jobs: int | None = None,
-    ) -> Posterior:
-        """Draw from the posterior whose prior is the regularizer, exactly but for simulation error.
-
-        A regularizer with no value has it integrated out, and so has a `Tuning`. Effects have a
-        flat prior, and so have abilities with no regularizer. The limit is 1,000 parameters.
-
-        Parameters
-        ----------
-        n_jobs
-            joblib's number of workers for the four chains. The numbers do not depend on it.
-        """
-        count = check_whole("draws", draws, 4 * sampler.CHAINS)
-        if not self._has_residual:
-            regularizer = self._with_value(regularizer)[0]
-        one = regularizer.best if isinstance(regularizer, Tuning) else as_regularizer(regularizer)
-        is_unknown = isinstance(regularizer, Tuning) or one.value is None
-        self._warn_of_doubts(one)
-        sampler.check(Objective(self._likelihood, one.with_value(1) if is_unknown else one), count)
-        if is_unknown:
-            values = ValuePosterior(self._likelihood, one, drop=12, points=10, as_repeats=True)
-            tuning = Tuning(by_posterior(values))
-            fitted, _ = self._fit(tuning.best, tuning, "newton")
-            levels = sampler.Targets.integrated(values)
-        else:
-            fitted, _ = self._fit(one, None, "newton")
-            levels = sampler.Targets.fixed(fitted.estimate)
-        self._warn_if_unlinked([fitted])
-        posterior = Posterior(fitted, sampler.sample(levels, count, seed, n_jobs), count)
-        posterior.warn_if_unmixed()
-        return posterior
+        model._predictor = replace(predictor, others=tuple(others))
+        return model
 
     def over_time(
         self,
@@ -192,17 +189,13 @@ class Analyses(Core):
         dayfirst
             For dates such as 03/04/2021, where the column allows both readings.
         """
-        if self._likelihood.loadings is not None:
-            raise DataError(
-                "Attributes are fixed, and cannot be used over time. Give their differences as "
-                "terms of a formula."
-            )
+        if not self._has_residual:
+            check_combination(Feature.OVER_TIME, Feature.NO_RESIDUAL)
         rows = self._likelihood.results.rows()
         column, (times, clock) = self._reading.origin.times(time, rows, dayfirst)
         periods = Periods.of(clock, times[rows], period)
-        return History(
-            TimedGames(self._likelihood, times[rows], clock, periods), self._new_games, column
-        )
+        games = TimedGames(self._likelihood, times[rows], clock, periods)
+        return History(self._reading, self._predictor, Calendar(games, column))
 
     def diagnose(self) -> graph.Diagnosis:
         """Whether the ordinary estimate exists, and who stands in its way. Print the result."""
@@ -212,31 +205,34 @@ class Analyses(Core):
             diagnosis = replace(diagnosis, causes=[])
         if diagnosis.mle_exists and likelihood.names:
             try:
-                self._fit(*self._with_value(None), "newton")
+                self._fit(self._regularizers(None).at_one(), None, "newton")
             except AugmentError as error:
                 return replace(diagnosis, causes=[str(error)])
         return diagnosis
 
     def plot_paths(
         self,
-        regularizer: Regularizer | None = None,
+        regularizer: Regularization = None,
         *,
         grid: Iterable[float] | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw how the abilities shrink as the regularizer (by default the phantom) grows."""
-        likelihood, one, values = self._likelihood, check_tunable(regularizer), check_grid(grid)
+        likelihood, one, values = self._likelihood, self._tunable(regularizer), check_grid(grid)
+        if len(one.tuned) > 1:
+            one = choose_by_plan(likelihood, one).best
         if values is None:
             wide = default_range(likelihood, likelihood.sample(), one)
             values = np.geomspace(wide.usual / 100, wide.values[-1], 41)
-        existence.check(Objective(likelihood, one.with_value(1)))
-        self._require_residual()
+        existence.check(Objective(likelihood, one.at_one()))
         path, count = Path(), len(self.competitors)
         fits = [
-            likelihood.reported(path.fit(Objective(likelihood, one.with_value(value))))[:count]
+            likelihood.reported[:count] @ path.fit(Objective(likelihood, one.with_value(value)))
             for value in values[::-1]
         ]
-        table = pd.DataFrame(fits[::-1], pd.Index(values, name=one.parameter), self.competitors)
+        table = pd.DataFrame(
+            fits[::-1], pd.Index(values, name=one.in_hand.parameter), self.competitors
+        )
         return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)
 
     def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -249,14 +245,15 @@ class Analyses(Core):
             pd.DataFrame(beat[order][:, order].toarray(), names, names), group, ax
         )
 
-    def _plan_to_repeat(self, tuning: Tuning | None) -> Plan | None:
-        plan = choice_of(tuning).plan if tuning else None
-        try:
-            if plan and plan.labels is not None:
-                self._groups(plan.labels, "groups")
-        except DataError:
-            raise DataError(
-                "The tuning's folds or groups label the rows of other data, so it cannot be "
-                "repeated here. Tune this model, or fix the value by passing tuning.best."
-            ) from None
-        return plan
+    def _tunable(self, given: Regularization) -> Regularizers:
+        """With something to tune: the abilities' value, unless a mapping leaves out others."""
+        if isinstance(given, Mapping) and (found := self._regularizers(given, Phantom())).tuned:
+            return found
+        self._require_residual()
+        if not (found := self._regularizers(given, Phantom())).abilities.parameter:
+            raise DataError(f"{given!r} has no amount to vary. Use Phantom, PseudoGames or Ridge.")
+        return found.tuning(ABILITIES)
+
+    def _require_residual(self) -> None:
+        if not self._has_residual:
+            raise DataError("With residual=False there is nothing to shrink. Use fit() alone.")

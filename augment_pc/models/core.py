@@ -1,43 +1,49 @@
-"""From a regularizer to a fit: tuning, fitting and the design."""
+"""What every model does, constant or over time: its fit, its design and its draws."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from augment_pc.augment.by_term import Regularization, Regularizers
 from augment_pc.augment.design import Design
-from augment_pc.augment.no_residual import NoResidual
-from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
+from augment_pc.augment.drift import Drift
+from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.data import graph
+from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
-from augment_pc.errors import (
-    ConvergenceError,
-    DataError,
-    check_choice,
-    warn,
-)
+from augment_pc.errors import DataError, check_choice, check_whole, warn
 from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
-from augment_pc.inference.tuning.choice import PLENTY, Choice, choose
-from augment_pc.inference.tuning.plans import Plan, default_plan, make_plan
+from augment_pc.inference.tuning.choice import (
+    Choice,
+    by_posterior,
+    choose_by_cluster,
+    choose_by_plan,
+)
+from augment_pc.inference.tuning.forecasting import ConstantRule
+from augment_pc.inference.tuning.plans import Plan, make_plan
 from augment_pc.inference.tuning.posterior import ValuePosterior
-from augment_pc.inference.tuning.search import check_grid, check_tunable
+from augment_pc.inference.uncertainty import bootstrap, sampler
 from augment_pc.inference.uncertainty.covariance import Sandwich
 from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.origin import RowLabels
-from augment_pc.reading.example import example
 from augment_pc.reading.layouts.counts import Counts
 from augment_pc.reading.layouts.layout import Reading
-from augment_pc.reading.new_games import NewGames
+from augment_pc.results.bootstrap import Bootstrap
+from augment_pc.results.calendar import Calendar
 from augment_pc.results.fitted import Fitted
-from augment_pc.results.result import Result
-from augment_pc.results.tuning import Tuning, choice_of
+from augment_pc.results.posterior import Posterior
+from augment_pc.results.result import Result, result_for
+from augment_pc.results.tuning import DriftTuning, Tuning
+from augment_pc.terms.predictor import LinearPredictor
 
 if TYPE_CHECKING:
     from statsmodels.genmod.generalized_linear_model import GLMResults
@@ -48,13 +54,15 @@ _FEW_CLUSTERS = 10
 
 
 class Core:
-    """The part of every model that fits."""
+    """A likelihood, the terms of its linear predictor, and the data that it was read from."""
 
-    _reading: Reading[Any]
-    _likelihood: Likelihood
-    _new_games: NewGames
-    #: False where abilities are wholly their attributes' part.
-    _has_residual = True
+    #: Only a model over time has one.
+    _calendar: Calendar | None = None
+
+    def __init__(
+        self, reading: Reading[Any], likelihood: Likelihood, predictor: LinearPredictor
+    ) -> None:
+        self._reading, self._likelihood, self._predictor = reading, likelihood, predictor
 
     @property
     def competitors(self) -> pd.Index:
@@ -66,14 +74,9 @@ class Core:
         """The model's name, such as "Bradley-Terry"."""
         return self._likelihood.title
 
-    def describe(self) -> str:
-        """What was read: how much data, which columns were taken for what, and one result."""
-        layout = self._reading.layout or "a sum of tables"
-        return f"{self._likelihood.describe()}: {layout}. For example, {example(self._reading)}"
-
     def fit(
         self,
-        regularizer: Regularizer | Tuning | None = None,
+        regularizer: Regularization | Tuning = None,
         *,
         engine: str = "auto",
         information: str = "expected",
@@ -85,7 +88,9 @@ class Core:
         Parameters
         ----------
         regularizer
-            None is ordinary maximum likelihood. One with no value is tuned first.
+            That of the abilities. None is ordinary maximum likelihood, or over time ``Drift()``.
+            One with no value is tuned first. A mapping gives each term its own, as in
+            ``{"abilities": Phantom(2), "effects": Phantom()}``.
         engine : {"auto", "statsmodels", "newton"}
             "auto" gives small designs to statsmodels, and the rest to Newton's method. It
             does that too when statsmodels' answer is not the maximum.
@@ -103,69 +108,198 @@ class Core:
         check_choice("information", information, ("expected", "observed"))
         check_choice("errors", errors, ERRORS)
         sandwich = self._sandwich(cluster, errors)
-        if cluster is not None and self._needs_tuning(regularizer):
-            regularizer = self._tune_by_cluster(as_regularizer(regularizer), cluster)  # type: ignore[arg-type]
-        fitted, glm = self._fit(*self._with_value(regularizer), engine)
+        rule: ConstantRule = choose_by_plan
+        if cluster is not None:
+            rule = partial(choose_by_cluster, labels=self._groups(cluster, "cluster"))
+        fitted, glm = self._fit(*self._with_values(regularizer, rule), engine)
         self._warn_if_unlinked([fitted])
         estimate = replace(fitted.estimate, expected=information == "expected", sandwich=sandwich)
         if errors == "conditional":
             estimate = replace(estimate, moments=None)
-        return Result(replace(fitted, estimate=estimate), glm)
+        return result_for(replace(fitted, estimate=estimate), glm)
 
-    def tune(
+    def design(
+        self, regularizer: Regularization | Tuning = None, *, constraint: str = "sum"
+    ) -> Design:
+        """The real rows and the regularizers', with every term. `constraint` is "sum" or "drop"."""
+        design = fitting.design_of(self._objective(self._with_values(regularizer)[0]), constraint)
+        return replace(design, is_centred=self._calendar is None)
+
+    def bootstrap(
         self,
-        regularizer: Regularizer | None = None,
+        regularizer: Regularization | Tuning = None,
         *,
-        method: str | None = None,
-        folds: "int | RowLabels" = None,
-        grid: Iterable[float] | None = None,
+        replicates: int = 1000,
+        method: str = "bayesian",
         groups: RowLabels = None,
-        holdout: str = "games",
         seed: int | None = 0,
-    ) -> Tuning:
-        """Choose a regularizer's value from the data. The default regularizer is the phantom.
+        n_jobs: int | None = None,
+    ) -> Bootstrap:
+        """Refit to many perturbed copies of the data, tuning each unless the values are fixed.
+
+        Values that forecasts chose, over time, are chosen once.
 
         Parameters
         ----------
-        method : {"loo", "kfold", "evidence", "posterior"}
-            By default "loo" where that is sound, and else "posterior"; or "kfold" if any option
-            about folds is given. "evidence" needs Phantom or
-            Ridge.
-        folds
-            For "kfold": their number (10), or a column or sequence that labels them.
-        grid
-            The values to try. By default a wide range is searched, and the peak refined.
+        method : {"bayesian", "nonparametric", "parametric"}
+            "bayesian" gives each game a random weight and draws the penalty's centre from the
+            prior. The others resample the games, or play them again under the fit. They show how
+            the estimate varies, but miss shrinkage's bias, so their intervals can cover badly.
         groups
-            A column or sequence of labels. A group's results stay in one fold.
-        holdout : {"games", "competitors"}
-            With "competitors", a fold is all the results of some, predicted as newcomers.
-        seed
-            Fixes the folds, which are the same for every regularizer.
+            A column or sequence of labels. Whole groups are drawn, and tuning keeps them whole.
+        n_jobs
+            joblib's number of workers, by default one or what ``parallel_config`` says. The
+            numbers do not depend on it.
         """
-        plan = make_plan(
-            self._likelihood, self._groups, method, folds, groups, holdout, seed, [regularizer]
-        )
-        return self._announced(self._choose(regularizer, plan.on_grid(check_grid(grid))))
 
-    def design(
-        self, regularizer: Regularizer | Tuning | None = None, *, constraint: str = "sum"
-    ) -> Design:
-        """The augmented design, covariates included. `constraint` is "sum" or "drop"."""
-        return fitting.design_of(
-            Objective(self._likelihood, self._with_value(regularizer)[0]), constraint
+        def rule(likelihood: Likelihood, tuned: Regularizers) -> Choice:
+            plan = make_plan(likelihood, self._groups, None, None, groups, "games", seed, [tuned])
+            return choose_by_plan(likelihood, tuned, plan)
+
+        bootstrap.check_options(replicates, method, groups is not None, seed, n_jobs)
+        labels = None if groups is None else self._groups(groups, "groups")
+        fitted, _ = self._fit(*self._with_values(regularizer, rule), "newton")
+        self._warn_if_unlinked([fitted])
+        draws = bootstrap.bootstrap(
+            fitted.estimate,
+            self._plans_to_repeat(fitted.tuning),
+            replicates=replicates,
+            method=method,
+            labels=labels,
+            seed=seed,
+            n_jobs=n_jobs,
         )
+        return Bootstrap(fitted, draws, method)
+
+    def posterior(
+        self,
+        regularizer: Regularization | Tuning = None,
+        *,
+        draws: int = 4000,
+        seed: int | None = 0,
+        n_jobs: int | None = None,
+    ) -> Posterior:
+        """Draw from the posterior whose prior is the regularizer, exactly but for simulation error.
+
+        A regularizer with no value has it integrated out, and so has a `Tuning`, for up to 1,000
+        parameters. Of several values one is, the abilities' if that is unknown, and the rest are
+        tuned. So are the values of abilities that drift. Whatever has no regularizer has a flat
+        prior.
+
+        Parameters
+        ----------
+        n_jobs
+            joblib's number of workers for the four chains. The numbers do not depend on it.
+        """
+        count = check_whole("draws", draws, 4 * sampler.CHAINS)
+        regularizers, tuning = self._regularizers(regularizer), None
+        if len(regularizers.tuned) > 1 or self._calendar:
+            regularizers, tuning = self._with_values(regularizer)
+        else:
+            self._warn_of_doubts(regularizers)
+        objective = self._objective(regularizers.at_one())
+        sampler.check(objective, count, is_integrated=bool(regularizers.tuned))
+        if regularizers.tuned:
+            values = ValuePosterior(
+                objective.likelihood, regularizers, drop=12, points=10, as_repeats=True
+            )
+            choice = by_posterior(values)
+            fitted, _ = self._fit(choice.best, self._tuning(choice), "newton")
+            targets = sampler.Targets.integrated(values)
+        else:
+            fitted, _ = self._fit(regularizers, tuning, "newton")
+            targets = sampler.Targets.fixed(fitted.estimate)
+        self._warn_if_unlinked([fitted])
+        posterior = Posterior(fitted, sampler.sample(targets, count, seed, n_jobs), count)
+        posterior.warn_if_unmixed()
+        return posterior
+
+    def _objective(self, regularizers: Regularizers) -> Objective:
+        """The function to maximize."""
+        return Objective(self._likelihood, regularizers)
+
+    def _predictor_for(self, objective: Objective) -> LinearPredictor:
+        """The terms whose parameters are the objective's."""
+        return self._predictor
+
+    def _choose(self, regularizers: Regularizers, rule: ConstantRule) -> Choice:
+        """The values that are absent, given the rule for constant abilities."""
+        return rule(self._likelihood, regularizers)
+
+    def _regularizers(
+        self, given: Regularization | Tuning, default: Regularizer = ORDINARY
+    ) -> Regularizers:
+        """One for each term that has any, from what the user passed."""
+        terms, default = self._likelihood.terms, Drift() if self._calendar else default
+        if isinstance(given, Tuning):
+            best = given.choice.best
+            found = replace(Regularizers.checked(best.by_term, terms, default), tuned=best.tuned)
+        else:
+            found = Regularizers.checked(given, terms, default if self._has_residual else ORDINARY)
+        kind = Feature.DRIFT if isinstance(found.abilities, Drift) else Feature.NOT_DRIFT
+        check_combination(kind, Feature.OVER_TIME if self._calendar else Feature.CONSTANT)
+        if self._has_residual or found.abilities == ORDINARY:
+            return found
+        warn("With residual=False there is nothing to shrink, so the regularizer is unused.")
+        tuned = tuple(term for term in found.tuned if term != ABILITIES)
+        return replace(found.with_term(ABILITIES, ORDINARY), tuned=tuned)
+
+    def _with_values(
+        self, given: Regularization | Tuning, rule: ConstantRule = choose_by_plan
+    ) -> tuple[Regularizers, Tuning | None]:
+        """Regularizers with their values, and the tuning that chose those."""
+        regularizers = self._regularizers(given)
+        if isinstance(given, Tuning):
+            return regularizers, given if regularizers == given.choice.best else None
+        if not regularizers.tuned:
+            self._warn_of_doubts(regularizers)
+            return regularizers, None
+        tuning = self._announced(self._choose(regularizers, rule))
+        return tuning.choice.best, tuning
+
+    def _fit(
+        self, regularizers: Regularizers, tuning: Tuning | None, engine: str
+    ) -> tuple[Fitted, "GLMResults | None"]:
+        objective = self._objective(regularizers)
+        with working("Fitting"):
+            existence.check(objective)
+            x, glm = fitting.fit(objective, engine)
+        moments = tuning.choice.moments if tuning else None
+        if (
+            tuning
+            and moments
+            and not tuning.choice.likelihood.has_same_results(objective.likelihood)
+        ):
+            moments = None
+        frame = self._reading.origin.frame
+        fitted = Fitted(
+            Estimate(objective, x, moments=moments),
+            self._predictor_for(objective),
+            regularizers,
+            tuning,
+            engine="newton" if glm is None else "statsmodels",
+            row_labels=None if frame is None else frame.index,
+            calendar=self._calendar,
+        )
+        return fitted, glm
+
+    @property
+    def _has_residual(self) -> bool:
+        """False where abilities are wholly their attributes' part."""
+        return bool(len(self._predictor.abilities.labels))
 
     def _sandwich(self, cluster: RowLabels, errors: str) -> Sandwich | None:
+        rows = self._reading.results.rows
         if cluster is not None:
             sandwich = Sandwich(self._groups(cluster, "cluster"), is_clustered=True)
         elif errors != "robust":
             return None
         elif isinstance(self._reading.layout, Counts):
-            sandwich = Sandwich(np.arange(self._rows().max() + 1), is_clustered=False)
+            sandwich = Sandwich(np.arange(rows().max() + 1), is_clustered=False)
         else:
             return Sandwich(None, is_clustered=False)
         assert sandwich.labels is not None
-        if (count := len(np.unique(sandwich.labels[self._rows()]))) < _FEW_CLUSTERS:
+        if (count := len(np.unique(sandwich.labels[rows()]))) < _FEW_CLUSTERS:
             groups = counted(count, "cluster" if sandwich.is_clustered else "row")
             warn(
                 f"With only {groups}, sandwich errors are unreliable and often too small. They "
@@ -173,94 +307,44 @@ class Core:
             )
         return sandwich
 
-    def _needs_tuning(self, given: Regularizer | Tuning | None) -> bool:
-        return self._has_residual and isinstance(given, Regularizer) and given.value is None
+    def _groups(self, labels: RowLabels, argument: str) -> Array:
+        """A group number for each row of the data."""
+        return self._reading.origin.groups(labels, self._reading.results.rows(), argument)
 
-    def _choose(self, regularizer: Regularizer | None, plan: Plan) -> Choice:
-        regularizer = check_tunable(regularizer)
-        self._require_residual()
-        existence.check(Objective(self._likelihood, regularizer.with_value(1)))
-        return choose(plan.scorer(self._likelihood), regularizer, plan)
-
-    def _tune_by_cluster(self, regularizer: Regularizer, cluster: RowLabels) -> Tuning:
-        """With whole clusters in each fold, unless there is too little data for folds to tell."""
-        likelihood = self._likelihood
-        is_thin = likelihood.played().mean() < PLENTY * likelihood.mean_weight()
-        default = default_plan(likelihood, 0, [regularizer])
+    def _plans_to_repeat(self, tuning: Tuning | None) -> dict[str, Plan]:
+        plans = tuning.choice.plans if tuning else {}
         try:
-            choice = self._choose(regularizer, Plan("kfold", 10, self._groups(cluster, "cluster")))
-        except DataError:  # no two folds are usable
-            return self._announced(self._choose(regularizer, default))
-        if choice.notes and default.is_checked and is_thin:
-            choice = self._choose(regularizer, default)
-        elif choice.notes and default.is_checked:
-            # The value is in doubt, and errors that took it as known would be far too small.
-            with suppress(ConvergenceError, DataError):
-                choice = replace(choice, moments=ValuePosterior(likelihood, regularizer).moments())
-        return self._announced(choice)
+            for plan in plans.values():
+                if plan.labels is not None:
+                    self._groups(plan.labels, "groups")
+        except DataError:
+            raise DataError(
+                "The tuning's folds or groups label the rows of other data, so it cannot be "
+                "repeated here. Tune this model, or fix the value by passing tuning.best."
+            ) from None
+        return plans
+
+    def _tuning(self, choice: Choice) -> Tuning:
+        if self._calendar:
+            return DriftTuning(replace(choice, clock=self._calendar.games.clock))
+        return Tuning(choice)
 
     def _announced(self, choice: Choice) -> Tuning:
         self._warn_of_doubts(choice.best)
         if choice.notes:
             warn(" ".join(choice.notes))
-        weights = self._likelihood.sample().weight
+        weights = self._likelihood.sample().weight if choice.plans else np.ones(1)
         if (weights % 1 == 0).all() and weights.mean() >= 5 and np.ptp(weights) > 0:
             warn(
                 "The weights are large whole numbers. If they say how often each result occurred, "
                 f"give them as {option('counts')}: tuning holds a weighted result out whole, "
                 "and so shrinks too much."
             )
-        return Tuning(choice)
+        return self._tuning(choice)
 
-    def _require_residual(self) -> None:
-        if not self._has_residual:
-            raise DataError("With residual=False there is nothing to shrink. Use fit() alone.")
-
-    def _groups(self, labels: RowLabels, argument: str) -> Array:
-        """A group number for each row of the data."""
-        return self._reading.origin.groups(labels, self._rows(), argument)
-
-    def _rows(self) -> Array:
-        """The rows of the data that the model uses."""
-        return self._reading.results.rows()
-
-    def _with_value(
-        self, given: Regularizer | Tuning | None, **options: Any
-    ) -> tuple[Regularizer, Tuning | None]:
-        """A regularizer with its value, and the tuning that chose it."""
-        if not self._has_residual:
-            if given not in (None, ORDINARY, NoResidual()):
-                warn(
-                    "With residual=False there is nothing to shrink, so the regularizer is unused."
-                )
-            return NoResidual(), None
-        if isinstance(given, Tuning):
-            return given.best, given
-        regularizer = as_regularizer(given)
-        if regularizer.value is not None:
-            self._warn_of_doubts(regularizer)
-            return regularizer, None
-        tuning = self.tune(regularizer, **options)
-        return tuning.best, tuning
-
-    def _fit(
-        self, regularizer: Regularizer, tuning: Tuning | None, engine: str
-    ) -> tuple[Fitted, "GLMResults | None"]:
-        objective = Objective(self._likelihood, regularizer)
-        with working("Fitting"):
-            existence.check(objective)
-            x, glm = fitting.fit(objective, engine)
-        engine = "newton" if glm is None else "statsmodels"
-        choice = choice_of(tuning) if tuning else None
-        is_ours = choice and choice.moments and choice.likelihood.has_same_results(self._likelihood)
-        estimate = Estimate(objective, x, moments=choice.moments if choice and is_ours else None)
-        frame = self._reading.origin.frame
-        labels = None if frame is None else frame.index
-        return Fitted(estimate, self._new_games, tuning, engine, labels), glm
-
-    def _warn_of_doubts(self, *regularizers: Regularizer) -> None:
-        for regularizer in regularizers:
-            for doubt in regularizer.doubts(self.competitors):
+    def _warn_of_doubts(self, regularizers: Regularizers) -> None:
+        for term, regularizer in regularizers.by_term.items():
+            for doubt in regularizer.doubts(self._likelihood.terms[term].labels):
                 warn(doubt)
 
     def _warn_if_unlinked(self, fits: Iterable[Fitted]) -> None:

@@ -1,36 +1,42 @@
 """What a model gives to those who read and do not fit: the fixtures, and a report."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from augment_pc.augment.by_term import Regularization
 from augment_pc.augment.drift import Drift
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import ORDINARY, Regularizer
+from augment_pc.augment.regularizer import ORDINARY
 from augment_pc.augment.ridge import Ridge
+from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.progress import working
 from augment_pc.errors import AugmentError, DataError, recorded
 from augment_pc.inference.tuning.plans import default_plan
 from augment_pc.models.analyses import Analyses
+from augment_pc.reading.example import example
 from augment_pc.reading.fixtures import unplayed_rows
 from augment_pc.reading.formats.raw import File
 from augment_pc.reading.reader import AliasTable, Reader, read_fixtures
 from augment_pc.results.comparison import Comparison
-from augment_pc.results.drift import DriftResult
-from augment_pc.results.drift_tuning import DriftTuning
-from augment_pc.results.forecasts import history_of
-from augment_pc.results.report.findings import Estimates, Findings, fit_of
+from augment_pc.results.estimates import Estimates
+from augment_pc.results.fitted import Fitted
+from augment_pc.results.report.findings import Findings
 from augment_pc.results.report.report import Report
-from augment_pc.results.result import Result, fitted_of
 from augment_pc.results.tuning import Tuning
 
 
 class Model(Analyses):
     """Base of `PairedComparison` and `PlackettLuce`."""
+
+    def describe(self) -> str:
+        """What was read: how much data, which columns were taken for what, and one result."""
+        layout = self._reading.layout or "a sum of tables"
+        return f"{self._likelihood.describe()}: {layout}. For example, {example(self._reading)}"
 
     def fixtures(
         self,
@@ -57,11 +63,11 @@ class Model(Analyses):
         if source is None:
             return unplayed_rows(self._reading)
         reader = Reader.of(sheet, encoding, None, None, merge_case, {"aliases": aliases})
-        return read_fixtures(source, reader, self._new_games, self.competitors)
+        return read_fixtures(source, reader, self._predictor.coding, self.competitors)
 
     def report(
         self,
-        fit: Estimates | Regularizer | Tuning | DriftTuning | None = None,
+        fit: Estimates | Regularization | Tuning = None,
         *,
         title: str | None = None,
         command: str | None = None,
@@ -94,8 +100,8 @@ class Model(Analyses):
         """
         with recorded() as said:
             estimates = self._estimates(fit)
-        result = fit_of(estimates)
-        if not isinstance(result, DriftResult):
+        result = estimates.fitted
+        if not result.calendar:
             said += filter(None, [span_note(self)])
         of_tuning = " ".join(result.tuning.notes) if result.tuning else ""  # which has its section
         remarks = [notes] if isinstance(notes, str) else [*notes]
@@ -114,32 +120,33 @@ class Model(Analyses):
         with working("Writing the report"):
             return Report(findings)
 
-    def _estimates(self, given: Estimates | Regularizer | Tuning | DriftTuning | None) -> Estimates:
-        if isinstance(given, Drift | DriftTuning):
-            return self.over_time().fit(given)
+    def _estimates(self, given: Estimates | Regularization | Tuning) -> Estimates:
         if not isinstance(given, Estimates):
+            named = given.best if isinstance(given, Tuning) else given
+            if isinstance(named.get(ABILITIES) if isinstance(named, Mapping) else named, Drift):
+                return self.over_time().fit(given)
             return self.fit(Phantom() if given is None and self._has_residual else given)
-        fit = fit_of(given)
-        if isinstance(fit, DriftResult):
-            likelihood = history_of(fit).record.likelihood
-        else:
-            likelihood = fitted_of(fit).estimate.likelihood
-        if not likelihood.has_same_results(self._likelihood):
+        if not given.fitted.results.has_same_results(self._likelihood):
             raise DataError(
                 "That fit is of another model. Call report() on the model that made it."
             )
         return given
 
-    def _beside_others(self, fit: Result | DriftResult) -> Comparison | str:
+    def _beside_others(self, fit: Fitted) -> Comparison | str:
         """The fit's own regularizer among the four methods, which are tuned as it was."""
         methods = {one.name: one for one in (ORDINARY, Ridge(), PseudoGames(), Phantom())}
-        plan = default_plan(self._likelihood, 0, methods.values())
-        if isinstance(fit, Result) and fit.regularizer:
-            methods[fit.regularizer.name] = fit.regularizer
-            if (own := self._plan_to_repeat(fit.tuning)) and own.method == "kfold":
-                plan = replace(own, grid=None)
+        if not fit.calendar:
+            methods[fit.regularizers.abilities.name] = fit.regularizers.abilities
         try:
-            return self._compare(list(methods.values()), plan)
+            self._require_residual()
+            listed = [
+                self._regularizers(fit.regularizers.by_term | {ABILITIES: one})
+                for one in methods.values()
+            ]
+            plan, own = default_plan(self._likelihood, 0, listed), self._plans_to_repeat(fit.tuning)
+            if not fit.calendar and ABILITIES in own and own[ABILITIES].method == "kfold":
+                plan = replace(own[ABILITIES], grid=None)
+            return self._compare(listed, plan)
         except AugmentError as error:
             return str(error)
 

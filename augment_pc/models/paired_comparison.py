@@ -13,6 +13,7 @@ from augment_pc.data.pairs import Pairs
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, check_amount, check_choice
 from augment_pc.likelihoods.binary import Binary
+from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.models.model import Model
 from augment_pc.numerics.links import get_link
@@ -21,6 +22,8 @@ from augment_pc.reading.columns.request import Labels, Request
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.win_table import WinTable, reading_of
+from augment_pc.terms.abilities import Abilities
+from augment_pc.terms.predictor import CovariateTerm, LinearPredictor
 
 if TYPE_CHECKING:
     from augment_pc.terms.attributes import Attributes
@@ -131,24 +134,23 @@ class PairedComparison(Model):
         coding.learn_venues(games)
         covariates = coding.learn(games)
         curve, pseudo_ties = get_link(link), check_amount("pseudo_ties", form.pseudo_ties)
-        if ties == "davidson" and link != "logit":
-            raise DataError(
-                "Davidson's model extends Bradley-Terry, and has no probit form. "
-                "Use link='logit', or ties='half'."
-            )
+        if ties == "davidson" and link == "probit":
+            check_combination(Feature.DAVIDSON, Feature.PROBIT)
         if pseudo_ties and ties != "davidson":
             raise DataError("pseudo_ties= acts on Davidson's tie parameter. Add ties='davidson'.")
-        coding.attributes, self._has_residual = _attributes(form, table), bool(form.residual)
-        coded = coding.attributes.coded if coding.attributes else None
-        unchanged = not covariates.names and games is reading.results and coded is None
-        pairs = reading.pairs if unchanged else Pairs(table.competitors, games, covariates, coded)
-        self.table, self._new_games = table, coding
-        self._reading = replace(reading, results=games)
+        attributes = _attributes(form, table)
+        if not covariates.names and not attributes and games is reading.results:
+            pairs = reading.pairs
+        else:
+            coded = attributes.coded if attributes else None
+            pairs = Pairs(table.competitors, games, covariates, coded, bool(form.residual))
+        likelihood = Davidson(pairs, pseudo_ties) if ties == "davidson" else Binary(pairs, curve)
+        others = CovariateTerm(covariates.names), *([attributes] if attributes else [])
+        predictor = LinearPredictor(Abilities(table.competitors, form.residual), others, coding)
+        used, self.table = replace(reading, results=games), table
         if dropped := ties == "drop" and reading.results.counts().sum() - games.counts().sum():
-            self._reading = self._reading.with_notes([f"Left out {counted(dropped, 'tie')}."])
-        self._likelihood = (
-            Davidson(pairs, pseudo_ties) if ties == "davidson" else Binary(pairs, curve)
-        )
+            used = used.with_notes([f"Left out {counted(dropped, 'tie')}."])
+        super().__init__(used, likelihood, predictor)
 
 
 def games_model(table: WinTable, home_advantage: bool, form: Form) -> PairedComparison:

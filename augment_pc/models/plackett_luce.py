@@ -15,6 +15,8 @@ from augment_pc.reading.columns.request import Request
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.orderings import from_orderings
+from augment_pc.terms.abilities import Abilities
+from augment_pc.terms.predictor import LinearPredictor
 
 
 class PlackettLuce(Model):
@@ -35,9 +37,9 @@ class PlackettLuce(Model):
     def __init__(self, data: Reading[Rankings]) -> None:
         if not isinstance(data, Reading):
             raise DataError("Use PlackettLuce.from_orderings or PlackettLuce.from_frame.")
-        self._reading, self._new_games = data, NewGames()
         kind = TiedRankings if data.results.is_tied.any() else RankingLikelihood
-        self._likelihood = kind(data.competitors, data.results)
+        predictor = LinearPredictor(Abilities(data.competitors), (), NewGames())
+        super().__init__(data, kind(data.competitors, data.results), predictor)
 
     @classmethod
     def from_orderings(

@@ -107,7 +107,7 @@ class PairGraph(SparseColumns):
         return len(self.first)
 
     @cached_property
-    def csr(self) -> Sparse:  # type: ignore[override]
+    def csr(self) -> Sparse:
         """X itself, which the other methods do without."""
         return picker(self.first, self.size) - picker(self.second, self.size)
 

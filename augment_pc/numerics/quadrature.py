@@ -1,5 +1,6 @@
 """Expectations under a normal distribution, by Gauss-Hermite quadrature."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,13 @@ from augment_pc.numerics.links import Array
 POINTS, _weights = np.polynomial.hermite_e.hermegauss(31)
 #: The expectation of f(z), for a standard normal z, is `WEIGHTS @ f(POINTS)`.
 WEIGHTS = _weights / _weights.sum()
+
+
+def normal_average(function: Callable[[Array], Array], means: Array, variances: Array) -> Array:
+    """The expectation of a function of each of several normal variables."""
+    points, weights = POINTS[WEIGHTS > 1e-9], WEIGHTS[WEIGHTS > 1e-9]
+    spreads, pairs = np.sqrt(variances), zip(points, weights / weights.sum(), strict=True)
+    return np.asarray(sum(weight * function(means + point * spreads) for point, weight in pairs))
 
 
 class Tilted(NamedTuple):

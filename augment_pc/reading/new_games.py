@@ -37,7 +37,6 @@ class NewGames:
 
     layout: GameLayout | None = None
     home_advantage: bool = False
-    attributes: Any = None
     #: Whether the fitted advantage is the visitor's, who was named as the first side.
     is_reversed: bool = False
 

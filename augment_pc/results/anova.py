@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from augment_pc.augment.by_term import Regularizers
+from augment_pc.augment.drift import Drift
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.inference.engines import fitting
 from augment_pc.inference.engines.objective import Objective
+from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.linear import is_spanned
 from augment_pc.numerics.links import Array
 from augment_pc.results.fitted import Fitted
-from augment_pc.results.result import Result, fitted_of
+from augment_pc.results.result import Result
 
 
 def anova(smaller: Result, larger: Result, *more: Result) -> pd.DataFrame:
@@ -41,7 +44,7 @@ def anova(smaller: Result, larger: Result, *more: Result) -> pd.DataFrame:
     results = [smaller, larger, *more]
     if not all(isinstance(result, Result) for result in results):
         raise DataError("anova takes the results of fit(), the smallest model first.")
-    tests = [{}, *(_test(*pair) for pair in pairwise(map(fitted_of, results)))]
+    tests = [{}, *(_test(*pair) for pair in pairwise(one.fitted for one in results))]
     rows = [
         {"df_resid": result.df_resid, "deviance": result.deviance, "aic": result.aic} | test
         for result, test in zip(results, tests, strict=True)
@@ -51,19 +54,20 @@ def anova(smaller: Result, larger: Result, *more: Result) -> pd.DataFrame:
 
 def _test(smaller: Fitted, larger: Fitted) -> dict[str, float]:
     small, large = smaller.estimate.objective, larger.estimate.objective
-    _check_same_games(small, large)
-    if any(fitted.estimate.sandwich for fitted in (smaller, larger)):
-        raise DataError("A deviance ignores clustered and robust errors. Use wald_test instead.")
-    if small.penalty.follows_fit or large.penalty.follows_fit:
-        raise DataError("Firth's penalty differs between models. Use wald_test instead.")
-    x, shared = smaller.estimate.x, larger.regularizer
-    if smaller.regularizer != shared:
-        own = smaller.regularizer
-        is_tuned = bool(smaller.tuning and larger.tuning)
-        if not (own and shared and is_tuned and own.with_value(1) == shared.with_value(1)):
+    for fitted in (smaller, larger):
+        sandwich = [Feature.SANDWICH] if fitted.estimate.sandwich else []
+        check_combination(*fitted.estimate.objective.features, *sandwich, Feature.ANOVA)
+    _check_same_games(smaller, larger)
+    x, shared = smaller.estimate.x, large.regularizers
+    if small.regularizers.by_term != shared.by_term:
+        if not (smaller.tuning and larger.tuning and _kinds(small.regularizers) == _kinds(shared)):
             raise DataError("The fits have different regularizers. Give both the same one.")
-        small = Objective(small.likelihood, shared)
-        x = fitting.refit(small, x)
+        likelihood = smaller.results
+        if smaller.calendar:  # whose abilities may have proved constant in one fit alone
+            is_constant = large.likelihood.competitors.nlevels == 1
+            likelihood = smaller.calendar.games.whole(constant=is_constant).likelihood
+        small = Objective(likelihood, shared)
+        x = fitting.refit(small)
     df = _free(large) - _free(small)
     if df <= 0 or not _is_within(small, large):
         raise DataError(
@@ -74,37 +78,51 @@ def _test(smaller: Fitted, larger: Fitted) -> dict[str, float]:
     return {"statistic": statistic, "df": df, "p": float(scipy.special.chdtrc(df, statistic))}
 
 
-def _check_same_games(small: Objective, large: Objective) -> None:
-    one, other = small.likelihood, large.likelihood
-    if not (isinstance(one, Paired) and isinstance(other, Paired)):
-        raise DataError("anova compares models of games. For rankings, use wald_test.")
+def _kinds(regularizers: Regularizers) -> dict[str, object]:
+    """Each term's regularizer, apart from its values."""
+    return {
+        term: Drift if isinstance(one, Drift) else one.with_value(1) if one.parameter else one
+        for term, one in regularizers.by_term.items()
+    }
+
+
+def _check_same_games(smaller: Fitted, larger: Fitted) -> None:
+    one, other = smaller.results, larger.results
     if one.title != other.title or vars(one).get("pseudo_ties") != vars(other).get("pseudo_ties"):
         raise DataError(
             f"The fits differ in their link or their ties ({quoted(one.title)} and "
             f"{quoted(other.title)}), so neither holds the other. Fit both alike."
         )
     if not one.competitors.equals(other.competitors) or not np.array_equal(
-        _games(one), _games(other)
+        _games(smaller), _games(larger)
     ):
-        raise DataError("The fits are not of the same games. Fit both to one frame, row for row.")
+        raise DataError(
+            "The fits are not of the same games. Fit both to one frame, row for row, with the same "
+            "periods and offsets."
+        )
 
 
-def _games(likelihood: Paired) -> Array:
-    games = likelihood.results
-    return np.array([games.first, games.second, games.outcome, games.counts() * games.weights()])
+def _games(fitted: Fitted) -> Array:
+    likelihood = fitted.results
+    assert isinstance(likelihood, Paired)
+    games, rows = likelihood.results, likelihood.pairs.slots() % len(likelihood.graph)
+    offsets = likelihood.gaps(np.zeros(likelihood.size))[rows]
+    periods = [fitted.calendar.games.by_period[1]] if fitted.calendar else []
+    amounts = games.counts() * games.weights()
+    return np.array([*games.sides(), games.outcome, amounts, offsets, *periods])
 
 
 def _free(objective: Objective) -> int:
     """The number of parameters that no penalty acts on."""
-    likelihood = objective.likelihood
-    return len(likelihood.names) + (0 if objective.penalty.bounded else likelihood.graph.size - 1)
+    penalty = objective.penalty
+    return len(objective.free_effects()) + (0 if penalty.bounded else penalty.size - 1)
 
 
 def _is_within(small: Objective, large: Objective) -> bool:
     one, other = small.likelihood, large.likelihood
     assert isinstance(one, Paired)
     assert isinstance(other, Paired)
-    if large.penalty.holds_abilities and not small.penalty.holds_abilities:
+    if large.penalty.size < small.penalty.size:
         return False
     own, rows = (side.pairs.slots() % len(side.graph) for side in (one, other))
     own, rows = np.unique([own, rows], axis=1)

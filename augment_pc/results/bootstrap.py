@@ -9,14 +9,14 @@ from augment_pc.results.fitted import Fitted
 
 
 class Bootstrap(Draws):
-    """Intervals from refits to perturbed copies of the data.
+    """Intervals from refits to perturbed copies of the data. Its estimates are the fit's.
 
     Attributes
     ----------
     result : Result
         The fit to the real data.
     abilities, effects : pandas.DataFrame
-        One row for each replicate that succeeded, indexed by its number. Abilities are centred.
+        One row for each replicate that succeeded, indexed by its number.
     values : pandas.Series
         The tuning value in each of those replicates.
     failures : pandas.Series
@@ -26,17 +26,19 @@ class Bootstrap(Draws):
 
     def __init__(self, fitted: Fitted, replicates: Replicates, method: str) -> None:
         index = pd.Index(replicates.numbers, name="replicate")
-        params = fitted.estimate.likelihood.reported(replicates.x)
-        super().__init__(fitted, params, replicates.values, index, fitted.estimate.params)
+        super().__init__(fitted, replicates.x, replicates.values, index)
         failures = pd.Series(replicates.failures, dtype=object, name="reason")
         self.failures, self.method = failures.rename_axis("replicate"), method
 
     def interval_note(self, alpha: float = 0.05) -> str:
-        draws = counted(len(self.abilities), f"{self.method} bootstrap replicate")
-        tuned = ", each tuned afresh" if self.result.tuning else ""
+        draws = counted(len(self.values), f"{self.method} bootstrap replicate")
+        tuned = ""
+        if tuning := self.result.tuning:
+            fixed = f", conditional on {self.fitted.values_in_words()}"
+            tuned = ", each tuned afresh" if tuning.choice.plans else fixed
         failed = f"; {len(self.failures):,} more failed" if len(self.failures) else ""
         note = f"Intervals are {100 * (1 - alpha):g}% intervals from {draws}{tuned}{failed}."
         # A further draw falls outside the range of n draws with probability 2/(n + 1).
-        if (outside := 2 / (len(self.abilities) + 1)) > alpha:
+        if (outside := 2 / (len(self.values) + 1)) > alpha:
             note += f" So few reach only about {1 - outside:.0%}: use more."
-        return note
+        return note + self.fitted.origin_note()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.names import owners
 from augment_pc.display import plots
 from augment_pc.errors import check_whole
 from augment_pc.inference.uncertainty.row_fit import GameRows, RowFit, row_fit
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 class Checks:
     """A row is one of the user's: a game, a row of counts, or a ranking."""
 
-    _fitted: Fitted
+    fitted: Fitted
 
     @property
     def nobs(self) -> int:
@@ -49,7 +50,7 @@ class Checks:
     @property
     def aic(self) -> float:
         """With `effective_parameters`, and as in statsmodels with the binomial coefficients."""
-        estimate = self._fitted.estimate
+        estimate = self.fitted.estimate
         llf = estimate.likelihood.llf(estimate.x) + self._rows.log_coefficients
         return 2 * self.effective_parameters - 2 * llf
 
@@ -76,7 +77,7 @@ class Checks:
         """
         rows, columns = self._rows, {}
         if isinstance(rows, GameRows):
-            names = self._fitted.estimate.competitors
+            names = owners(self.fitted.estimate.likelihood.competitors)
             columns = {"first": names[rows.first], "second": names[rows.second]}
             columns |= dict(zip(("wins", "losses", "ties"), rows.observed, strict=False))
         return pd.DataFrame(
@@ -88,12 +89,12 @@ class Checks:
 
         Each row of games is predicted without itself. A tie is half a win.
         """
-        rows, estimate = self._rows, self._fitted.estimate
+        rows, estimate = self._rows, self.fitted.estimate
         likelihood, how = estimate.likelihood, "each row predicted without itself"
         if isinstance(rows, GameRows):
             gaps, outcomes = rows.gaps - rows.influence.shift, rows.observed
         else:
-            gaps, outcomes = likelihood.graph.dot(estimate.x), likelihood.duels().outcomes
+            gaps, outcomes = likelihood.gaps(estimate.x), likelihood.duels().outcomes
             how = "pairs within the fitted rankings"
         win, _, tie = likelihood.probabilities(estimate.x, np.abs(gaps))
         games = outcomes.sum(axis=0)
@@ -103,11 +104,11 @@ class Checks:
 
     @cached_property
     def _rows(self) -> RowFit:
-        return row_fit(self._fitted.estimate, self._fitted.row_labels is not None)
+        return row_fit(self.fitted.estimate, self.fitted.row_labels is not None)
 
     @property
     def _index(self) -> pd.Index:
-        labels = self._fitted.row_labels
+        labels = self.fitted.row_labels
         return pd.RangeIndex(self.nobs) if labels is None else labels[self._rows.position]
 
     def _by_row(self, values: Array, name: str) -> pd.Series:
@@ -122,6 +123,6 @@ def _binned(chances: Array, held: Array, games: Array, bins: int) -> pd.DataFram
     sums = sums.groupby(np.floor(middle * min(bins, max(1, games.sum() // 10)))).sum()
     count, share, z = sums["games"], sums["won"] / sums["games"], 1.96
     centre = (sums["won"] + z**2 / 2) / (count + z**2)
-    reach = z * np.sqrt(count * share * (1 - share) + z**2 / 4) / (count + z**2)
+    margin = z * np.sqrt(count * share * (1 - share) + z**2 / 4) / (count + z**2)
     columns = {"predicted": sums["expected"] / count, "observed": share}
-    return pd.DataFrame(columns | {"lower": centre - reach, "upper": centre + reach})
+    return pd.DataFrame(columns | {"lower": centre - margin, "upper": centre + margin})

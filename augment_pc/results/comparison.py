@@ -60,8 +60,8 @@ class Comparison(Summarized):
     @property
     def methods(self) -> pd.DataFrame:
         """Each method's "value", "spread" and "score"."""
-        used = [result.regularizer for result in self.results.values()]
-        values = [one.label.partition(", ")[2] if one else "" for one in used]
+        used = [result.fitted.regularizers.abilities for result in self.results.values()]
+        values = [one.label.partition(", ")[2] for one in used]
         return pd.DataFrame({"value": values, "spread": self.spread, "score": self.scores})
 
     def summary(self, *, board: pd.DataFrame | None = None) -> Summary:

@@ -1,133 +1,126 @@
-"""Intervals from many draws of the abilities and effects."""
+"""Intervals from many draws of the parameters."""
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import locate
-from augment_pc.display import plots
-from augment_pc.display.summary import Summarized, Summary, ends
 from augment_pc.errors import check_between
+from augment_pc.inference.uncertainty.sampler import prior_draws
 from augment_pc.numerics.links import Array
+from augment_pc.results.calendar import Moment
+from augment_pc.results.estimates import Estimates
 from augment_pc.results.fitted import Fitted
-from augment_pc.results.leaderboard import leaderboard, ranks
-from augment_pc.results.result import Result
+from augment_pc.results.leaderboard import ranks
+from augment_pc.results.predictions import Spread
+from augment_pc.results.result import Result, result_for
+from augment_pc.terms.predictor import PredictionDesign
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class Draws(Summarized):
+class Draws(Estimates):
     """Every interval is between two quantiles of the draws.
 
     Attributes
     ----------
     result : Result
         The fit to the real data.
-    abilities, effects : pandas.DataFrame
-        One row for each draw. Abilities are centred.
+    effects : pandas.DataFrame
+        One row for each draw.
     values : pandas.Series
         The tuning value in each draw.
     """
 
     result: Result
-    abilities: pd.DataFrame
     effects: pd.DataFrame
     values: pd.Series
     failures: pd.Series
     method: str
 
-    def __init__(
-        self, fitted: Fitted, x: Array, values: Array, index: pd.Index, centre: Array
-    ) -> None:
-        """`x` has a row for each draw, and `centre` is what is reported as the estimate."""
-        self._fitted, self.result = fitted, Result(fitted)
-        estimate = fitted.estimate
-        self._abilities, self._effects = np.split(centre, [len(estimate.competitors)])
-        abilities, effects = np.hsplit(x, [len(estimate.competitors)])
-        centred = abilities - abilities.mean(axis=1, keepdims=True)
-        self.abilities = pd.DataFrame(centred, index, estimate.competitors)
+    def __init__(self, fitted: Fitted, x: Array, values: Array, index: pd.Index) -> None:
+        """`x` has a row for each draw."""
+        self.fitted, self.result, self._x = fitted, result_for(fitted), np.ascontiguousarray(x.T)
+        effects = x[:, fitted.estimate.likelihood.effects]
         self.effects = pd.DataFrame(effects, index, self.result.effects.index)
-        self.values = pd.Series(
-            values, index, name=estimate.objective.regularizer.parameter or None
-        )
+        self.values = pd.Series(values, index, name=fitted.regularizers.in_hand.parameter or None)
 
-    def interval_note(self, alpha: float = 0.05) -> str:
-        """A sentence that says what the intervals are."""
-        raise NotImplementedError
+    @cached_property
+    def abilities(self) -> pd.DataFrame:
+        """One row for each draw: centred, or over time at the last game."""
+        draws = self._all_draws(self.fitted.shown_abilities())
+        return pd.DataFrame(draws.T, self.values.index, self.fitted.competitors)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Intervals for the centred abilities: "lower" and "upper" by competitor."""
-        return pd.DataFrame(interval(self.abilities.to_numpy(), alpha), self.abilities.columns)
+        """Intervals for the `abilities`: "lower" and "upper" by competitor."""
+        return pd.DataFrame(_interval(self.abilities.to_numpy().T, alpha), self.abilities.columns)
 
     def rank_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
         """The best ("lower") and worst ("upper") likely rank of each competitor on its own."""
-        bounds = interval(ranks(self.abilities.to_numpy()), alpha)
-        whole = {"lower": np.floor(bounds["lower"]), "upper": np.ceil(bounds["upper"])}
-        return pd.DataFrame(whole, self.abilities.columns).astype(int)
+        bounds = _rank_bounds(ranks(self.abilities.to_numpy()), alpha)
+        return pd.DataFrame(bounds, self.abilities.columns)
 
     def effect_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
-        """For each effect: "estimate", "se", "lower" and "upper"."""
-        columns = _describe(self.effects.to_numpy(), alpha)
-        return pd.DataFrame({"estimate": self._effects} | columns, self.effects.columns)
+        """Another name for `effects_table`."""
+        return self.effects_table(alpha=alpha)
 
-    def contrast(self, first: Hashable, second: Hashable, *, alpha: float = 0.05) -> pd.Series:
-        """The first's ability less the second's: "estimate", "se", "lower" and "upper"."""
-        one, other = locate(self.abilities.columns, [first, second])
-        raw, draws = self._abilities, self.abilities.to_numpy()
-        row = {"estimate": raw[one] - raw[other]} | _describe(
-            draws[:, one] - draws[:, other], alpha
-        )
-        return pd.Series(row, name=f"{first} - {second}")
+    def _spread(self, design: PredictionDesign, exact: bool) -> Spread:
+        return _spread_of(lambda: self._draws(design), ddof=1)
 
-    def leaderboard(
-        self,
-        *,
-        reference: Hashable | None = None,
-        scale: str = "log-odds",
-        alpha: float = 0.05,
-        top: int | None = None,
-        anchor: float | None = None,
-    ) -> pd.DataFrame:
-        """`Result.leaderboard` with these errors and intervals, and "rank_lower", "rank_upper"."""
-        raw, draws = self._abilities, self.abilities.to_numpy()
-        baseline = self._fitted.estimate.baseline(reference)
-        spread = _describe(draws - (draws @ baseline)[:, None], alpha)
-        table = leaderboard(
-            self._fitted.estimate.likelihood,
-            {"ability": raw - baseline @ raw} | spread,
-            scale,
-            top,
-            anchor,
-        )
-        table = table.join(self.rank_intervals(alpha).add_prefix("rank_"))
-        if notes := self._fitted.board_notes(scale):
-            table.attrs["note"] = " ".join(notes)
-        return table
+    def _chance_spread(self, design: PredictionDesign) -> Spread:
+        return _spread_of(lambda: (chances[0] for chances in self._chance_draws(design)), ddof=0)
 
-    def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
-        """The leaderboard, or a `board` of your own, and the effects, with how draws were made."""
-        notes: list[str] = []
-        if board is None:
-            board, notes = ends(self.leaderboard(alpha=alpha), 100, "leaderboard()")
-        notes += [*self._fitted.board_notes("log-odds"), self.interval_note(alpha)]
-        return self._fitted.summary([board, self.effect_intervals(alpha)], notes)
+    def _rank_columns(self, names: pd.Index, at: Moment, alpha: float) -> dict[str, Array]:
+        bounds = _rank_bounds(self._ranks(names, at), alpha)
+        return {f"rank_{name}": values for name, values in bounds.items()}
 
-    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
-        link = self._fitted.estimate.likelihood.link
-        return plots.leaderboard(self.leaderboard(**options), link, options, ax)
+    def _ranks(self, names: pd.Index, at: Moment) -> Array:
+        """The ranks among some competitors, in each draw."""
+        return ranks(self._all_draws(self.fitted.shown_abilities(names, at)).T)
+
+    def _draws(self, design: PredictionDesign) -> Iterator[Array]:
+        """For a few quantities at a time, their values as quantities x draws."""
+        objective, values = self.fitted.estimate.objective, self.values.to_numpy()
+        rng, baseline = np.random.default_rng(0), design.baseline @ self._x
+        new = [
+            (matrix, np.array([prior_draws(objective, term, one, values, rng) for one in labels]))
+            for term, labels, matrix in design.new
+        ]
+        for part in np.array_split(np.arange(len(design)), 1 + len(design) * len(values) // 10**6):
+            draws = design.matrix[part] @ self._x - baseline + design.offset[part, None]
+            for matrix, drawn in new:
+                draws += matrix[part] @ drawn
+            if design.innovation.any():
+                variances = design.innovation[part, None] * objective.penalty.prior_variance
+                draws += rng.normal(0, np.sqrt(variances), draws.shape)
+            yield draws
+
+    def _all_draws(self, design: PredictionDesign) -> Array:
+        return np.vstack(list(self._draws(design)))
+
+    def _chance_draws(self, design: PredictionDesign) -> Iterator[Array]:
+        """For a few games at a time, the 3 x games x draws chances of a win, a loss and a tie."""
+        for gaps in self._draws(design):
+            yield self.fitted.estimate.likelihood.probabilities(self._x, gaps)
 
 
-def interval(draws: Array, alpha: float) -> dict[str, Array]:
-    """The "lower" and "upper" quantiles of each column."""
+def _spread_of(parts: Callable[[], Iterator[Array]], ddof: int) -> Spread:
+    """From draws that come a few quantities at a time, and are too many to keep."""
+
+    def bounds(alpha: float) -> dict[str, Array]:
+        listed = [_interval(part, alpha) for part in parts()]
+        return {name: np.concatenate([one[name] for one in listed]) for name in listed[0]}
+
+    return Spread(np.concatenate([part.std(axis=1, ddof=ddof) for part in parts()]), bounds)
+
+
+def _interval(draws: Array, alpha: float) -> dict[str, Array]:
+    """The "lower" and "upper" quantiles of each row."""
     tail = check_between("alpha", alpha, 0, 1) / 2
     # These quantiles leave the right share outside on average, however few the draws.
-    lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0, method="weibull")
+    lower, upper = np.quantile(draws, [tail, 1 - tail], axis=1, method="weibull")
     return {"lower": lower, "upper": upper}
 
 
-def _describe(draws: Array, alpha: float) -> dict[str, Array]:
-    return {"se": draws.std(axis=0, ddof=1)} | interval(draws, alpha)
+def _rank_bounds(ranked: Array, alpha: float) -> dict[str, Array]:
+    lower, upper = _interval(ranked.T, alpha).values()
+    return {"lower": np.floor(lower).astype(int), "upper": np.ceil(upper).astype(int)}

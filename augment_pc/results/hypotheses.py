@@ -17,14 +17,17 @@ Hypotheses: TypeAlias = "str | Sequence[str] | ArrayLike | tuple[ArrayLike, Arra
 def restrictions(
     hypotheses: Hypotheses, parameters: pd.Index, competitors: pd.Index
 ) -> tuple[Array, Array]:
-    """R and q of Rx = q. A competitor's bare name stands for its ability, unless it is a number."""
+    """R and q of Rx = q, where x holds the parameters and then each competitor's ability.
+
+    A competitor's bare name stands for its ability, unless it is a number.
+    """
     import patsy
 
     numbers = {name: at for at, name in enumerate(parameters)}
     listed = [hypotheses] if isinstance(hypotheses, str) else hypotheses
     if isinstance(listed, list | tuple | Mapping) and all(isinstance(one, str) for one in listed):
         text = " ".join(map(str, listed))
-        bare = {str(name): at for at, name in enumerate(competitors)}
+        bare = {str(name): at for at, name in enumerate(competitors, len(parameters))}
         bare = {name: at for name, at in bare.items() if any(map(str.isalpha, name))}
         found = {name: at for name, at in (bare | numbers).items() if name in text}
         # patsy takes the first name that matches, so a long name must come before its beginning.
@@ -39,6 +42,6 @@ def restrictions(
             f"Cannot read the hypothesis {quoted(hypotheses)}: {reason}. Write it as 'A = B' or "
             f"'home_advantage = 0', with competitors' names or those of params: {names}."
         ) from None
-    lines = np.zeros((len(constraint.coefs), len(parameters)))
+    lines = np.zeros((len(constraint.coefs), len(parameters) + len(competitors)))
     np.add.at(lines.T, list(numbers.values()), constraint.coefs.T)
     return lines, constraint.constants.ravel()

@@ -1,11 +1,9 @@
-"""Abilities as a ranked table."""
+"""Ranks, and the Elo scale."""
 
 import numpy as np
-import pandas as pd
-import scipy
 
 from augment_pc.display.text import option
-from augment_pc.errors import DataError, check_between, check_choice, check_whole, is_number
+from augment_pc.errors import DataError, check_choice, is_number
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.links import Array, Link
 
@@ -22,17 +20,6 @@ def ranks(abilities: Array) -> Array:
     ranked = np.empty_like(order)
     np.put_along_axis(ranked, order, np.maximum.accumulate(places, axis=-1), -1)
     return ranked
-
-
-def wald(estimate: Array, se: Array, alpha: float) -> dict[str, Array]:
-    """The columns "lower" and "upper" of normal intervals at the level 1 - alpha."""
-    reach = -scipy.special.ndtri(check_between("alpha", alpha, 0, 1) / 2) * se
-    return {"lower": estimate - reach, "upper": estimate + reach}
-
-
-def two_sided(z: Array) -> Array:
-    """The p-value of a normal statistic."""
-    return 2 * scipy.special.ndtr(-np.abs(z))
 
 
 def on_scale(
@@ -58,27 +45,3 @@ def elo_notes(likelihood: Likelihood, scale: str) -> list[str]:
         "Elo's formula gives the chance of winning a decisive game only. With ties counted, "
         "the expected score is nearer one half."
     ]
-
-
-def ranked(
-    columns: dict[str, Array], names: pd.Index, records: Array, top: int | None
-) -> pd.DataFrame:
-    """Add ranks and records to the columns, and put the best first."""
-    rank = ranks(columns["ability"])
-    record = dict(zip(("wins", "losses", "ties"), records, strict=True))
-    table = pd.DataFrame(columns | {"rank": rank} | record, names)
-    most = None if top is None else check_whole("top", top, 1)
-    return table.iloc[np.argsort(rank, kind="stable")[:most]]
-
-
-def leaderboard(
-    likelihood: Likelihood,
-    columns: dict[str, Array],
-    scale: str,
-    top: int | None,
-    anchor: float | None,
-) -> pd.DataFrame:
-    """The ranked table of all a likelihood's competitors."""
-    table = ranked(columns, likelihood.competitors, likelihood.records(), top)
-    shown = {name: table[name].to_numpy() for name in columns}
-    return table.assign(**on_scale(shown, likelihood.link, scale, anchor))

@@ -1,80 +1,55 @@
 """A result's parameters and their tests, under statsmodels' names."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.data.names import parameter_names
-from augment_pc.display.progress import working
-from augment_pc.display.text import distinct, option
-from augment_pc.errors import ConvergenceError, DataError, TooLargeError
-from augment_pc.inference.uncertainty.covariance import MAX_EXACT
-from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.data.pairs import parameter_names
+from augment_pc.errors import DataError, check_dense
 from augment_pc.numerics.links import Array
-from augment_pc.results.effects import Effects
+from augment_pc.results import wald
+from augment_pc.results.fitted import Fitted
 from augment_pc.results.hypotheses import Hypotheses, restrictions
-from augment_pc.results.leaderboard import two_sided, wald
+from augment_pc.terms.predictor import PredictionDesign
 
 if TYPE_CHECKING:
     from statsmodels.stats.contrast import ContrastResults
 
 
-def all_errors(estimate: Estimate, baseline: Array) -> Array:
-    """The standard error of each ability less `baseline @ abilities`."""
-    try:
-        with working("Standard errors"):
-            return np.sqrt(estimate.covariance.ability_variances(baseline))
-    except (TooLargeError, ConvergenceError) as error:
-        if len(estimate.x) <= MAX_EXACT:
-            raise
-        raise TooLargeError(
-            f"{error} Ask for some with {option('errors_for')} of leaderboard, or use contrast()."
-        ) from None
+class Parameters:
+    """The abilities and the other parameters as one vector."""
 
-
-def simulation_notes(estimate: Estimate) -> list[str]:
-    """What to say of `all_errors`, if they are not exact."""
-    if not (error := estimate.covariance.simulation_error()):
-        return []
-    return [
-        f"Standard errors are simulated, and 99% of them are within about {max(error, 0.01):.0%} "
-        f"of the exact ones. {option('errors_for')} gives those."
-    ]
-
-
-def labelled(errors: pd.Series, estimate: Estimate) -> pd.Series:
-    """With any `simulation_notes` in its ``attrs["note"]``."""
-    if notes := simulation_notes(estimate):
-        errors.attrs["note"] = notes[0]
-    return errors
-
-
-class Parameters(Effects):
-    """The abilities and the effects as one vector."""
+    fitted: Fitted
 
     @property
     def params(self) -> pd.Series:
-        """All the abilities as estimated, then the effects. A phantom's are relative to it."""
-        return pd.Series(self._estimate.params, self._parameters, copy=True)
+        """All the abilities as estimated, then the rest. A phantom's are relative to it."""
+        estimate = self.fitted.estimate
+        return pd.Series(estimate.likelihood.reported @ estimate.x, self._parameters)
 
     @property
     def bse(self) -> pd.Series:
         """The standard errors of `params`."""
-        errors = np.append(all_errors(self._estimate, self._own_baseline), self.effects_se)
-        return labelled(pd.Series(errors, self._parameters), self._estimate)
+        estimate, (abilities, rest) = self.fitted.estimate, self._designs()
+        se, _, note = wald.spread(estimate, abilities, exact=False)
+        errors = pd.Series(np.append(se, wald.spread(estimate, rest, True).se), self._parameters)
+        errors.attrs = {"note": note} if note else {}
+        return errors
 
     def cov_params(self) -> pd.DataFrame:
         """The covariance of `params`."""
-        names = self._parameters
-        return pd.DataFrame(self._estimate.covariance.matrix(self._own_baseline), names, names)
+        names, remedy = self._parameters, "Use contrast() or leaderboard(errors_for=...) instead."
+        check_dense(len(names), len(names), "The covariance matrix", remedy)
+        rows = np.vstack([one.matrix.toarray() - one.baseline for one in self._designs()])
+        return pd.DataFrame(self.fitted.estimate.covariance.between(rows), names, names)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Wald intervals for `params`, in the columns "lower" and "upper"."""
-        return pd.DataFrame(
-            wald(self._estimate.params, self.bse.to_numpy(), alpha), self._parameters
-        )
+        bounds = wald.normal_bounds(self.params.to_numpy(), self.bse.to_numpy(), alpha)
+        return pd.DataFrame(bounds, self._parameters)
 
     @property
     def tvalues(self) -> pd.Series:
@@ -84,13 +59,14 @@ class Parameters(Effects):
     @property
     def pvalues(self) -> pd.Series:
         """Two-sided, for each of `params` against 0. To compare two abilities, use `t_test`."""
-        return pd.Series(two_sided(self.tvalues.to_numpy()), self._parameters)
+        return pd.Series(wald.two_sided(self.tvalues.to_numpy()), self._parameters)
 
     def t_test(self, hypotheses: Hypotheses) -> "ContrastResults":
         """A z test of each hypothesis, as statsmodels' ``ContrastResults``.
 
         Write them as "home_advantage = 0.3", "Ana = Bo" or "ability[Ana] - ability[Bo]", with
         commas between several. A matrix over `params` works too, or a pair of one and its values.
+        Over time, a bare name is the ability at the last game, and "ability[Ana at 2020]" another.
         """
         from statsmodels.stats.contrast import ContrastResults
 
@@ -114,23 +90,26 @@ class Parameters(Effects):
 
     def _restricted(self, hypotheses: Hypotheses) -> tuple[Array, Array, Array]:
         """Each hypothesis's estimate and value, and their covariance."""
-        estimate, count = self._estimate, len(self._estimate.abilities)
-        lines, wanted = restrictions(hypotheses, self._parameters, estimate.competitors)
-        lines[:, :count] -= np.outer(lines[:, :count].sum(axis=1), self._own_baseline)
-        if not (np.abs(lines) > 1e-12).any(axis=1).all():
+        fitted, (abilities, rest) = self.fitted, self._designs()
+        now = fitted.abilities(fitted.competitors, fitted.periods(None, len(fitted.competitors)))
+        weights, wanted = restrictions(hypotheses, self._parameters, fitted.competitors)
+        of_abilities, of_rest, of_now = np.hsplit(weights, [len(abilities), len(self._parameters)])
+        rows = of_abilities @ abilities.matrix + of_rest @ rest.matrix + of_now @ now.matrix
+        rows -= np.outer(of_abilities.sum(axis=1) + of_now.sum(axis=1), abilities.baseline)
+        if not (np.abs(rows) > 1e-12).any(axis=1).all():
             raise DataError("A hypothesis involves nothing that the games estimate. Leave it out.")
-        return lines @ estimate.params, wanted, estimate.covariance.between(lines.T)
+        estimate = fitted.estimate
+        unseen = of_now * estimate.unseen_variances(now) @ of_now.T
+        return rows @ estimate.x, wanted, estimate.covariance.between(rows) + unseen
 
-    @property
+    @cached_property
     def _parameters(self) -> pd.Index:
-        likelihood = self._estimate.likelihood
-        return pd.Index(distinct([*parameter_names(likelihood.competitors), *likelihood.names]))
+        likelihood = self.fitted.estimate.likelihood
+        return pd.Index(parameter_names(likelihood.competitors, likelihood.terms, likelihood.names))
 
-    @property
-    def _own_baseline(self) -> Array:
-        """What `params` are measured from: the phantom if there is one, and else the mean."""
-        return (
-            np.zeros(len(self._estimate.abilities))
-            if self._estimate.objective.penalty.fixes_level
-            else self._estimate.baseline()
-        )
+    def _designs(self) -> tuple[PredictionDesign, PredictionDesign]:
+        """Of the abilities, from the phantom if there is one and else the mean; and of the rest."""
+        estimate = self.fitted.estimate
+        rows, count = estimate.likelihood.reported, len(estimate.likelihood.competitors)
+        abilities, rest = PredictionDesign.of(rows[:count]), PredictionDesign.of(rows[count:])
+        return abilities if estimate.objective.penalty.fixes_level else abilities.centred(), rest

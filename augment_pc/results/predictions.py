@@ -1,6 +1,9 @@
-"""Probabilities for new games, from an estimate."""
+"""Probabilities for new games, from a fit or from draws."""
 
-from collections.abc import Hashable, Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,48 +11,97 @@ import pandas as pd
 from augment_pc.data.frames import native
 from augment_pc.data.names import checked
 from augment_pc.errors import DataError, check_dense
-from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.links import Array
+from augment_pc.numerics.quadrature import normal_average
+from augment_pc.reading.columns.cells import as_frame
 from augment_pc.reading.new_games import Neutral, Side, is_one_name
+from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
-from augment_pc.results.fixtures import FixtureTable
-from augment_pc.results.new_gaps import Lines, ability_lines, gap_lines
-from augment_pc.results.prediction import Prediction, Spread, wald_spread
+from augment_pc.results.fixtures import describe_fixtures
+from augment_pc.terms.predictor import PredictionDesign
+from augment_pc.terms.term import Matchups
 
 
-class Predictor:
-    """The predicting half of a result."""
+class Spread(NamedTuple):
+    """The errors of some estimates, what gives their bounds for an alpha, and any caveat."""
 
-    _fitted: Fitted
+    se: Array
+    bounds: Callable[[float], dict[str, Array]]
+    note: str = ""
+
+
+class Prediction:
+    """The first side's chance in each game, with its uncertainty, under statsmodels' names.
+
+    Attributes
+    ----------
+    predicted_mean, se_mean : numpy.ndarray
+    is_newcomer : numpy.ndarray
+        Whether the game has a side that the fit has not seen.
+    note : str
+        It says so if the errors were simulated.
+    """
+
+    def __init__(
+        self, mean: Array, spread: Spread, is_newcomer: Array, index: pd.Index | None
+    ) -> None:
+        self.predicted_mean, self.is_newcomer, self._index = mean, is_newcomer, index
+        self.se_mean, self._bounds, self.note = spread
+
+    def conf_int(self, alpha: float = 0.05) -> Array:
+        """A row of lower and upper bounds for each game's probability."""
+        return np.column_stack([*self._bounds(alpha).values()])
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The columns "mean", "mean_se", "mean_ci_lower" and "mean_ci_upper"."""
+        table = np.column_stack([self.predicted_mean, self.se_mean, self.conf_int(alpha)])
+        names = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
+        return pd.DataFrame(table, self._index, names)
+
+
+class Predictions(ABC):
+    """The predicting half of a fit, a bootstrap and a posterior."""
+
+    fitted: Fitted
 
     def predict(
         self,
         first: Side,
         second: Side = None,
+        at: Moment = None,
         *,
         neutral: Neutral = None,
         allow_unseen: bool = False,
     ) -> "float | Array | pd.Series":
         """The probability that the first side wins; under Davidson's model, that it wins outright.
 
-        Two names give a float, two sequences an array, and one DataFrame of games a Series.
+        Two names give a float, two sequences an array, and one DataFrame of games a Series. Over
+        time, a probability is averaged over the abilities' uncertainty.
 
         Parameters
         ----------
+        at
+            Over time: one time, or one for each game. Without it, a frame's games are at their
+            own times if it has that column, and all others at the time of the last game.
         neutral : bool or sequence of bool, optional
             Leave out the first side's home advantage. A frame may have a column for this.
         allow_unseen
             Give an unknown competitor the phantom's strength, or 0 under ridge. One that has
             attributes is predicted from them, and needs no leave.
         """
-        first, second = native(first), native(second)
-        chances = self._chances(first, second, neutral, allow_unseen)
-        return as_probability(chances, self._fitted.estimate.competitors, first, second)
+        first, second, fitted = native(first), native(second), self.fitted
+        games = fitted.matchups(first, second, at, neutral)
+        wins = self._chances(fitted.design(games, allow_unseen))[0]
+        if games.frame is not None:
+            return pd.Series(wins, games.frame.index, name="probability")
+        is_single = all(is_one_name(fitted.competitors, side) for side in (first, second))
+        return float(wins[0]) if is_single and len(wins) == 1 else wins
 
     def predict_outcomes(
         self,
         first: Side,
         second: Side = None,
+        at: Moment = None,
         *,
         neutral: Neutral = None,
         allow_unseen: bool = False,
@@ -58,102 +110,116 @@ class Predictor:
 
         This needs ``ties="davidson"``. The arguments are those of `predict`.
         """
-        first, second = native(first), native(second)
-        chances = self._chances(first, second, neutral, allow_unseen)
-        return as_outcomes(chances, self._fitted.estimate.likelihood, first)
+        games = self.fitted.matchups(native(first), native(second), at, neutral)
+        win, loss, tie = self._chances(self.fitted.design(games, allow_unseen))
+        if not self.fitted.results.has_ties:
+            raise DataError(
+                "This model gives no probability to a tie. Fit games with ties='davidson', or use "
+                "predict()."
+            )
+        return pd.DataFrame({"win": win, "tie": tie, "loss": loss}, _index(games))
 
     def get_prediction(
         self,
         first: Side,
         second: Side = None,
+        at: Moment = None,
         *,
         neutral: Neutral = None,
         allow_unseen: bool = False,
     ) -> Prediction:
         """`predict` with intervals: see its ``summary_frame()``. A newcomer's has the prior's."""
-        first, second = native(first), native(second)
-        lines = gap_lines(self._fitted, first, second, neutral, allow_unseen)
-        index = first.index if isinstance(first, pd.DataFrame) else None
-        return Prediction(*self._spread(lines), abs(lines.fresh).sum(axis=1) > 0, index)
+        games = self.fitted.matchups(native(first), native(second), at, neutral)
+        design, known = self.fitted.design(games, allow_unseen), self.fitted.competitors
+        assert games.second is not None
+        is_newcomer = ~(games.first.isin(known) & games.second.isin(known))
+        wins = self._chances(design)[0]
+        return Prediction(wins, self._chance_spread(design), is_newcomer, _index(games))
 
     def predict_fixtures(
-        self, games: pd.DataFrame, *, neutral: Neutral = None, alpha: float = 0.05
+        self,
+        games: pd.DataFrame,
+        at: Moment = None,
+        *,
+        neutral: Neutral = None,
+        alpha: float = 0.05,
     ) -> pd.DataFrame:
         """A table of games, such as ``model.fixtures()``, with the first side's chance in each.
 
         Its columns are "first", "second", "probability", "lower", "upper" and "newcomer". Where
-        they apply it also has the "time", the "venue", and Davidson's "tie" and "loss".
+        they apply it also has the "time", the "venue", and Davidson's "tie" and "loss". Over
+        time, each game is at its own time unless `at` gives one.
         """
-        estimate = self._fitted.estimate
-        table = FixtureTable(
-            self._fitted.new_games,
-            estimate.competitors,
-            self.get_prediction,
-            outcomes=self.predict_outcomes if estimate.likelihood.has_ties else None,
-            takes_newcomers=estimate.objective.penalty.fixes_level
-            and bool(self._fitted.regularizer),
-        )
-        return table.of(games, neutral, alpha)
+        games, fitted = as_frame(games), self.fitted
+        if at is None and fitted.calendar:
+            at = fitted.calendar.fixture_times(games)
+        table, is_neutral, is_known = describe_fixtures(fitted, games, neutral)
+        matchups = fitted.matchups(games[is_known], None, at, is_neutral[is_known])
+        design = fitted.design(matchups, allow_unseen=True)
+        (win, loss, tie), spread = self._chances(design), self._chance_spread(design)
+        columns = {"probability": win} | spread.bounds(alpha)
+        if fitted.results.has_ties:
+            columns |= {"tie": tie, "loss": loss}
+        for name, values in columns.items():
+            filled = np.full(len(games), np.nan)
+            filled[is_known] = values
+            table.insert(table.shape[1] - 1, name, filled)
+        if spread.note:
+            table.attrs["note"] = spread.note
+        return table
 
-    def predict_winner(self, field: Iterable[Hashable], *, allow_unseen: bool = False) -> pd.Series:
+    def predict_winner(
+        self, field: Iterable[Hashable], at: Moment = None, *, allow_unseen: bool = False
+    ) -> pd.Series:
         """For rankings: each one's chance of winning among these. A shared win is split evenly."""
-        names = checked(field, "The field")
+        names, fitted = checked(field, "The field"), self.fitted
+        names = names.unique() if fitted.calendar else names
         if not len(names) or not names.is_unique:
             raise DataError("The field must name at least one competitor, and each only once.")
-        lines = ability_lines(self._fitted, names.tolist(), allow_unseen)
-        return pd.Series(self._winning_shares(lines), names, name="probability")
+        entrants = Matchups(names, period=fitted.periods(at, len(names)))
+        x, abilities = self._scenarios(fitted.design(entrants, allow_unseen))
+        shares = fitted.estimate.likelihood.winning_shares(x, abilities).mean(axis=0)
+        return pd.Series(shares, names, name="probability")
 
-    def probability_matrix(self) -> pd.DataFrame:
-        """The probability that row beats column, at a neutral venue with all covariates 0."""
-        names = self._fitted.estimate.competitors
+    def probability_matrix(self, at: Moment = None) -> pd.DataFrame:
+        """The probability that row beats column, from their abilities and nothing else."""
+        names = self.fitted.competitors
         check_dense(len(names), len(names), "The probability matrix", "Use predict() for some.")
-        rows = [self._chances_against_all(number) for number in range(len(names))]
-        return pd.DataFrame(np.array(rows), names, names, copy=False)
+        design = self.fitted.abilities(names, self.fitted.periods(at, len(names)))
+        return pd.DataFrame(np.array(self._chances_against_all(design)), names, names, copy=False)
 
-    def _chances_against_all(self, number: int) -> Array:
-        estimate = self._fitted.estimate
-        gaps = estimate.abilities[number] - estimate.abilities
-        return estimate.likelihood.probabilities(estimate.x, gaps)[0]
+    @abstractmethod
+    def _chance_spread(self, design: PredictionDesign) -> Spread:
+        """How well the chance of a win at each gap is known."""
 
-    def _gaps(self, lines: Lines) -> Array:
-        estimate = self._fitted.estimate
-        resting = estimate.resting_abilities(lines.newcomers)
-        return lines.known @ estimate.params + lines.fresh @ resting
-
-    def _chances(self, first: Side, second: Side, neutral: Neutral, allow_unseen: bool) -> Array:
+    def _chances(self, design: PredictionDesign) -> Array:
         """The chances of a win, a loss and a tie, as a 3 x games array."""
-        estimate = self._fitted.estimate
-        gaps = self._gaps(gap_lines(self._fitted, first, second, neutral, allow_unseen))
-        return estimate.likelihood.probabilities(estimate.x, gaps)
+        return self._averaged(self.fitted.estimate.values(design), self._variances(design))
 
-    def _spread(self, lines: Lines) -> Spread:
-        estimate = self._fitted.estimate
-        prior = 1 / (2 * estimate.objective.penalty.ridge) if len(lines.newcomers) else 0.0
-        own = prior * (lines.fresh * lines.fresh).sum(axis=1)
-        return wald_spread(estimate, self._gaps(lines), lines.known, own)
+    def _chances_against_all(self, design: PredictionDesign) -> list[Array]:
+        """Each of some abilities' chance of beating each of them."""
+        means, variances = self.fitted.estimate.values(design), self._variances(design)
+        pairs = zip(means, variances, strict=True)
+        return [self._averaged(own - means, variance + variances)[0] for own, variance in pairs]
 
-    def _winning_shares(self, lines: Lines) -> Array:
-        estimate = self._fitted.estimate
-        return estimate.likelihood.winning_shares(estimate.x[None], self._gaps(lines)[None])[0]
+    def _scenarios(self, design: PredictionDesign) -> tuple[Array, Array]:
+        """Rows of the parameters and of the quantities, over which a chance is averaged."""
+        x, values = self.fitted.estimate.x, self.fitted.estimate.values(design)[None]
+        if (variances := self._variances(design)).any():
+            noise = np.random.default_rng(0).standard_normal((2000, len(design)))
+            values = values + np.sqrt(variances) * np.vstack([noise, -noise])
+        return np.broadcast_to(x, (len(values), len(x))), values
+
+    def _variances(self, design: PredictionDesign) -> Array:
+        """The uncertainty that a chance is averaged over: none, where abilities are constant."""
+        if self.fitted.predictor.abilities.is_over_time:
+            return self.fitted.estimate.forecast_variances(design)
+        return np.zeros(len(design))
+
+    def _averaged(self, gaps: Array, variances: Array) -> Array:
+        chances = partial(self.fitted.estimate.likelihood.probabilities, self.fitted.estimate.x)
+        return normal_average(chances, gaps, variances) if variances.any() else chances(gaps)
 
 
-def as_probability(
-    chances: Array, competitors: pd.Index, first: Side, second: Side
-) -> "float | Array | pd.Series":
-    """The chances of a win, in the shape in which the games were given."""
-    if isinstance(first, pd.DataFrame):
-        return pd.Series(chances[0], first.index, name="probability")
-    is_single = all(is_one_name(competitors, side) for side in (first, second))
-    return float(chances[0, 0]) if is_single and chances.shape[1] == 1 else chances[0]
-
-
-def as_outcomes(chances: Array, likelihood: Likelihood, first: Side) -> pd.DataFrame:
-    """All three chances as a table."""
-    if not likelihood.has_ties:
-        raise DataError(
-            "This model gives no probability to a tie. Fit games with ties='davidson', or use "
-            "predict()."
-        )
-    win, loss, tie = chances
-    index = first.index if isinstance(first, pd.DataFrame) else None
-    return pd.DataFrame({"win": win, "tie": tie, "loss": loss}, index)
+def _index(games: Matchups) -> pd.Index | None:
+    return None if games.frame is None else games.frame.index

@@ -8,61 +8,80 @@ import pandas as pd
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
+from augment_pc.errors import DataError
 from augment_pc.inference.tuning.choice import Choice
+from augment_pc.inference.tuning.cuts import half_life
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 class Tuning(Summarized):
-    """A value chosen from the data. `fit` and `bootstrap` take it in place of a regularizer."""
+    """Values chosen from the data. `fit` and `bootstrap` take it in place of a regularizer."""
 
     def __init__(self, choice: Choice) -> None:
-        self._choice = choice
+        self.choice = choice
 
     @property
-    def best(self) -> Regularizer:
-        """The regularizer, with the value that was chosen."""
-        return self._choice.best
+    def best(self) -> Regularizer | dict[str, Regularizer | None] | None:
+        """The regularizer with its chosen value, or a mapping if several terms have one."""
+        return self.choice.best.as_given()
 
     @cached_property
     def curve(self) -> pd.DataFrame:
-        """By value: the log "score", its "distance" below the best, and that distance's "se"."""
-        return self._choice.full_curve()
+        """By value: the log "score", its "distance" below the best, and that distance's "se".
+
+        Where several terms were tuned in turn, it is the last one's. Over time, it has each point
+        at which forecasts were scored.
+        """
+        return self.choice.full_curve()
 
     @property
     def method(self) -> str:
         """The `method` of `tune` that chose it."""
-        return self._choice.method
+        return self.choice.method
 
     @property
     def how(self) -> str:
         """That method, in words."""
-        return self._choice.how
+        return self.choice.how
 
     @property
     def why(self) -> str:
         """A sentence that says what was chosen, by which method, and why the default took that."""
-        reason = f", since {self._choice.why}" if self._choice.why else ""
-        return f"Chose {self.best.label}, by {self.how}{reason}."
+        reason = f", since {self.choice.why}" if self.choice.why else ""
+        return f"Chose {self.choice.best.label(self.choice.clock)}, by {self.how}{reason}."
 
     @property
     def notes(self) -> list[str]:
         """Reasons for doubt, if any."""
-        return self._choice.notes
+        return self.choice.notes
 
     def summary(self) -> Summary:
         """The choice, the curve and the notes."""
-        facts = {"Best": self.best.label, "Chosen by": self.how}
-        notes = [self.why, *self.notes] if self._choice.why else self.notes
-        return Summary("Tuning", facts, [self.curve.dropna(axis=1, how="all")], notes)
+        facts, table = {"Best": self.choice.best.label(), "Chosen by": self.how}, self.curve
+        if table.index.nlevels > 1:
+            table = table.sort_values("distance").head(10).reset_index(table.index.names[1:])
+        notes = [self.why, *self.notes] if self.choice.why else self.notes
+        return Summary("Tuning", facts, [table.dropna(axis=1, how="all")], notes)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the curve, with a band of one standard error of each distance from the best."""
-        assert self.best.value is not None
-        return plots.curve(self.curve, self.best.value, self.how.partition(" (")[0], ax)
+        """Draw the curve, with a band of one standard error of each distance from the best.
+
+        Over time, draw the best score at each half-life, against that of no drift.
+        """
+        best, clock = self.choice.best, self.choice.clock
+        if not len(self.curve):
+            raise DataError(f"There is no curve to draw. {self.why}")
+        if not (clock and self.curve.index.nlevels > 1):
+            return plots.curve(self.curve, best.in_hand.value or 0, self.how.partition(" (")[0], ax)
+        scores = self.curve["score"].groupby("half_life").max()
+        per_unit, unit = (clock.year, "years") if clock.year else (1.0, "the time column's units")
+        scores.index = pd.Index(scores.index / per_unit, name=f"half-life, in {unit}")
+        return plots.half_lives(scores, half_life(best) / per_unit, ax)
 
 
-def choice_of(tuning: Tuning) -> Choice:
-    """What a tuning holds."""
-    return tuning._choice
+class DriftTuning(Tuning):
+    """The `Tuning` that `History.tune` returns. Its half-life is in the time column's own units."""
+
+    method = "forecast"

@@ -6,20 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import patsy
+import scipy
 
+from augment_pc.data.pairs import EFFECTS
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
+from augment_pc.terms.abilities import PartOfAbility
 from augment_pc.terms.formulas.coding import Coding, Scope
 from augment_pc.terms.formulas.parts import codes_of, explained, variables
+from augment_pc.terms.term import Columns, picked
 
 
-class Attributes:
+class Attributes(PartOfAbility):
     """`coded` has a row for each competitor and a column for each effect, centred on the field.
 
     A term that lacks its input is put at the field's average, which is 0.
     """
+
+    name = EFFECTS
 
     def __init__(
         self, table: Any, ability: str | None, competitors: pd.Index, namespace: Mapping[str, Any]
@@ -38,15 +44,19 @@ class Attributes:
         self._means = np.nanmean(values, axis=0)
         names = self._terms.design.column_names[1:]
         self.coded = pd.DataFrame(np.nan_to_num(values - self._means), competitors, names)
+        self.labels = self.coded.columns
 
     def has(self, names: pd.Index) -> Array:
-        """Whether the table lists each name."""
         return _positions(self._table.index, names) >= 0
 
-    def of(self, names: pd.Index) -> Array:
-        """`coded`, for newcomers."""
-        own = self._rows(names)
-        return np.nan_to_num(self._blanked(self._terms.coded(self._filled(own)), own) - self._means)
+    def look_up(self, labels: pd.Index, period: Array | None) -> Columns:
+        own = picked(self.coded.index, labels)
+        coded = own.seen @ self.coded.to_numpy()
+        if len(own.new_labels):
+            rows = self._rows(own.new_labels)
+            values = self._blanked(self._terms.coded(self._filled(rows)), rows)
+            coded += own.new @ np.nan_to_num(values - self._means)
+        return Columns(scipy.sparse.csr_array(coded), own.new[:, :0], labels[:0], own.innovation)
 
     def _rows(self, names: pd.Index) -> pd.DataFrame:
         found = _positions(self._table.index, names)

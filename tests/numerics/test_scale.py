@@ -134,7 +134,7 @@ def test_a_tight_group_that_is_loosely_held_finds_its_place(monkeypatch):
 @pytest.mark.parametrize("link", LINKS)
 def test_errors_under_interpolated_pseudo_games_equal_those_of_statsmodels(link):
     result = simulated(season(120, 900), link=link).fit(apc.PseudoGames(0.02), engine="statsmodels")
-    assert result._estimate.covariance.curvature.all_pairs.basis is not None
+    assert result.fitted.estimate.covariance.curvature.all_pairs.basis is not None
     close(result.ability_se[:-1], result.glm.bse, 1e-7)
 
 

@@ -13,7 +13,7 @@ from helpers import close, counts, orderings, quiet, season, simulated
 from scipy import integrate, special, stats
 
 import augment_pc as apc
-from augment_pc.inference.drift import course
+from augment_pc.inference.uncertainty import covariance
 
 EXAMPLE = counts("A-B 3-1, B-C 2-1, A-C 1-1, A-B 0-3, B-C 1-2").assign(time=[1, 1, 2, 4, 4])
 
@@ -128,14 +128,15 @@ def test_sparse_solves_and_simulated_errors_agree_with_the_glm(monkeypatch):
     history = paired(league(5, size=30, rounds=15), home_advantage=True).over_time()
     exact = history.fit(apc.Drift(2, 5), engine="statsmodels")
     boards = [exact.trajectories(), exact.leaderboard(at=7.5, reference=3)]
-    monkeypatch.setattr(course, "MAX_EXACT", 0)
+    monkeypatch.setattr(covariance, "MAX_EXACT_OVER_TIME", 0)
+    monkeypatch.setattr(covariance, "_FEW", 0)
     result = history.fit(apc.Drift(2, 5), engine="newton")
     close(result.trajectories()["ability"], boards[0]["ability"], 1e-7)
     np.testing.assert_allclose(result.trajectories()["se"], boards[0]["se"], rtol=0.03)
     np.testing.assert_allclose(
         result.leaderboard(7.5, reference=3)["se"], boards[1]["se"], rtol=0.03
     )
-    assert "simulated" in result.interval_note()
+    assert "simulated" in result.trajectories().attrs["note"]
 
 
 def test_tuning_finds_drift_and_ignores_row_order():

@@ -1,21 +1,28 @@
 """Whether an objective has one finite maximum, and who or what is the cause if not."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 
 import numpy as np
 import scipy
 
+from augment_pc.augment.by_term import Regularizers
+from augment_pc.augment.ridge import Ridge
 from augment_pc.data.graph import ADVICE
 from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, NoFiniteEstimateError
 from augment_pc.inference.engines.objective import Objective
-from augment_pc.likelihoods.likelihood import LOG_TIE
+from augment_pc.likelihoods.likelihood import LOG_TIE, Likelihood
+from augment_pc.numerics.columns import scaled_rows
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
 
 #: A covariate is aliased when less than this share of its sum of squares is its own.
 _OWN_SHARE = 1e-11
+_PENALIZE = (
+    "Covariates are not penalized: remove or merge the term, or shrink the effects too, with "
+    "fit({'abilities': Phantom(), 'effects': Phantom()})"
+)
 
 
 def check(objective: Objective) -> None:
@@ -24,10 +31,15 @@ def check(objective: Objective) -> None:
     if not likelihood.totals.any():
         raise NoFiniteEstimateError(f"No {likelihood.unit}s are left to fit. Use more data.")
     penalty.check(likelihood)
-    if likelihood.names:
+    if len(objective.free_effects()):
         _check_aliasing(objective, with_abilities=not penalty.bounded)
         if not penalty.follows_fit:  # whose games hold the effects too
             _check_separation(objective, with_abilities=False)
+
+
+def check_penalized(likelihood: Likelihood, terms: Iterable[str]) -> None:
+    """`check` under any regularizers that keep these terms finite, as the verdict is the same."""
+    check(Objective(likelihood, Regularizers(dict.fromkeys(terms, Ridge(1)))))
 
 
 def check_after(objective: Objective, x: Array | None) -> None:
@@ -36,7 +48,7 @@ def check_after(objective: Objective, x: Array | None) -> None:
     The linear programme is large, so it runs only if the search failed or a result seems certain.
     """
     likelihood = objective.likelihood
-    if not likelihood.names or objective.penalty.bounded:
+    if not len(objective.free_effects()) or objective.penalty.bounded:
         return
     if likelihood.runs_away(x):
         raise NoFiniteEstimateError(
@@ -52,18 +64,15 @@ def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
     curvature = (objective if with_abilities else likelihood.evaluate)(
         np.zeros(likelihood.size)
     ).curvature
-    left, whole = curvature.effects_block.copy(), curvature.effects_block.diagonal()
+    free = objective.free_effects()
+    names, left = [likelihood.names[at] for at in free], curvature.effects_block[free][:, free]
+    whole = left.diagonal().copy()
     if with_abilities:
-        alone = replace(
-            curvature, mixed_block=curvature.mixed_block[:, :0], effects_block=left[:0, :0]
-        )
-        solver, mixed_block = Solver(), curvature.mixed_block.T
-        left -= mixed_block @ np.transpose(
-            [solver.solve(alone, column, 1e-8) for column in mixed_block]
-        )
-    for at, name in enumerate(likelihood.names):
+        mixed = curvature.mixed_block[:, free]
+        left -= mixed.T @ Solver().solve(curvature.without_effects(), mixed, 1e-8)
+    for at, name in enumerate(names):
         if left[at, at] <= _OWN_SHARE * whole[at]:
-            others = [quoted(other) for other in likelihood.names[:at]]
+            others = [quoted(other) for other in names[:at]]
             sources = listing(["the abilities", *others] if with_abilities else others)
             cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
             remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
@@ -79,28 +88,29 @@ def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
 def _check_separation(objective: Objective, with_abilities: bool) -> None:
     likelihood = objective.likelihood
     pair, sign, effects = likelihood.separation_constraints()
-    direction = None
+    free, direction = objective.free_effects(), None
+    names, effects = [likelihood.names[at] for at in free], effects[:, free]
     one_way: Array = np.sign(np.sign(effects.max(axis=0)) + np.sign(effects.min(axis=0)))
     if one_way.any():
         direction = one_way * (np.arange(len(one_way)) == np.flatnonzero(one_way)[-1])
     elif with_abilities or effects.shape[1] > 1:
         lines = scipy.sparse.csr_array(effects / np.abs(effects).max(axis=0))
         if with_abilities:
-            gaps = scipy.sparse.diags_array(sign) @ likelihood.graph.csr[pair]
+            gaps = scaled_rows(sign, likelihood.graph.csr[pair])
             held = objective.penalty.incidence()  # an extra row loses whichever way its gap moves
             lines = scipy.sparse.block_array(
                 [[lines, gaps], [None, held], [None, -held]], format="csr"
             )
         direction = _runaway(lines)
     if direction is not None and likelihood.unit == "ranking":
-        sizes = zip(likelihood.names, direction, strict=False)
-        names = listing([quoted(name) for name, size in sizes if abs(size) > 1e-9])
+        sizes = zip(names, direction, strict=False)
+        ties = listing([quoted(name) for name, size in sizes if abs(size) > 1e-9])
         raise NoFiniteEstimateError(
-            f"{names} has no finite estimate: ties of that size occur wherever they could, or "
+            f"{ties} has no finite estimate: ties of that size occur wherever they could, or "
             "nowhere. Use more rankings, or break the ties."
         )
     if direction is not None:
-        raise NoFiniteEstimateError(_explain(likelihood.names, direction, with_abilities))
+        raise NoFiniteEstimateError(_explain(names, direction, with_abilities))
 
 
 def _runaway(lines: "scipy.sparse.csr_array") -> Array | None:
@@ -139,7 +149,7 @@ def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
             "'0 +' in a formula."
         )
     involved = listing([*map(quoted, moves), *(["the abilities"] if with_abilities else [])])
-    remedy = ADVICE if with_abilities else "Covariates are not penalized: remove or merge the term"
+    remedy = ADVICE if with_abilities else _PENALIZE
     if LOG_TIE in moves:
         remedy += f", or give {option('pseudo_ties')} a value"
     return (

@@ -1,16 +1,16 @@
 """From an objective to its maximum: the choice of engine."""
 
-from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from augment_pc.augment.design import Design, build_design, design_shape
 from augment_pc.augment.regularizer import ORDINARY
 from augment_pc.data.games import WIN
-from augment_pc.errors import ConvergenceError, DataError
+from augment_pc.errors import ConvergenceError
 from augment_pc.inference.engines import existence
 from augment_pc.inference.engines.glm import fit_glm
 from augment_pc.inference.engines.newton import TOLERANCE, maximize
 from augment_pc.inference.engines.objective import Objective
+from augment_pc.likelihoods.combinations import Feature, check_combination, refusal
 from augment_pc.numerics.links import Array
 
 if TYPE_CHECKING:
@@ -64,21 +64,22 @@ def design_of(objective: Objective, constraint: str = "sum") -> Design:
 
 
 def _suits_statsmodels(objective: Objective) -> bool:
-    with suppress(DataError):  # there are no rows
-        rows, columns = design_shape(objective.likelihood.binomial(""), objective.penalty)
-        return rows * columns <= LEAGUE_SIZE and not objective.penalty.follows_fit
-    return False
+    if objective.penalty.follows_fit or refusal([*objective.features, Feature.DESIGN]):
+        return False
+    rows, columns = design_shape(objective.likelihood.binomial(), objective.penalties)
+    return rows * columns <= LEAGUE_SIZE
 
 
 def _glm_problem(objective: Objective, constraint: str = "sum") -> tuple[Objective, Design]:
     """A design, and the objective that a GLM of it maximizes."""
-    pairs, penalty = objective.likelihood.binomial("A binomial GLM"), objective.penalty
-    if not penalty.follows_fit:
-        return objective, build_design(pairs, penalty, constraint)
+    check_combination(*objective.features, Feature.DESIGN)
+    pairs, penalties = objective.likelihood.binomial(), objective.penalties
+    if not objective.penalty.follows_fit:
+        return objective, build_design(pairs, penalties, constraint)
     existence.check(objective)
     final, _ = _with_added_games(objective, None)
     added = final.likelihood.totals.reshape(3, -1)[WIN] - pairs.totals[WIN]
-    return final, build_design(pairs, penalty, constraint, added)
+    return final, build_design(pairs, penalties, constraint, added)
 
 
 def _with_added_games(objective: Objective, start: Array | None) -> tuple[Objective, Array | None]:

@@ -38,9 +38,9 @@ def fit_glm(objective: Objective, design: Design) -> tuple[Array, "GLMResults"]:
         warnings.simplefilter("ignore")
         try:
             results = model.fit(tol_criterion="params", atol=1e-10, maxiter=50)
-            x = design.expand(results.params)
+            x = design.expand(results.params)[-objective.likelihood.size :]
             _, gradient, curvature = objective(x)
-            step = objective.level(Solver().solve(curvature, gradient))
+            step = objective.centred(Solver().solve(curvature, gradient))
             if results.converged and objective.likelihood.max_predictor_change(step) < NEGLIGIBLE:
                 return x, results
         except (ValueError, ConvergenceError):
@@ -56,7 +56,6 @@ def wrap_glm(design: Design, link: Link, x: Array) -> "GLMResults":
     from statsmodels.genmod.generalized_linear_model import GLMResults, GLMResultsWrapper
 
     params = np.delete(x, len(design.competitors) - 1) if design.constraint else x.copy()
-    params = params[-design.exog.shape[1] :]  # a design may have no abilities
     exog, (wins, losses) = design.exog.to_numpy(), design.endog.to_numpy().T
     weight = link.derivatives(exog @ params + design.offset, wins, losses, expected=True).weight
     root = np.linalg.inv(np.linalg.qr(exog * np.sqrt(weight * design.weights)[:, None], mode="r"))

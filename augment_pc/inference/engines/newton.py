@@ -30,7 +30,7 @@ def maximize(
             may_end = likelihood.size <= linear.DENSE or length < tolerance**0.5
             accuracy = None if may_end else min(0.1, max(length, 0.01))
             try:
-                step = objective.level(solver.solve(here.curvature, here.gradient, accuracy))
+                step = objective.centred(solver.solve(here.curvature, here.gradient, accuracy))
                 length = likelihood.max_predictor_change(step)
             except ConvergenceError:
                 step, length = np.full(len(x), np.nan), np.inf
@@ -40,7 +40,7 @@ def maximize(
             while radius > 1e-12:
                 if damp:
                     curvature = _damped(here, likelihood.scales() / radius)
-                    step = objective.level(solver.solve(curvature, here.gradient, 0.1))
+                    step = objective.centred(solver.solve(curvature, here.gradient, 0.1))
                 floor = here.value - 1e-11 * abs(here.value)
                 del here  # it is as large as the data, and a step is seldom taken back
                 if (here := objective(x + step)).value >= floor:

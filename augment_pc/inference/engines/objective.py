@@ -2,43 +2,122 @@
 
 import copy
 
+import numpy as np
+
+from augment_pc.augment.by_term import Regularizers
+from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.data.pairs import ABILITIES, EFFECTS
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError
+from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.likelihoods.likelihood import Likelihood, Sites
+from augment_pc.numerics.columns import placed
 from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import Array
 
 
 class Objective:
-    """A log-likelihood plus a regularizer's penalty, which is moved by `centre` if one is given."""
+    """A log-likelihood plus a penalty for each term that has a regularizer.
 
-    def __init__(
-        self, likelihood: Likelihood, regularizer: Regularizer, centre: Array | None = None
-    ) -> None:
-        self.likelihood, self.regularizer, self.centre = likelihood, regularizer, centre
-        self.penalty = regularizer.acting_on(likelihood.competitors, likelihood.link)
+    `penalty` is the abilities'. A term's penalty is moved by its `centres`, if it has those.
+    """
 
-    def on(self, likelihood: Likelihood, centre: Array | None = None) -> "Objective":
-        """The same penalty on other results of the same competitors."""
+    def __init__(self, likelihood: Likelihood, regularizers: Regularizers | Regularizer) -> None:
+        if isinstance(regularizers, Regularizer):
+            regularizers = Regularizers({ABILITIES: regularizers})
+        self.likelihood, self.regularizers, self._terms = likelihood, regularizers, likelihood.terms
+        self.centres: dict[str, Array] = {}
+        self.penalties = {
+            name: one.acting_on(self._terms[name].labels, likelihood.link)
+            for name, one in regularizers.by_term.items()
+            if not (name == EFFECTS and one.parameter and one.value == 0)
+        }
+        self.penalty = self.penalties[ABILITIES]
+        self._others = {name: one for name, one in self.penalties.items() if name != ABILITIES}
+        for name, penalty in self._others.items():
+            _check_own_prior(name, penalty)
+        self.features = [
+            *likelihood.features,
+            *(f for p in self.penalties.values() for f in p.features),
+        ]
+        if self._others:
+            self.features.append(Feature.OTHER_PENALTY)
+        if not (self.penalty.bounded and self.penalty.fixes_level):
+            self.features.append(Feature.NO_PHANTOM)
+        check_combination(*self.features)
+
+    @property
+    def in_hand(self) -> Penalty:
+        """The penalty whose value is being tuned."""
+        return self.penalties[self.regularizers.term]
+
+    def on(self, likelihood: Likelihood) -> "Objective":
+        """The same penalties on other results of the same competitors."""
         other = copy.copy(self)
-        other.likelihood, other.centre = likelihood, centre
+        other.likelihood = likelihood
         return other
 
     def __call__(self, x: Array, expected: bool = False) -> Expansion:
         value, gradient, curvature = self.likelihood.evaluate(x, expected)
-        count = curvature.columns.size
-        abilities = x[:count] if self.centre is None else x[:count] - self.centre
-        penalty = self.penalty(abilities, expected)
-        # The likelihood's part sums to zero. Its rounding error would swamp a faint prior.
-        own = gradient[:count]
-        own -= own.sum() / count
-        own += penalty.gradient
-        curvature.prior_diagonal = penalty.prior_diagonal
-        curvature.some_pairs, curvature.all_pairs = penalty.some_pairs, penalty.all_pairs
-        return Expansion(value + penalty.value, gradient, curvature)
+        if count := curvature.columns.level_size:
+            # This part sums to zero. Its rounding error would swamp a faint prior.
+            gradient[:count] -= gradient[:count].sum() / count
+        own = self.penalty(self._penalized(ABILITIES, x), expected)
+        value += own.value
+        gradient[: self.penalty.size] += own.gradient
+        curvature.prior_diagonal = own.prior_diagonal
+        curvature.some_pairs, curvature.all_pairs = own.some_pairs, own.all_pairs
+        if self._others:
+            diagonal = np.zeros(len(x))
+            if own.prior_diagonal is not None:
+                diagonal[: self.penalty.size] = own.prior_diagonal
+            for name, penalty in self._others.items():
+                (where, _, scales), own = (
+                    self._terms[name],
+                    penalty(self._penalized(name, x), expected),
+                )
+                assert own.prior_diagonal is not None
+                value += own.value
+                gradient[where] += scales * own.gradient
+                diagonal[where] = scales**2 * own.prior_diagonal
+            curvature.prior_diagonal, on_effects = np.split(diagonal, [curvature.columns.size])
+            curvature.effects_block = curvature.effects_block + np.diag(on_effects)
+        return Expansion(value, gradient, curvature)
 
-    def level(self, x: Array) -> Array:
+    def penalty_sites(self, x: Array) -> list[Sites]:
+        """The extra rows, as parts of the objective round `x`."""
+        listed = []
+        for name, penalty in self.penalties.items():
+            if sites := penalty.sites(self._penalized(name, x)):
+                where, _, scales = self._terms[name]
+                directions = placed(sites.directions * scales, where.start, where.stop)
+                listed.append(sites._replace(directions=directions))
+        return listed
+
+    def free_effects(self) -> Array:
+        """The numbers, among the effects, of those that no penalty acts on."""
+        penalized = self.penalties[EFFECTS].size if EFFECTS in self.penalties else 0
+        return np.arange(penalized, len(self.likelihood.names))
+
+    def centred(self, x: Array) -> Array:
         """Centre the abilities in place, unless the penalty fixes their level."""
         if not self.penalty.fixes_level:
-            abilities = x[: self.likelihood.graph.size]
+            abilities = x[: self.penalty.size]
             abilities -= abilities.sum() / len(abilities)
         return x
+
+    def _penalized(self, name: str, x: Array) -> Array:
+        """What one term's penalty acts on."""
+        where, _, scales = self._terms[name]
+        own = scales * x[where]
+        return own - self.centres[name] if name in self.centres else own
+
+
+def _check_own_prior(name: str, penalty: Penalty) -> None:
+    if not (penalty.bounded and penalty.fixes_level) or penalty.has_pairs:
+        raise DataError(
+            f"The term {quoted(name)} needs a regularizer that shrinks each of its parameters "
+            "towards a fixed value: Phantom or Ridge, with a value above 0. Pseudo-games and "
+            "Firth's adjustment are for the abilities, and unpenalized columns go in a formula."
+        )

@@ -78,12 +78,11 @@ def nearest_normal(
 ) -> Normal:
     """The approximation round the maximum `x`. `near` is that of these games at another value."""
     value, _, curvature = objective(x)
-    laplace, count = curvature.dense(), curvature.columns.size
-    level = np.zeros(len(x))
+    laplace, count = curvature.dense(), objective.penalty.size
+    level, stiffness = np.zeros(len(x)), 0.0
     if not objective.penalty.fixes_level:  # then a stiffness is lent to the level, and taken back
-        level[:count] = count**-0.5
-    stiffness = laplace.diagonal()[:count].mean()
-    laplace += stiffness * np.outer(level, level)
+        level[:count], stiffness = count**-0.5, laplace.diagonal()[:count].mean()
+        laplace += stiffness * np.outer(level, level)
     blocks = _blocks(objective, x)
     for block, added in zip(blocks, near.corrections, strict=True) if near else ():
         block.added = np.array([added[0], np.maximum(added[1], -0.9 * block.weight)])
@@ -111,12 +110,11 @@ def _blocks(objective: Objective, x: Array) -> list[_Block]:
     if (is_thin := likelihood.played() < _PLENTY).any() and likelihood.totals.any():
         sites = likelihood.sites(x)
         which = np.arange(len(sites.slope))
-        if not is_thin.all():
+        if not is_thin.all() and len(objective.penalties) == 1 and objective.penalty.size:
             entries = sites.directions[:, : len(is_thin)][:, is_thin]
             which = np.flatnonzero(np.diff(entries.indptr))
         listed.append((sites, which))
-    if rows := objective.penalty.sites(x[: len(is_thin)]):
-        listed.append((rows, np.arange(len(rows.slope))))
+    listed += [(rows, np.arange(len(rows.slope))) for rows in objective.penalty_sites(x)]
     return [
         _Block(sites, part, len(x))
         for sites, which in listed

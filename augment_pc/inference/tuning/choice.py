@@ -1,20 +1,23 @@
-"""The rules that choose a value: the method that was asked for, or else the checked default."""
+"""The rules that choose values: the method that was asked for, or else the checked default."""
 
 import math
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.regularizer import Regularizer
-from augment_pc.errors import ConvergenceError
-from augment_pc.inference.engines import fitting
+from augment_pc.augment.by_term import Regularizers
+from augment_pc.data.clock import Clock
+from augment_pc.data.pairs import ABILITIES
+from augment_pc.errors import ConvergenceError, DataError
+from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.doubts import doubts
 from augment_pc.inference.tuning.plans import Plan, default_plan
 from augment_pc.inference.tuning.posterior import Moments, ValuePosterior, log_constant
 from augment_pc.inference.tuning.scoring import Scorer
-from augment_pc.inference.tuning.search import Search, halfway, peak
+from augment_pc.inference.tuning.search import Search, default_range, halfway, peak
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.linear import Cholesky
 from augment_pc.numerics.links import Array
@@ -30,24 +33,28 @@ _AT_ODDS = 0.25
 _NEAR_ABILITIES, _NEAR_ERRORS = 0.25, 0.1
 #: Or, in a field of hundreds, if the evidence peaks within this factor of it.
 _NEAR_VALUE = 1.4
+#: Several values are chosen in turn, until none changes by this factor, or for this many rounds.
+_SETTLED, _MOST_ROUNDS = 1.05, 6
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A value chosen for a `likelihood`. `how` is the method in words, and `why` the default's.
+    """Values chosen for a `likelihood`. `how` is the method in words, and `why` the default's.
 
-    `plan` repeats the choice on resampled results. `moments` are there if the posterior chose.
+    `plans` repeat the choice of each term's value on resampled results. `moments` are there if the
+    posterior chose, and a `clock` if the model is over time.
     """
 
     likelihood: Likelihood
-    best: Regularizer
+    best: Regularizers
     curve: pd.DataFrame
     method: str
     how: str
-    plan: Plan
-    notes: list[str]
+    plans: dict[str, Plan] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     why: str = ""
     moments: Moments | None = None
+    clock: Clock | None = None
     #: Whether a quick search left the curve with only the points that it needed.
     is_sketch: bool = False
 
@@ -58,17 +65,77 @@ class Choice:
             return self.curve
         while between := halfway(values):
             values = sorted([*values, *between])
-        scorer = default_plan(self.likelihood, self.plan.seed, [self.best]).scorer(self.likelihood)
+        plan = default_plan(self.likelihood, self.plans[self.best.term].seed, [self.best])
+        scorer = plan.scorer(self.likelihood, self.best.by_term)
         return Search(scorer, self.best, np.array(values)).curve()
 
 
-def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
-    """Choose by the plan. The default's leave-one-out is checked against the posterior."""
-    likelihood = scorer.likelihood
-    if plan.method == "posterior":
-        return by_posterior(ValuePosterior(likelihood, regularizer))
-    search = Search(scorer, regularizer, plan.grid, quick=plan.is_quick)
-    curve, best = search.curve(), regularizer.with_value(search.best)
+def choose_by_plan(
+    likelihood: Likelihood, regularizers: Regularizers, plan: Plan | None = None
+) -> Choice:
+    """`choose`, once a fit is known to exist. The plan is by default the usual one."""
+    existence.check(Objective(likelihood, regularizers.at_one()))
+    plan = plan or default_plan(likelihood, 0, [regularizers])
+    return choose(plan.scorer(likelihood, regularizers.by_term), regularizers, plan)
+
+
+def choose_by_cluster(likelihood: Likelihood, regularizers: Regularizers, labels: Array) -> Choice:
+    """With whole clusters in each fold, unless there is too little data for folds to tell."""
+    try:
+        choice = choose_by_plan(likelihood, regularizers, Plan("kfold", 10, labels))
+    except DataError:  # no two folds are usable
+        return choose_by_plan(likelihood, regularizers)
+    if not (choice.notes and default_plan(likelihood, 0, [regularizers]).is_checked):
+        return choice
+    if likelihood.played().mean() < PLENTY * likelihood.mean_weight():
+        return choose_by_plan(likelihood, regularizers)
+    # The value is in doubt, and errors that took it as known would be far too small.
+    with suppress(ConvergenceError, DataError):
+        return replace(choice, moments=ValuePosterior(likelihood, choice.best).moments())
+    return choice
+
+
+def choose(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choice:
+    """Choose every tuned value by the plan. Several take turns, each given the others."""
+    terms, best = regularizers.tuned, regularizers
+    if len(terms) == 1:
+        return _choose_one(scorer, best, plan)
+    if plan.grid is not None:
+        raise DataError("grid= holds the values of one term. Give every other term its value.")
+    for term in terms:
+        usual = default_range(scorer.likelihood, scorer.sample, best.tuning(term)).usual
+        best = best.tuning(term).with_value(usual)
+    for _ in range(_MOST_ROUNDS):
+        choices, changes = dict[str, Choice](), list[float]()
+        for term in terms:
+            before, choices[term] = best.by_term[term], _choose_one(scorer, best.tuning(term), plan)
+            best = choices[term].best
+            changes.append(abs(math.log((best.in_hand.value or 1) / (before.value or 1))))
+        if max(changes[1:]) < math.log(_SETTLED):  # then the first was chosen given the last
+            break
+    listed = list(choices.values())
+    hows = {one.how for one in listed}
+    how = " and ".join(f"{one.how} for '{term}'" for term, one in choices.items())
+    return replace(
+        listed[-1],
+        how=hows.pop() if len(hows) == 1 else how,
+        plans={term: one.plans[term] for term, one in choices.items()},
+        notes=[f"For '{term}': {note}" for term, one in choices.items() for note in one.notes],
+        why="",
+        moments=next((one.moments for one in listed[::-1] if one.moments), None),
+    )
+
+
+def _choose_one(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choice:
+    """By default the abilities' value is by leave-one-out, checked against its posterior.
+
+    Another term is known from far fewer results, so its value is by its posterior.
+    """
+    likelihood, term = scorer.likelihood, regularizers.term
+    if plan.method == "posterior" or (plan.is_checked and term != ABILITIES):
+        return by_posterior(ValuePosterior(likelihood, regularizers))
+    search = Search(scorer, regularizers, plan.grid, quick=plan.is_quick)
+    curve, best = search.curve(), regularizers.with_value(search.best)
     found = doubts(search, curve, own_range=plan.grid is None)
     choice = Choice(
         likelihood,
@@ -76,7 +143,7 @@ def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
         curve,
         plan.method,
         scorer.how,
-        plan,
+        {term: plan},
         scorer.notes + found,
         is_sketch=plan.is_quick and plan.grid is None,
     )
@@ -98,17 +165,17 @@ def choose(scorer: Scorer, regularizer: Regularizer, plan: Plan) -> Choice:
     else:
         return replace(choice, why=f"{results} are plentiful and its curve raises no doubt")
     try:
-        posterior = by_posterior(ValuePosterior(likelihood, regularizer))
+        posterior = by_posterior(ValuePosterior(likelihood, regularizers))
     except ConvergenceError:
         return choice
     if _agree(choice, posterior):
         why = "the value's posterior gives nearly the same abilities and errors"
-        return replace(choice, why=why, notes=[], plan=posterior.plan)
+        return replace(choice, why=why, notes=[], plans=posterior.plans)
     return replace(posterior, why=f"leave-one-out {fault}")
 
 
 def _evidence(search: Search, value: float) -> float:
-    objective = Objective(search.scorer.likelihood, search.regularizer.with_value(value))
+    objective = Objective(search.scorer.likelihood, search.regularizers.with_value(value))
     return search.scores[value].log_mass - log_constant(objective)
 
 
@@ -127,19 +194,18 @@ def _concurs(search: Search) -> bool:
 
 def by_posterior(posterior: ValuePosterior) -> Choice:
     """The median. The curve's score is the log of the evidence times the prior density of log s."""
-    regularizer, scores = posterior.regularizer, [node.log_density for node in posterior.nodes]
+    regularizers, scores = posterior.regularizers, [node.log_density for node in posterior.nodes]
     curve = pd.DataFrame(
         {"score": scores, "distance": 0.0 - posterior.log_densities(), "se": np.nan},
-        pd.Index(posterior.values(), name=regularizer.parameter),
+        pd.Index(posterior.values(), name=regularizers.in_hand.parameter),
     )
     return Choice(
         posterior.likelihood,
-        best=regularizer.with_value(posterior.quantile(0.5)),
+        best=regularizers.with_value(posterior.quantile(0.5)),
         curve=curve.sort_index(),
         method="posterior",
         how="the median of its posterior",
-        plan=Plan("posterior"),
-        notes=[],
+        plans={regularizers.term: Plan("posterior")},
         moments=posterior.moments(),
     )
 

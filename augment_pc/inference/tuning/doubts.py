@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.display.text import counted
+from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.posterior import MAX_POSTERIOR
 from augment_pc.inference.tuning.search import Search
 
@@ -17,7 +18,11 @@ _SLIGHT = 0.1
 
 def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
     """Each doubt as a sentence, and then what to do. `own_range` is False for a user's grid."""
-    likelihood, name, best = search.scorer.likelihood, search.regularizer.parameter, search.best
+    likelihood, name, best = (
+        search.scorer.likelihood,
+        search.regularizers.in_hand.parameter,
+        search.best,
+    )
     notes, games = [], search.scorer.sample.count.sum()
     if games < _FEW or (likelihood.unit == "game" and games < len(likelihood.competitors)):
         notes.append(
@@ -51,8 +56,6 @@ def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
 
 def _matters(search: Search, value: float) -> bool:
     likelihood = search.scorer.likelihood
-    penalty = search.regularizer.with_value(value).acting_on(
-        likelihood.competitors, likelihood.link
-    )
+    penalty = Objective(likelihood, search.regularizers.with_value(value)).in_hand
     extra_games, played = 2 * penalty.ridge / likelihood.link.ridge, likelihood.played()
     return bool(extra_games > _SLIGHT * played[played > 0].min())

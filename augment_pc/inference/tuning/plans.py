@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.by_term import Regularizers
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import DataError, check_choice, check_seed, check_whole, is_number
@@ -18,6 +18,7 @@ from augment_pc.inference.tuning.scoring import (
     SimulatedLeaveOneOut,
 )
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.numerics.columns import PairGraph
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.origin import RowLabels
 
@@ -56,8 +57,10 @@ class Plan:
             raise DataError("method='posterior' finds its own values. Leave grid= out.")
         return replace(self, grid=grid, is_checked=False)
 
-    def scorer(self, likelihood: Likelihood, sample: Sample | None = None) -> Scorer:
-        """The scorer for the observed results, or for a resample of them."""
+    def scorer(
+        self, likelihood: Likelihood, penalized: Iterable[str], sample: Sample | None = None
+    ) -> Scorer:
+        """The scorer for the observed results, or for a resample, with these terms penalized."""
         sample = sample or likelihood.sample(by_row=self.labels is not None)
         if self.is_simulated:
             return SimulatedLeaveOneOut(likelihood, sample)
@@ -75,7 +78,7 @@ class Plan:
             held, of = (sample.count * (fold == one) for one in np.unique(fold)), "groups"
         else:
             held = self._split(sample.count.astype(np.int64), rng)
-        scorer = Folds(likelihood, sample, held, of)
+        scorer = Folds(likelihood, sample, held, of, penalized)
         scorer.how += self.reason
         return scorer
 
@@ -97,23 +100,26 @@ class Plan:
 
 
 def default_plan(
-    likelihood: Likelihood, seed: int | None, regularizers: Iterable[Regularizer | None] = ()
+    likelihood: Likelihood, seed: int | None, regularizers: Iterable[Regularizers] = ()
 ) -> Plan:
     """The plan for a user who gives no options, for these regularizers or else the phantom."""
     size, count = likelihood.size, len(likelihood.competitors)
-    is_simulated = size > _MAX_INVERTED and likelihood.unit == "game"
+    is_pairs = likelihood.unit == "game" and isinstance(likelihood.matrix.sparse, PairGraph)
+    is_simulated = size > _MAX_INVERTED and is_pairs
     if size <= MAX_CHECKED:
         return Plan(
             "loo", is_checked=True, is_quick=count > _MAX_THOROUGH, is_simulated=is_simulated
         )
     # Where most have few games, though some have many, one step still flatters a weak ridge.
-    typical = np.median if any(isinstance(one, Ridge) for one in regularizers) else np.mean
+    typical = (
+        np.median if any(isinstance(one.abilities, Ridge) for one in regularizers) else np.mean
+    )
     if is_simulated and typical(likelihood.played()) >= _FEW_EACH * likelihood.mean_weight():
         return Plan("loo", is_quick=True, is_simulated=True)
     fault = (
         "rough where most have few games"
         if is_simulated
-        else f"slow above {MAX_CHECKED:,} competitors"
+        else f"slow above {MAX_CHECKED:,} parameters"
     )
     return Plan(
         "kfold", 5, seed=seed, reason=f" (seed {seed}), as leave-one-out is {fault}", is_quick=True
@@ -128,7 +134,7 @@ def make_plan(
     groups: RowLabels,
     holdout: str,
     seed: int | None,
-    regularizers: Iterable[Regularizer | None],
+    regularizers: Iterable[Regularizers],
 ) -> Plan:
     """Check the user's options, and fill in the defaults. `number_groups` reads labels."""
     check_choice("holdout", holdout, HOLDOUTS)

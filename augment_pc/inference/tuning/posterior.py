@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.games import Games
 from augment_pc.data.pairs import Pairs
 from augment_pc.display.progress import progress
@@ -66,7 +66,7 @@ class ValuePosterior:
     def __init__(
         self,
         likelihood: Likelihood,
-        regularizer: Regularizer,
+        regularizers: Regularizers,
         *,
         drop: float = 7,
         points: int = 5,
@@ -77,13 +77,11 @@ class ValuePosterior:
                 f"The value's posterior inverts dense matrices, and is limited to "
                 f"{MAX_POSTERIOR:,} parameters; got {likelihood.size:,}. Use method='kfold'."
             )
-        self.likelihood, self.regularizer = likelihood, regularizer
+        self.likelihood, self.regularizers = likelihood, regularizers
         self._weight = 1.0 if as_repeats else likelihood.mean_weight()
         likelihood = likelihood.with_totals(likelihood.totals / self._weight)
-        self._own, self._stand_in = (
-            Scale(likelihood, regularizer),
-            Scale(likelihood, regularizer.stand_in()),
-        )
+        stand_in = regularizers.with_term(regularizers.term, regularizers.in_hand.stand_in())
+        self._own, self._stand_in = Scale(likelihood, regularizers), Scale(likelihood, stand_in)
         self._path, self._found = Path(), dict[float, Node]()
         # Below this, shrinkage is complete even for the competitor with the most games.
         self._least = math.log(min(0.02, 0.05 / math.sqrt(likelihood.played().max())))
@@ -157,13 +155,14 @@ class ValuePosterior:
 class Scale:
     """A regularizer's value at each spread s, by way of its ridge equivalent."""
 
-    def __init__(self, likelihood: Likelihood, regularizer: Regularizer) -> None:
-        self.likelihood, self.regularizer = likelihood, regularizer
-        unit = regularizer.with_value(1).acting_on(likelihood.competitors, likelihood.link)
+    def __init__(self, likelihood: Likelihood, regularizers: Regularizers) -> None:
+        self.likelihood, self.regularizers = likelihood, regularizers
+        unit = Objective(likelihood, regularizers.with_value(1)).in_hand
         if not unit.bounded:
             raise DataError(
-                f"The rows of '{regularizer.name}' leave some abilities free, so its prior is "
-                "improper and its value has no posterior. Give it a value, or use method='loo'."
+                f"The rows of '{regularizers.in_hand.name}' leave some abilities free, so its "
+                "prior is improper and its value has no posterior. Give it a value, or use "
+                "method='loo'."
             )
         self._unit = unit.ridge
         self._is_normal = unit.is_normal or likelihood.link.name == "probit"  # or all but
@@ -180,7 +179,7 @@ class Scale:
 
     def objective(self, log_spread: float) -> Objective:
         """The objective at that value."""
-        return Objective(self.likelihood, self.regularizer.with_value(self.value(log_spread)))
+        return Objective(self.likelihood, self.regularizers.with_value(self.value(log_spread)))
 
 
 def log_prior(objective: Objective, log_spread: float) -> float:
@@ -191,9 +190,10 @@ def log_prior(objective: Objective, log_spread: float) -> float:
 
 def log_constant(objective: Objective) -> float:
     """The prior's own constant. For a user's rows it is the mass of a model with no games."""
-    if (known := objective.penalty.log_constant()) is not None:
+    if (known := objective.in_hand.log_constant()) is not None:
         return known
-    likelihood, zero = objective.likelihood, np.zeros(1, int)
-    pairs = Pairs(likelihood.competitors, Games(zero, zero + 1, zero, zero > 0))
-    alone = objective.on(Binary(pairs, likelihood.link).with_totals(np.zeros(3)))
+    labels, zero = objective.in_hand.competitors, np.zeros(1, int)
+    pairs = Pairs(labels, Games(zero, zero + len(labels) - 1, zero, zero > 0))
+    empty = Binary(pairs, objective.likelihood.link).with_totals(np.zeros(3))
+    alone = Objective(empty, objective.regularizers.in_hand)
     return nearest_normal(alone, fitting.refit(alone)).log_mass

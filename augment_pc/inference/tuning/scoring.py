@@ -2,24 +2,22 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from augment_pc.augment.regularizer import Regularizer
-from augment_pc.augment.ridge import Ridge
+from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import DataError, NoFiniteEstimateError, check_dense
 from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
+from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.linear import Cholesky
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.simulation import SimulatedCovariance
 
-#: Whether a fit exists is the same for every regularizer that keeps the abilities finite.
-_ANY_BOUNDED = Ridge(1)
 #: The last Newton step of a trial fit, which leaves it exact to about six decimals.
 _TOLERANCE = 2e-3
 #: Above this many parameters the default is not checked, as the posterior inverts dense matrices.
@@ -40,14 +38,17 @@ class Path:
     """Fits of one data set at many amounts, each started from those nearest to it."""
 
     def __init__(self) -> None:
-        self._fits: dict[type, dict[float, Array]] = {}
+        self._fits: dict[tuple[str, type], dict[float, Array]] = {}
 
     def fit(self, objective: Objective, start: Array | None = None) -> Array:
         """The estimate. `start` serves only if there is no fit by this regularizer yet."""
-        regularizer = objective.regularizer
-        if not (objective.penalty.bounded and regularizer.value):
+        term, regularizer = objective.regularizers.term, objective.regularizers.in_hand
+        if not (objective.in_hand.bounded and regularizer.value):
             return fitting.refit(objective)
-        known, at = self._fits.setdefault(type(regularizer), {}), math.log(regularizer.value)
+        known, at = (
+            self._fits.setdefault((term, type(regularizer)), {}),
+            math.log(regularizer.value),
+        )
         known[at] = fitting.refit(
             objective, _extrapolate(known, at) if known else start, _TOLERANCE
         )
@@ -77,7 +78,7 @@ class Scorer(ABC):
         self.notes: list[str] = []
 
     @abstractmethod
-    def __call__(self, regularizer: Regularizer) -> Score:
+    def __call__(self, regularizers: Regularizers) -> Score:
         """The score, given that the regularizer passes `existence.check` on all the data."""
 
     def distance_error(self, one: Score, other: Score) -> float:
@@ -100,8 +101,8 @@ class LeaveOneOut(Scorer):
         check_dense(size, size, f"For {self.how}, the inverse curvature", "Use method='kfold'.")
         self.counts, self._path = sample.count, Path()
 
-    def __call__(self, regularizer: Regularizer) -> Score:
-        objective = _with_fixed_rows(self.likelihood, regularizer)
+    def __call__(self, regularizers: Regularizers) -> Score:
+        objective = _with_fixed_rows(self.likelihood, regularizers)
         x = self._path.fit(objective)
         value, _, curvature = objective(x)
         factor = Cholesky(curvature)
@@ -128,8 +129,8 @@ class SimulatedLeaveOneOut(Scorer):
             self.how += f", on a draw of {self._scored.count.sum():,.0f} {likelihood.unit}s"
         self.counts = self._scored.count
 
-    def __call__(self, regularizer: Regularizer) -> Score:
-        objective = _with_fixed_rows(self.likelihood, regularizer)
+    def __call__(self, regularizers: Regularizers) -> Score:
+        objective = _with_fixed_rows(self.likelihood, regularizers)
         x = self._path.fit(objective)
         value, _, curvature = objective(x)
         inverse = SimulatedCovariance(curvature, _SOLVES, tolerance=0.05)
@@ -140,10 +141,9 @@ class SimulatedLeaveOneOut(Scorer):
         return Score(float(self.counts @ parts), parts, value + volume / 2)
 
 
-def _with_fixed_rows(likelihood: Likelihood, regularizer: Regularizer) -> Objective:
-    objective = Objective(likelihood, regularizer)
-    if objective.penalty.follows_fit:
-        raise DataError(f"'{regularizer.name}' has no one-step score. Use method='kfold'.")
+def _with_fixed_rows(likelihood: Likelihood, regularizers: Regularizers) -> Objective:
+    objective = Objective(likelihood, regularizers)
+    check_combination(*objective.features, Feature.ONE_STEP)
     return objective
 
 
@@ -156,15 +156,16 @@ class Evidence(LeaveOneOut):
 
     how = "evidence"
 
-    def __call__(self, regularizer: Regularizer) -> Score:
+    def __call__(self, regularizers: Regularizers) -> Score:
         score, penalty = (
-            super().__call__(regularizer),
-            Objective(self.likelihood, regularizer).penalty,
+            super().__call__(regularizers),
+            Objective(self.likelihood, regularizers).in_hand,
         )
         if not penalty.fixes_level or (constant := penalty.log_constant()) is None:
             raise DataError(
                 f"The evidence needs a proper prior with a known constant, as Phantom and Ridge "
-                f"are and '{regularizer.name}' is not. Use method='posterior', 'loo' or 'kfold'."
+                f"are and '{regularizers.in_hand.name}' is not. Use method='posterior', 'loo' or "
+                "'kfold'."
             )
         return score._replace(total=score.log_mass - constant)
 
@@ -173,10 +174,16 @@ class Folds(Scorer):
     """Each fold is scored by its plain log-likelihood under a fit to the rest.
 
     `held` yields, for each fold, how many results of each entry of the sample it holds.
+    `penalized` names the terms that will have a regularizer.
     """
 
     def __init__(
-        self, likelihood: Likelihood, sample: Sample, held: Iterator[Array], of: str
+        self,
+        likelihood: Likelihood,
+        sample: Sample,
+        held: Iterator[Array],
+        of: str,
+        penalized: Iterable[str],
     ) -> None:
         super().__init__(likelihood, sample)
         self._folds: list[tuple[Array, Array, Path]] = []
@@ -187,7 +194,7 @@ class Folds(Scorer):
             self._folds.append((entries, counts[entries], Path()))
             try:  # a covariate's rare level, say, may lie wholly within the fold
                 training = self._training(len(self._folds) - 1)
-                existence.check(Objective(training, _ANY_BOUNDED))
+                existence.check_penalized(training, penalized)
             except (DataError, NoFiniteEstimateError) as error:
                 reason = f" Without one fold: {error}"
                 self._folds.pop()
@@ -212,9 +219,9 @@ class Folds(Scorer):
             self._kept[fold] = training
         return training
 
-    def __call__(self, regularizer: Regularizer) -> Score:
+    def __call__(self, regularizers: Regularizers) -> Score:
         parts, x = np.empty(len(self._folds)), None
-        whole = Objective(self.likelihood, regularizer)
+        whole = Objective(self.likelihood, regularizers)
         for fold, (entries, counts, path) in enumerate(self._folds):
             objective = whole.on(self._training(fold))
             if not objective.penalty.bounded:

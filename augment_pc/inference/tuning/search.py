@@ -9,25 +9,17 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.augment.phantom import Phantom
-from augment_pc.augment.regularizer import Regularizer, as_regularizer
+from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.pairs import Sample
 from augment_pc.display.progress import progress
 from augment_pc.errors import ConvergenceError, DataError, is_number
+from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.scoring import MAX_CHECKED, Score, Scorer
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.links import Array
 
 #: The search walks outwards until the score is this far below the best.
 _DROP = 10.0
-
-
-def check_tunable(given: Regularizer | None) -> Regularizer:
-    """A regularizer that has an amount to vary, by default the phantom."""
-    regularizer = Phantom() if given is None else as_regularizer(given)
-    if not regularizer.parameter:
-        raise DataError(f"{given!r} has no amount to vary. Use Phantom, PseudoGames or Ridge.")
-    return regularizer
 
 
 def check_grid(grid: Iterable[float] | None) -> Array | None:
@@ -50,7 +42,7 @@ class Range(NamedTuple):
     usual: float
 
 
-def default_range(likelihood: Likelihood, sample: Sample, regularizer: Regularizer) -> Range:
+def default_range(likelihood: Likelihood, sample: Sample, regularizers: Regularizers) -> Range:
     """From next to no shrinkage to next to complete shrinkage.
 
     The values equal a phantom's weights from a thousandth of a game to a thousand, or to a hundred
@@ -59,7 +51,7 @@ def default_range(likelihood: Likelihood, sample: Sample, regularizer: Regulariz
     weight = likelihood.totals.sum() / sample.count.sum()
     most = max(1e3, 100 * likelihood.played().mean() / weight)
     half_decades = np.arange(-6, math.ceil(2 * math.log10(most)) + 1)
-    unit = regularizer.with_value(1).acting_on(likelihood.competitors, likelihood.link).ridge
+    unit = Objective(likelihood, regularizers.at_one()).in_hand.ridge
     usual = weight * likelihood.link.ridge / unit
     return Range(usual * 10 ** (half_decades / 2), usual)
 
@@ -89,13 +81,13 @@ class Search:
     def __init__(
         self,
         scorer: Scorer,
-        regularizer: Regularizer,
+        regularizers: Regularizers,
         grid: Array | None,
         *,
         rough: bool = False,
         quick: bool = False,
     ) -> None:
-        self.scorer, self.regularizer = scorer, regularizer
+        self.scorer, self.regularizers = scorer, regularizers
         self.scores: dict[float, Score] = {}
         self.failed: list[float] = []
         size = scorer.likelihood.size
@@ -105,7 +97,7 @@ class Search:
                 for value in grid[::-1]:  # the fits that are easiest come first
                     self._score(value)
                 return
-            self.values, usual = default_range(scorer.likelihood, scorer.sample, regularizer)
+            self.values, usual = default_range(scorer.likelihood, scorer.sample, regularizers)
             self._walk(usual, _DROP / 5 if rough else _DROP)
             if quick:
                 self._interpolate()
@@ -132,14 +124,14 @@ class Search:
                 "distance": [max(top.total - score.total, 0.0) for score in scores],
                 "se": [self.scorer.distance_error(top, score) for score in scores],
             },
-            pd.Index(values, name=self.regularizer.parameter),
+            pd.Index(values, name=self.regularizers.in_hand.parameter),
         )
 
     def _score(self, value: float) -> float:
         value = float(value)
         self._bar.update()
         try:
-            self.scores[value] = self.scorer(self.regularizer.with_value(value))
+            self.scores[value] = self.scorer(self.regularizers.with_value(value))
         except ConvergenceError:
             self.failed.append(value)
             return -math.inf

@@ -8,7 +8,6 @@ from augment_pc.data.graph import label_groups
 from augment_pc.display.progress import progress
 from augment_pc.errors import (
     ConvergenceError,
-    DataError,
     check_choice,
     check_dense,
     check_jobs,
@@ -19,6 +18,7 @@ from augment_pc.errors import (
 from augment_pc.inference.tuning.plans import Plan
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.inference.uncertainty.resampling import METHODS, Resampler
+from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.numerics.links import Array
 
 #: A regularizer is light below a phantom of this weight.
@@ -37,23 +37,20 @@ class Replicates(NamedTuple):
 
 
 def check_options(
-    size: int, replicates: int, method: str, grouped: bool, seed: int | None, n_jobs: int | None
+    replicates: int, method: str, grouped: bool, seed: int | None, n_jobs: int | None
 ) -> None:
     """Refuse bad options before any work is done."""
     check_choice("method", method, METHODS)
     check_seed(seed)
-    check_dense(check_whole("replicates", replicates, 2), size, "The replicates", "Use fewer.")
+    check_whole("replicates", replicates, 2)
     check_jobs(n_jobs)
     if method == "parametric" and grouped:
-        raise DataError(
-            "The parametric bootstrap plays every game again independently, as the model says, so "
-            "it cannot respect groups=. Use method='bayesian' or 'nonparametric'."
-        )
+        check_combination(Feature.PARAMETRIC, Feature.GROUPS)
 
 
 def bootstrap(
     estimate: Estimate,
-    plan: Plan | None,
+    plans: dict[str, Plan],
     *,
     replicates: int,
     method: str,
@@ -61,14 +58,15 @@ def bootstrap(
     seed: int | None,
     n_jobs: int | None,
 ) -> Replicates:
-    """Resample an estimate's data, tuning by the `plan`. `labels` numbers the rows' groups."""
-    if note := doubt(estimate, is_tuned=plan is not None):
+    """Resample an estimate's data, tuning by the `plans`. `labels` numbers the rows' groups."""
+    check_dense(replicates, len(estimate.x), "The replicates", "Use fewer.")
+    if note := doubt(estimate, is_tuned=bool(plans)):
         warn(note)
-    has_folds = plan is not None and plan.labels is not None
+    has_folds = any(plan.labels is not None for plan in plans.values())
     sample = estimate.likelihood.sample(by_row=labels is not None or has_folds)
     group = None if labels is None else np.unique(labels[sample.row], return_inverse=True)[1]
     entropy = int(np.random.default_rng(check_seed(seed)).integers(2**63))
-    resampler = Resampler(estimate.objective, estimate.x, sample, method, group, plan, entropy)
+    resampler = Resampler(estimate.objective, estimate.x, sample, method, group, plans, entropy)
     outcomes = dict(enumerate(_run(resampler, int(replicates), n_jobs)))
     failed = {number: why for number, why in outcomes.items() if isinstance(why, str)}
     numbers = [number for number in outcomes if number not in failed]

@@ -1,13 +1,13 @@
 """An objective at its maximum: what results, comparisons and resamples are all views of."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import locate, union
+from augment_pc.data.names import owners, union
+from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.inference.engines.objective import Objective
@@ -16,15 +16,17 @@ from augment_pc.inference.uncertainty.covariance import (
     Covariance,
     MeanSquare,
     Sandwich,
-    WithAttributes,
 )
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.numerics.chains import Chains
+from augment_pc.numerics.columns import placed
 from augment_pc.numerics.links import Array
+from augment_pc.terms.predictor import PredictionDesign
 
 
 @dataclass(eq=False)
 class Estimate:
-    """`x` holds the abilities and then the effects."""
+    """`x` holds the parameters of each term, the abilities first."""
 
     objective: Objective
     x: Array
@@ -39,51 +41,47 @@ class Estimate:
         """The real results."""
         return self.objective.likelihood
 
-    @property
-    def competitors(self) -> pd.Index:
-        """The names."""
-        return self.likelihood.competitors
-
-    @cached_property
-    def params(self) -> Array:
-        """`x` as it is reported: with the attributes' part in each ability."""
-        return self.likelihood.reported(self.x)
-
-    @property
-    def abilities(self) -> Array:
-        """Relative to the phantom, where there is one."""
-        return self.params[: self.likelihood.graph.size]
-
-    @property
-    def effects(self) -> Array:
-        """The rest of `x`."""
-        return self.x[self.likelihood.graph.size :]
-
     @cached_property
     def covariance(self) -> Covariance:
-        """Of `params`."""
+        """Of `x`."""
         given = self.objective, self.x, self.expected, self.sandwich
-        own = Covariance(*given) if self.moments is None else MeanSquare(*given, self.moments)
-        loadings = self.likelihood.loadings
-        return own if loadings is None else WithAttributes(own, loadings)
+        return Covariance(*given) if self.moments is None else MeanSquare(*given, self.moments)
 
-    def resting_abilities(self, newcomers: pd.Index) -> Array:
-        """Where the regularizer alone would put each newcomer."""
-        if not (len(newcomers) and self.objective.penalty.fixes_level):
-            return np.zeros(len(newcomers))
-        field, (_, places) = union([self.competitors, newcomers])
-        penalty = self.objective.regularizer.acting_on(field, self.likelihood.link)
-        if np.isnan(abilities := penalty.resting_abilities()[places]).any():
-            name = quoted(newcomers[int(np.isnan(abilities).argmax())])
+    def values(self, design: PredictionDesign) -> Array:
+        """The estimate of each quantity. A new label has the mean of its prior."""
+        values = design.matrix @ self.x - design.baseline @ self.x + design.offset
+        for term, labels, matrix in design.new:
+            values += matrix @ self._prior_means(term, labels)
+        return values
+
+    def unseen_variances(self, design: PredictionDesign) -> Array:
+        """What new labels and innovations add to each quantity's variance."""
+        penalties, variances = self.objective.penalties, np.zeros(len(design))
+        if design.innovation.any():
+            variances += design.innovation * penalties[ABILITIES].prior_variance
+        for term, _, matrix in design.new:
+            variances += (matrix * matrix).sum(axis=1) * penalties[term].prior_variance
+        return variances
+
+    def forecast_variances(self, design: PredictionDesign) -> Array:
+        """What the abilities add to it, each taken with its opponents' abilities as known."""
+        own = tuple(one for one in design.new if one.term == ABILITIES)
+        rows = placed(design.matrix[:, self.likelihood.abilities], 0, len(self.x))
+        return self._chains.variances(rows) + self.unseen_variances(replace(design, new=own))
+
+    @cached_property
+    def _chains(self) -> Chains:
+        return Chains(self.objective(self.x, expected=True).curvature)
+
+    def _prior_means(self, term: str, labels: pd.Index) -> Array:
+        if not self.objective.penalties[term].fixes_level:
+            return np.zeros(len(labels))
+        field, (_, places) = union([owners(self.likelihood.terms[term].labels).unique(), labels])
+        penalty = self.objective.regularizers.by_term[term].acting_on(field, self.likelihood.link)
+        if np.isnan(means := penalty.resting_abilities()[places]).any():
+            name = quoted(labels[int(np.isnan(means).argmax())])
             raise DataError(f"The regularizer gives the newcomer {name} no row. Give it one.")
-        return abilities
-
-    def baseline(self, reference: Hashable | None = None) -> Array:
-        """The weights of the average that abilities are measured from."""
-        count = len(self.competitors)
-        if reference is None:
-            return np.full(count, 1 / count)
-        return 1.0 * (np.arange(count) == locate(self.competitors, [reference]))
+        return means
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

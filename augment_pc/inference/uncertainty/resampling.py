@@ -1,9 +1,10 @@
-"""One bootstrap replicate: new data, a new tuning value if it was tuned, and a refit."""
+"""One bootstrap replicate: new data, new values for those that were tuned, and a refit."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.pairs import Sample
 from augment_pc.errors import AugmentError
 from augment_pc.inference.engines import existence, fitting
@@ -15,8 +16,6 @@ from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.links import Array
 
 METHODS = ("bayesian", "nonparametric", "parametric")
-#: The largest standard deviation of a penalty's centre. Further out, games are all but certain.
-_WIDEST_PRIOR = 4.0
 #: The last Newton step of a replicate. It leaves an error under 1e-4, far below the sampling error.
 _TOLERANCE = 5e-3
 
@@ -30,7 +29,7 @@ class Resampler:
     sample: Sample
     method: str
     group: Array | None
-    plan: Plan | None
+    plans: dict[str, Plan]
     entropy: int
 
     def run(self, numbers: range) -> list[Array | str]:
@@ -50,18 +49,24 @@ class Resampler:
         objective = self.objective.on(likelihood)
         if self.method != "bayesian":  # which keeps every result, and so the estimate's existence
             existence.check(objective)
-        if self.plan:
-            value = self._tune(self.plan, likelihood, sample)
-            objective = Objective(likelihood, objective.regularizer.with_value(value))
-        if self.method == "bayesian" and objective.penalty.bounded:
+        for term, plan in self.plans.items():  # one round, from the values of the real results
+            tuning = objective.regularizers.tuning(term)
+            objective = Objective(
+                likelihood, tuning.with_value(self._tune(tuning, plan, likelihood, sample))
+            )
+        if self.method == "bayesian":
             # Shrinkage pulls every replicate towards one point, which hides its bias. Drawing that
             # point from the prior puts the prior's share of the uncertainty back.
-            precision = max(2 * objective.penalty.ridge, _WIDEST_PRIOR**-2)
-            objective.centre = rng.normal(0, precision**-0.5, len(likelihood.competitors))
+            penalties = objective.penalties.items()
+            objective.centres = {
+                term: one.prior_draw(rng) for term, one in penalties if one.bounded
+            }
         x = fitting.refit(objective, self.x, _TOLERANCE)
-        return np.append(x, objective.regularizer.value or 0.0)
+        return np.append(x, objective.regularizers.in_hand.value or 0.0)
 
-    def _tune(self, plan: Plan, likelihood: Likelihood, sample: Sample) -> float:
+    def _tune(
+        self, tuning: Regularizers, plan: Plan, likelihood: Likelihood, sample: Sample
+    ) -> float:
         if self.method == "bayesian":
             # Tuning takes a game's extra weight for further games that confirm it. At full
             # strength that chooses so little shrinkage that, in a sparse league, the leader's
@@ -69,13 +74,9 @@ class Resampler:
             sample = sample._replace(count=(sample.count + self.sample.count) / 2)
             likelihood = likelihood.with_sample(sample)
         if plan.method == "posterior":
-            return ValuePosterior(
-                likelihood, self.objective.regularizer, drop=4, points=3
-            ).quantile(0.5)
-        scorer = plan.scorer(likelihood, sample.take(sample.count > 0).whole())
-        return Search(
-            scorer, self.objective.regularizer, plan.grid, rough=True, quick=plan.is_quick
-        ).best
+            return ValuePosterior(likelihood, tuning, drop=4, points=3).quantile(0.5)
+        scorer = plan.scorer(likelihood, tuning.by_term, sample.take(sample.count > 0).whole())
+        return Search(scorer, tuning, plan.grid, rough=True, quick=plan.is_quick).best
 
     def _draw(self, rng: np.random.Generator) -> tuple[Likelihood, Sample]:
         likelihood, sample = self.objective.likelihood, self.sample

@@ -11,6 +11,7 @@ import scipy
 from augment_pc.data.games import AWAY, REVERSED, Games
 from augment_pc.errors import DataError, check_dense
 from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
@@ -130,10 +131,7 @@ class RankingRows(RowFit):
         )
 
     def residuals(self, kind: str) -> Array:
-        raise DataError(
-            "A ranking has no one direction in which it surprises, and so no residual. See "
-            "fittedvalues and influence()."
-        )
+        raise DataError(REFUSED[Feature.RANKINGS, Feature.RESIDUALS])
 
     def _case_deletions(self, covariance: Array) -> Iterator[tuple[Array, CaseDeletion, Array]]:
         likelihood, slots = self._likelihood, np.arange(len(self.position))

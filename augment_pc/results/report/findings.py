@@ -2,25 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from augment_pc.data.graph import Diagnosis
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.reading.layouts.layout import Reading
-from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
-from augment_pc.results.drift import DriftResult
-from augment_pc.results.posterior import Posterior
-from augment_pc.results.result import Result
-
-Estimates: TypeAlias = Result | Bootstrap | Posterior | DriftResult
-
-
-def fit_of(estimates: Estimates) -> Result | DriftResult:
-    """The fit itself, or the one that lies behind draws."""
-    return estimates if isinstance(estimates, Result | DriftResult) else estimates.result
+from augment_pc.results.estimates import Estimates
+from augment_pc.results.fitted import Fitted
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +32,9 @@ class Findings:
     command: str | None
 
     @property
-    def fit(self) -> Result | DriftResult:
+    def fitted(self) -> Fitted:
         """The fit behind the estimates."""
-        return fit_of(self.estimates)
+        return self.estimates.fitted
 
     @cached_property
     def board(self) -> pd.DataFrame:
@@ -54,10 +45,3 @@ class Findings:
     def alpha(self) -> float:
         """The intervals' level is 1 - alpha."""
         return self.view.get("alpha", 0.05)
-
-    @property
-    def effects(self) -> pd.DataFrame:
-        """The effects, with their intervals."""
-        if isinstance(self.estimates, Result | DriftResult):
-            return self.estimates.effects_table(alpha=self.alpha)
-        return self.estimates.effect_intervals(self.alpha)

@@ -5,17 +5,17 @@ from importlib.metadata import version
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.games import TIE, Games
-from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.data.pairs import ABILITIES, EFFECTS, HOME_ADVANTAGE
 from augment_pc.display.text import listing, quoted
+from augment_pc.inference.tuning.cuts import half_life
 from augment_pc.inference.tuning.posterior import PRIOR_SCALE
-from augment_pc.results.bootstrap import Bootstrap
-from augment_pc.results.drift import DriftResult
-from augment_pc.results.forecasts import history_of
-from augment_pc.results.posterior import Posterior
+from augment_pc.results.calendar import Calendar
+from augment_pc.results.fitted import Fitted
 from augment_pc.results.report.findings import Findings
+from augment_pc.results.result import Result
 
 PAPER = (
     "Mark Glickman, Regularization in Paired Comparison Models via Pseudo-Games and Phantom Players"
@@ -24,7 +24,7 @@ PAPER = (
 
 def paragraph(findings: Findings) -> str:
     """The data, the model, the regularizer, its tuning and the intervals, in sentences."""
-    fit, estimates = findings.fit, findings.estimates
+    fit, estimates = findings.fitted, findings.estimates
     exists = "exists" if findings.diagnosis.mle_exists else "does not exist"
     software = f"augment_pc {version('augment_pc')}"
     if fit.engine == "statsmodels":
@@ -32,7 +32,12 @@ def paragraph(findings: Findings) -> str:
     sentences = [
         *_model(findings),
         f"With constant abilities, the ordinary maximum likelihood estimate {exists}.",
-        _drift(fit) if isinstance(fit, DriftResult) else _regularizer(fit.regularizer),
+        _drift(fit, fit.calendar) if fit.calendar else _regularizer(fit.regularizers.abilities),
+        *(
+            f"The term {quoted(term)} had a regularizer of its own ({one.label})."
+            for term, one in fit.regularizers.by_term.items()
+            if term != ABILITIES
+        ),
         _tuning(findings),
         estimates.interval_note(findings.alpha).partition(" They take a weight")[0],
         f"The analysis used {software}.",
@@ -42,17 +47,16 @@ def paragraph(findings: Findings) -> str:
 
 def repeating_code(findings: Findings) -> str:
     """The Python that gives these abilities from the same `model`."""
-    fit, estimates = findings.fit, findings.estimates
-    if isinstance(fit, DriftResult):
-        time = f"{history_of(fit).column!r}, {history_of(fit).record.periods.given!r}"
-        drift = repr(fit.regularizer).replace("=inf", "=float('inf')")
-        return f"model.over_time({time}).fit(apc.{drift})"
-    given = "" if fit.regularizer is None else f"apc.{fit.regularizer!r}"
-    return f"model.fit({given})" + (
-        "  # the fit that the draws surround"
-        if isinstance(estimates, Bootstrap | Posterior)
-        else ""
-    )
+    fit, estimates = findings.fitted, findings.estimates
+    model, codes = "model", {}
+    if fit.calendar:
+        model += f".over_time({fit.calendar.column!r}, {fit.calendar.games.periods.given!r})"
+    for term, one in fit.regularizers.by_term.items():
+        codes[term] = "None" if one == ORDINARY else f"apc.{one!r}".replace("=inf", "=float('inf')")
+    given = ", ".join(f"{term!r}: {code}" for term, code in codes.items())
+    given = f"{{{given}}}" if len(codes) > 1 else codes[ABILITIES].removeprefix("None")
+    remark = "" if isinstance(estimates, Result) else "  # the fit that the draws surround"
+    return f"{model}.fit({given}){remark}"
 
 
 def _model(findings: Findings) -> list[str]:
@@ -65,7 +69,9 @@ def _model(findings: Findings) -> list[str]:
     form = f", with the {likelihood.link.name} link" if likelihood.link.name != "logit" else ""
     sentences = [f"We fitted a {likelihood.title} model to {likelihood.describe()}{form}."]
     if effects:
-        sentences.append(f"The model included {listing(effects, 12)}, which we did not penalize.")
+        is_free = EFFECTS not in findings.fitted.regularizers.by_term
+        free = ", which we did not penalize" if is_free else ""
+        sentences.append(f"The model included {listing(effects, 12)}{free}.")
     if results.weight is not None:
         sentences.append(f"The {likelihood.unit}s were weighted.")
     if likelihood.has_ties:
@@ -75,8 +81,8 @@ def _model(findings: Findings) -> list[str]:
     return sentences
 
 
-def _regularizer(regularizer: Regularizer | None) -> str:
-    if regularizer is None or (regularizer.parameter and regularizer.value == 0):
+def _regularizer(regularizer: Regularizer) -> str:
+    if regularizer == ORDINARY or (regularizer.parameter and regularizer.value == 0):
         return "We used no regularizer."
     if isinstance(regularizer, Phantom):
         is_plain = regularizer == Phantom(regularizer.rho)
@@ -100,27 +106,27 @@ def _regularizer(regularizer: Regularizer | None) -> str:
     return f"We regularized the abilities with extra games of our own ({regularizer.label})."
 
 
-def _drift(fit: DriftResult) -> str:
-    history = history_of(fit)
-    clock, period = history.record.clock, history.record.periods.name
-    phantom = f"a phantom player (Glickman), with ρ = {history.course.rho:.3g}"
-    if not history.course.rate:
+def _drift(fit: Fitted, calendar: Calendar) -> str:
+    games, regularizers = calendar.games, fit.estimate.objective.regularizers
+    clock, period, length = games.clock, games.periods.name, half_life(regularizers)
+    phantom = f"a phantom player (Glickman), with ρ = {regularizers.abilities.value:.3g}"
+    if not games.rate(length):
         return f"Abilities were constant over time, and regularized by {phantom}."
     return (
         f"Each competitor had an ability in each period ({period}) in which it played. We gave "
         f"each ability a weighted win and loss against {phantom}, and against the same "
         "competitor's previous ability, so that their correlation halved in "
-        f"{clock.in_words(history.half_life)}."
+        f"{clock.in_words(length)}."
     )
 
 
 def _tuning(findings: Findings) -> str:
-    fit = findings.fit
+    fit = findings.fitted
     if fit.tuning is None:
-        return "We fixed that in advance." if fit.regularizer and fit.regularizer.parameter else ""
+        return "We fixed that in advance." if fit.values_in_words() else ""
     how = fit.tuning.how
     if how.startswith("leave-one-out"):
         how = how.replace("leave-one-out", "approximate leave-one-out cross-validation")
     elif how.endswith("posterior"):
         how += f", under a half-normal prior of scale {PRIOR_SCALE:g} on the abilities' spread"
-    return f"We chose {'these values' if isinstance(fit, DriftResult) else 'the value'} by {how}."
+    return f"We chose {fit.values_in_words()} by {how}."

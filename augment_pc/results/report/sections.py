@@ -9,13 +9,9 @@ from augment_pc.display import markup, plots
 from augment_pc.display.text import counted, listing, plain
 from augment_pc.reading.example import example
 from augment_pc.reading.formats.source import source_of
-from augment_pc.results.drift import DriftResult
-from augment_pc.results.forecasts import history_of
 from augment_pc.results.report import cells, methods
 from augment_pc.results.report.findings import Findings
 from augment_pc.results.report.surprises import surprises
-from augment_pc.results.result import fitted_of
-from augment_pc.results.tuning import Tuning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +49,7 @@ def _lead(findings: Findings) -> str:
     likelihood, board = findings.likelihood, findings.board
     leaders = board.index[board["rank"] == 1]
     place = "ranks first" if len(leaders) == 1 else "share first place"
-    if isinstance(findings.fit, DriftResult):
+    if findings.fitted.calendar:
         place += f" at {findings.view['at']}" if "at" in findings.view else " at the end"
     lead = f"From {likelihood.describe()}, {listing(leaders, 4)} {place}."
     rivals = int((board["upper"].iloc[len(leaders) :] >= board["ability"].iloc[0]).sum())
@@ -106,14 +102,13 @@ def _leaderboard(findings: Findings) -> list[str]:
     if len(board) > _MOST:
         notes.insert(1, f"This page stops at {_MOST:,}; augment-pc fit gives them all.")
     parts.append(markup.paragraphs([" ".join(filter(None, notes))], "note"))
-    if len(effects := findings.effects):
+    if len(effects := findings.estimates.effects_table(alpha=findings.alpha)):
         parts.append(markup.table(cells.effects(effects, level), ["effect"]))
     return parts
 
 
 def _trajectories(findings: Findings) -> list[str]:
-    fit = findings.fit
-    if not isinstance(fit, DriftResult):
+    if not findings.fitted.calendar:
         return []
     names = findings.board.index[:5] if findings.follow is None else findings.follow
     style = {
@@ -121,19 +116,19 @@ def _trajectories(findings: Findings) -> list[str]:
     }
 
     def draw(ax: "Axes") -> None:
-        plots.legend_below(fit.plot_trajectories(names, ax=ax, **style))
+        plots.legend_below(findings.estimates.plot_trajectories(names, ax=ax, **style))
 
     return [markup.figure(draw, "Ability in each period played, with intervals.", height=4)]
 
 
 def _tuning(findings: Findings) -> list[str]:
-    fit = findings.fit
+    fit = findings.fitted
     if (tuning := fit.tuning) is None:
-        used = fit.regularizer.label if fit.regularizer else "none"
+        used = fit.regularizers.label()
         return [markup.paragraphs([f"Nothing was tuned. The regularizer was given as: {used}."])]
     parts = [markup.paragraphs([tuning.why]), markup.bullets(tuning.notes, "warnings")]
     caption = "The forecasts' best score at each half-life that was tried. Higher is better."
-    if isinstance(tuning, Tuning):
+    if tuning.curve.index.nlevels == 1:
         caption = "The score of each value. Higher is better, and a larger value shrinks more."
     if len(tuning.curve):
         parts.append(markup.figure(lambda ax: tuning.plot(ax=ax), caption))
@@ -152,7 +147,7 @@ def _comparison(findings: Findings) -> list[str]:
         f"{comparison.summary().facts['Scored by']}, and higher is better."
     )
     lead = "Where the methods agree, a conclusion does not rest on the choice among them."
-    if isinstance(findings.fit, DriftResult):
+    if findings.fitted.calendar:
         lead += " Here all of them take abilities as constant."
     absent = "The ordinary fit does not exist: see the diagnosis."
     notes = [absent if note.startswith("none has no fit") else note for note in comparison.notes]
@@ -171,13 +166,8 @@ def _comparison(findings: Findings) -> list[str]:
 
 
 def _surprises(findings: Findings) -> list[str]:
-    fit, names = findings.fit, findings.likelihood.competitors
-    if isinstance(fit, DriftResult):
-        course = history_of(fit).course
-        estimate, names = course.estimate, names[course.timeline.competitor]
-    else:
-        estimate = fitted_of(fit).estimate
-    table = surprises(estimate, names, findings.reading.origin.frame)
+    estimate = findings.fitted.estimate
+    table = surprises(estimate, findings.reading.origin.frame)
     if not len(table):
         return [markup.paragraphs(["No result went against the fit."])]
     pairings = int(estimate.likelihood.duels().outcomes.any(axis=0).sum())

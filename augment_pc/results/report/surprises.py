@@ -5,6 +5,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.games import LOSS, WIN
+from augment_pc.data.names import owners
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.links import Array
@@ -12,18 +13,18 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.dates import find_time
 
 
-def surprises(
-    estimate: Estimate, names: pd.Index, frame: pd.DataFrame | None, most: int = 10
-) -> pd.DataFrame:
+def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) -> pd.DataFrame:
     """The pairings in which one side's record was least likely to be so good, by a binomial tail.
 
     A pairing is a row of the design, so that one upset among many games is no surprise. A tie is
-    half a win. `names` has a name for each ability.
+    half a win.
     """
     likelihood, x = estimate.likelihood, estimate.x
-    graph, (wins, losses, ties) = likelihood.graph, likelihood.duels().outcomes
-    gaps = likelihood.gaps(x) if isinstance(likelihood, Paired) else graph.dot(x)
-    win, _, tie = likelihood.probabilities(x, gaps)
+    (first, second, (wins, losses, ties)), names = (
+        likelihood.duels(),
+        owners(likelihood.competitors),
+    )
+    win, _, tie = likelihood.probabilities(x, likelihood.gaps(x))
     games, share = wins + losses + ties, win + tie / 2
     is_first = wins + ties / 2 >= games * share  # whether it was the first side that did well
     wins, losses = np.where(is_first, [wins, losses], [losses, wins])
@@ -32,7 +33,7 @@ def surprises(
     chance = scipy.special.betainc(np.maximum(points, 1e-9), games - points + 1, share)
     rows = np.argsort(chance, kind="stable")[:most]
     rows = rows[chance[rows] < 0.5]
-    one, other = graph.first[rows], graph.second[rows]
+    one, other = first[rows], second[rows]
     table = pd.DataFrame(
         {
             "competitor": names[np.where(is_first[rows], one, other)],

@@ -1,7 +1,7 @@
 """Results with their times, and the likelihood of any stretch of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ class TimedGames:
     times: Array
     clock: Clock
     periods: Periods
+    _whole: dict[bool, Panel] = field(default_factory=dict)
 
     @cached_property
     def first(self) -> float:
@@ -54,19 +55,25 @@ class TimedGames:
         rate = math.log(2) / half_life
         return rate if rate * max(self.last - self.first, self.periods.length) > _NO_DECAY else 0.0
 
-    def panel(self, which: Array | None = None, *, constant: bool = False) -> Panel:
-        """Of the results that a mask picks, or of all. `constant` puts them in one period."""
-        which = np.ones(len(self.times), bool) if which is None else which
+    def whole(self, *, constant: bool) -> Panel:
+        """The `panel` of all the results."""
+        if constant not in self._whole:
+            self._whole[constant] = self.panel(np.ones(len(self.times), bool), constant=constant)
+        return self._whole[constant]
+
+    def panel(self, which: Array, *, constant: bool = False) -> Panel:
+        """Of the results that a mask picks. `constant` puts them in one period."""
         results, (starts, period) = self.likelihood.results.take(which), self.by_period
         period, sides = period[which][results.owners()], results.sides()
         if constant:
             starts, period = starts[:1], np.zeros_like(period)
         timeline, numbers = Timeline.of(np.concatenate(sides), np.tile(period, len(sides)), starts)
-        field = pd.RangeIndex(len(timeline))
+        names = self.likelihood.competitors
+        labels = names[timeline.competitor] if constant else timeline.labels(names, self.clock)
         return Panel(
             timeline,
             self.likelihood.remade(
-                field, which, np.split(numbers, len(sides)), timeline.competitor
+                labels, which, np.split(numbers, len(sides)), timeline.competitor
             ),
         )
 

@@ -1,1 +1,0 @@
-"""Abilities that change: games by period, their fit, and forecasts from earlier cuts."""

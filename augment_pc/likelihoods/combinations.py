@@ -1,0 +1,123 @@
+"""The features that make no sense together. Every such refusal is made here."""
+
+from collections.abc import Collection
+from enum import Enum
+
+from augment_pc.errors import DataError
+
+
+class Feature(Enum):
+    """A trait of a model, a regularizer, or a question that is asked of a fit."""
+
+    PROBIT = "the probit link"
+    DAVIDSON = "Davidson's ties"
+    RANKINGS = "rankings"
+    LONG_RANKINGS = "tied rankings, or rankings of three or more"
+    TEAMS = "several competitors on a side"
+    FURTHER_TERM = "a further term"
+    NO_RESIDUAL = "`residual=False`"
+    CONSTANT = "a model without `over_time()`"
+    OVER_TIME = "`over_time()`"
+    DRIFT = "`Drift`"
+    NOT_DRIFT = "any regularizer of the abilities but `Drift`"
+    NO_PHANTOM = "no regularizer, pseudo-games or `Firth`"
+    OTHER_PENALTY = "a regularizer of another term"
+    FIRTH = "`Firth`"
+    RIDGE = "`Ridge`"
+    DESIGN = "a design, or statsmodels' fit of it"
+    ONE_STEP = "leave-one-out, or the evidence"
+    POSTERIOR = "`posterior`"
+    PARAMETRIC = "the parametric bootstrap"
+    GROUPS = "`groups=`"
+    SANDWICH = "clustered or robust errors"
+    ANOVA = "`anova`"
+    RESIDUALS = "residuals"
+
+
+_THREE_OUTCOMES = "needs games with two outcomes, and Davidson's model has three. Use ties='half'."
+_NO_ROW = (
+    "needs games between two sides, and a longer or a tied ranking is not a binomial row. Use "
+    "Phantom, PseudoGames or Ridge on the Newton engine."
+)
+#: Each pair that is refused, with the reason and the remedy.
+REFUSED = {
+    (Feature.DAVIDSON, Feature.PROBIT): (
+        "Davidson's model extends Bradley-Terry, and has no probit form. Use link='logit', or "
+        "ties='half'."
+    ),
+    (Feature.FIRTH, Feature.DAVIDSON): f"Firth's adjustment {_THREE_OUTCOMES}",
+    (Feature.FIRTH, Feature.LONG_RANKINGS): f"Firth's adjustment {_NO_ROW}",
+    (Feature.FIRTH, Feature.PROBIT): (
+        "Firth's adjustment amounts to extra games only under the logit link. Use link='logit', "
+        "or another regularizer."
+    ),
+    (Feature.FIRTH, Feature.OTHER_PENALTY): (
+        "Firth's adjustment acts on every term at once, so none can have its own regularizer. "
+        "Use Phantom."
+    ),
+    (
+        Feature.FIRTH,
+        Feature.ONE_STEP,
+    ): "Firth's adjustment has no one-step score. Use method='kfold'.",
+    (Feature.FIRTH, Feature.POSTERIOR): (
+        "The games that Firth's adjustment adds depend on the fit, so they are no prior to draw "
+        "from. Use Phantom, PseudoGames or Ridge."
+    ),
+    (
+        Feature.FIRTH,
+        Feature.ANOVA,
+    ): "Firth's penalty differs between models. Use wald_test instead.",
+    (Feature.DESIGN, Feature.DAVIDSON): f"A binomial GLM {_THREE_OUTCOMES}",
+    (Feature.DESIGN, Feature.LONG_RANKINGS): f"A binomial GLM {_NO_ROW}",
+    (Feature.DESIGN, Feature.RIDGE): (
+        "Ridge is a penalty with no rows, so it has no design and no GLM. Phantom(rho=4 * lam) is "
+        "close to it under the logit link, and has both."
+    ),
+    (
+        Feature.RANKINGS,
+        Feature.ANOVA,
+    ): "anova compares models of games. For rankings, use wald_test.",
+    (Feature.RANKINGS, Feature.RESIDUALS): (
+        "A ranking has no one direction in which it surprises, and so no residual. See "
+        "fittedvalues and influence()."
+    ),
+    (Feature.RANKINGS, Feature.FURTHER_TERM): (
+        "A further term describes a game between two sides, which a ranking is not. Use games."
+    ),
+    (Feature.SANDWICH, Feature.ANOVA): (
+        "A deviance ignores clustered and robust errors. Use wald_test instead."
+    ),
+    (Feature.PARAMETRIC, Feature.GROUPS): (
+        "The parametric bootstrap plays every game again independently, as the model says, so it "
+        "cannot respect groups=. Use method='bayesian' or 'nonparametric'."
+    ),
+    (Feature.TEAMS, Feature.NO_PHANTOM): (
+        "With several competitors on a side, wins alone need not tell partners apart. Use Phantom "
+        "or Ridge."
+    ),
+    (Feature.OVER_TIME, Feature.NO_RESIDUAL): (
+        "Attributes are fixed, so with residual=False no part of an ability can change. Keep the "
+        "residual."
+    ),
+    (Feature.OVER_TIME, Feature.NOT_DRIFT): (
+        "A model over time takes Drift() or Drift(2, half_life='1 year'), whose rows link the "
+        "periods."
+    ),
+    (Feature.DRIFT, Feature.CONSTANT): (
+        "Drift needs the games' times. Use model.over_time().fit(Drift())."
+    ),
+}
+
+
+def refusal(features: Collection[Feature]) -> str:
+    """Why these features cannot be combined, or nothing if they can."""
+    reasons = (
+        why for (one, other), why in REFUSED.items() if one in features and other in features
+    )
+    return next(reasons, "")
+
+
+def check_combination(*features: Feature) -> None:
+    """Refuse features that cannot be combined."""
+    if reason := refusal(features):
+        raise DataError(reason)

@@ -1,0 +1,220 @@
+"""What a fit, a bootstrap and a posterior all say of abilities and effects.
+
+Each question becomes a `PredictionDesign`. A subclass says only how well its rows are known.
+"""
+
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.names import locate
+from augment_pc.data.pairs import ABILITIES, EFFECTS
+from augment_pc.display import plots
+from augment_pc.display.summary import Summarized, Summary, ends
+from augment_pc.errors import TooLargeError, check_choice, check_whole, warn
+from augment_pc.numerics.links import Array
+from augment_pc.reading.new_games import is_one_name
+from augment_pc.results.calendar import Moment
+from augment_pc.results.leaderboard import elo_notes, on_scale, ranks
+from augment_pc.results.predictions import Predictions, Spread
+from augment_pc.terms.predictor import PredictionDesign
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Estimates(Predictions, Summarized):
+    """Base of `Result`, `Bootstrap` and `Posterior`.
+
+    Constant abilities are centred. Over time they are measured from the phantom, as the field
+    changes, and one at a past date uses later games too.
+    """
+
+    def leaderboard(
+        self,
+        at: Moment = None,
+        *,
+        include_idle: bool = False,
+        reference: Hashable | None = None,
+        scale: str = "log-odds",
+        alpha: float = 0.05,
+        errors_for: Iterable[Hashable] | None = None,
+        top: int | None = None,
+        anchor: float | None = None,
+    ) -> pd.DataFrame:
+        """Ability, se, lower, upper, rank, wins, losses and ties by competitor, best first.
+
+        Over time it also has "last_played". Draws add "rank_lower" and "rank_upper", and a
+        posterior each one's chance of being "best". Anything that a reader of the table should
+        know is in its ``attrs["note"]``.
+
+        Parameters
+        ----------
+        at
+            Over time: a date or a time, by default that of the last game.
+        include_idle
+            Over time: keep those who had long been idle.
+        reference
+            Measure from this competitor.
+        scale : {"log-odds", "elo"}
+            The link's own scale, or Elo points with the ability 0 at 1500.
+        alpha
+            The intervals' level is 1 - alpha.
+        errors_for
+            Work out errors for these competitors only, and leave the rest NaN.
+        top
+            Give only this many of the best.
+        anchor
+            On the Elo scale, the rating of the ability 0, in place of 1500.
+        """
+        fitted = self.fitted
+        names, records, notes = fitted.standings(at, include_idle)
+        design = fitted.shown_abilities(names, at, reference)
+        ability, is_reference = self._values(design), np.zeros(len(names), bool)
+        if reference is not None:
+            is_reference = names.isin(fitted.known([reference]))
+        rank = ranks(ability := np.where(is_reference, 0, ability))
+        order = np.argsort(rank, kind="stable")[
+            : None if top is None else check_whole("top", top, 1)
+        ]
+        wanted, exact = order, top is not None and not fitted.calendar
+        if errors_for is not None:
+            wanted, exact = np.flatnonzero(names.isin(self._named(errors_for))), True
+        errors, note = self._errors(design.take(wanted), alpha, exact)
+        columns = {"ability": ability}
+        for name, values in errors.items():
+            columns[name] = np.full(len(names), np.nan)
+            columns[name][wanted] = np.where(is_reference[wanted], 0, values)
+        columns = on_scale(columns, fitted.results.link, scale, anchor) | {"rank": rank} | records
+        more = self._rank_columns(names, at, alpha)
+        table = pd.DataFrame(columns | more, names).iloc[order]
+        return _noted(table, [*notes, *fitted.board_notes, *elo_notes(fitted.results, scale), note])
+
+    def trajectories(
+        self,
+        names: Iterable[Hashable] | None = None,
+        *,
+        scale: str = "log-odds",
+        alpha: float = 0.05,
+        anchor: float | None = None,
+    ) -> pd.DataFrame:
+        """Competitor, time, ability, se, lower and upper, for each period in which one played.
+
+        The time is the period's start. `names` picks some competitors.
+        """
+        fitted, calendar = self.fitted, self.fitted.over_time("A trajectory")
+        picked = fitted.competitors if names is None else self._named(names)
+        played = calendar.periods_played(fitted.competitors.get_indexer(picked))
+        competitors = fitted.competitors[played.competitor]
+        design = fitted.abilities(competitors, played.times)
+        errors, note = self._errors(design, alpha, exact=False)
+        columns = {"ability": self._values(design)} | errors
+        labels = {"competitor": competitors, "time": calendar.games.clock.labels(played.times)}
+        columns = on_scale(columns, fitted.results.link, scale, anchor)
+        return _noted(pd.DataFrame(labels | columns), [note])
+
+    def contrast(
+        self, first: Hashable, second: Hashable, *, at: Moment = None, alpha: float = 0.05
+    ) -> pd.Series:
+        """The first's ability less the second's: "estimate", "se", "lower" and "upper"."""
+        design = self.fitted.difference([first, second], self.fitted.periods(at, 2))
+        return self._table(design, alpha).iloc[0].rename(f"{first} - {second}")
+
+    def change(
+        self, name: Hashable, start: Moment, end: Moment = None, *, alpha: float = 0.05
+    ) -> pd.Series:
+        """How far an ability rose from one time to another: estimate, se, lower and upper."""
+        calendar = self.fitted.over_time("A change in ability")
+        periods = np.concatenate([calendar.periods(end, 1), calendar.periods(start, 1)])
+        return (
+            self._table(self.fitted.difference([name, name], periods), alpha).iloc[0].rename(name)
+        )
+
+    def effects_table(self, *, alpha: float = 0.05, term: str = EFFECTS) -> pd.DataFrame:
+        """For each effect, or each parameter of a further `term`: estimate, se, lower and upper."""
+        likelihood = self.fitted.estimate.likelihood
+        where, labels = likelihood.effects, pd.Index(likelihood.names, name="effect")
+        if term != EFFECTS:
+            check_choice("term", term, sorted({*likelihood.terms, EFFECTS} - {ABILITIES}))
+            where, labels, _ = likelihood.terms[term]
+        return self._table(self.fitted.parameters(where), alpha).set_axis(labels)
+
+    @abstractmethod
+    def interval_note(self, alpha: float = 0.05) -> str:
+        """A sentence that says what the intervals are."""
+
+    def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
+        """A report in statsmodels' manner. Of over 100 competitors it shows the top and bottom.
+
+        `board` is a `leaderboard` of your own to show in place of that.
+        """
+        fitted, notes = self.fitted, list[str]()
+        if board is None:
+            shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
+            board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
+        notes += [board.attrs.get("note", ""), self.interval_note(alpha)]
+        title = f"{fitted.results.title} model{' over time' if fitted.calendar else ''}"
+        tables = [board, self.effects_table(alpha=alpha)]
+        return Summary(title, fitted.facts(), tables, [*filter(None, notes)])
+
+    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
+        return plots.leaderboard(self.leaderboard(**options), self.fitted.results.link, options, ax)
+
+    def plot_trajectories(
+        self,
+        names: Iterable[Hashable] | None = None,
+        *,
+        scale: str = "log-odds",
+        alpha: float = 0.05,
+        anchor: float | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw some trajectories with their intervals: by default, those of the best five now."""
+        picked = (
+            self.leaderboard(errors_for=[], top=5).index if names is None else self._named(names)
+        )
+        table = self.trajectories(picked, scale=scale, alpha=alpha, anchor=anchor)
+        options = {"scale": scale, "alpha": alpha}
+        return plots.trajectories(table, picked, self.fitted.results.link, options, ax)
+
+    def _values(self, design: PredictionDesign) -> Array:
+        """The estimate of each quantity."""
+        return self.fitted.estimate.values(design)
+
+    @abstractmethod
+    def _spread(self, design: PredictionDesign, exact: bool) -> Spread:
+        """How well each quantity is known. Unless it must be `exact`, that may be approximate."""
+
+    def _rank_columns(self, names: pd.Index, at: Moment, alpha: float) -> dict[str, Array]:
+        """What a leaderboard can say of how well the ranks are known."""
+        return {}
+
+    def _errors(
+        self, design: PredictionDesign, alpha: float, exact: bool
+    ) -> tuple[dict[str, Array], str]:
+        """The columns "se", "lower" and "upper", and a note. They are NaN if there are too many."""
+        try:
+            se, bounds, note = self._spread(design, exact)
+        except TooLargeError as error:
+            warn(note := f"The table has no errors or intervals. {error}")
+            return dict.fromkeys(("se", "lower", "upper"), np.full(len(design), np.nan)), note
+        return {"se": se} | bounds(alpha), note
+
+    def _table(self, design: PredictionDesign, alpha: float) -> pd.DataFrame:
+        se, bounds, _ = self._spread(design, exact=True)
+        return pd.DataFrame({"estimate": self._values(design), "se": se} | bounds(alpha))
+
+    def _named(self, names: Any) -> pd.Index:
+        """One competitor or several."""
+        known = self.fitted.competitors
+        return known[locate(known, [names] if is_one_name(known, names) else names)]
+
+
+def _noted(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    if note := " ".join(filter(None, notes)):
+        table.attrs["note"] = note
+    return table

@@ -1,0 +1,104 @@
+"""The linear predictor: a sum of terms, which gives the design of anything to be estimated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.data.pairs import EFFECTS
+from augment_pc.numerics.columns import Sparse, picker, placed
+from augment_pc.numerics.links import Array
+from augment_pc.reading.new_games import NewGames
+from augment_pc.terms.abilities import Abilities
+from augment_pc.terms.term import Entry, Matchups, Term
+
+
+class NewLabels(NamedTuple):
+    """Columns for the labels of one term that the fit has not seen, such as newcomers."""
+
+    term: str
+    labels: pd.Index
+    matrix: Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class PredictionDesign:
+    """Quantities to estimate, such as abilities or the gaps of games.
+
+    Each is its row of `matrix`, less the `baseline`, times the parameters. To that come its
+    `offset`, the parameters of any `new` labels, and an innovation with this share of the
+    abilities' prior variance.
+    """
+
+    matrix: Sparse
+    baseline: Array
+    offset: Array
+    innovation: Array
+    new: tuple[NewLabels, ...] = ()
+
+    @classmethod
+    def of(cls, matrix: Sparse) -> "PredictionDesign":
+        """Combinations of the parameters alone."""
+        count, size = matrix.shape
+        return cls(matrix, np.zeros(size), np.zeros(count), np.zeros(count))
+
+    def __len__(self) -> int:
+        return len(self.offset)
+
+    def take(self, rows: Array) -> "PredictionDesign":
+        """Some of the quantities."""
+        return self.combined(picker(rows, len(self)), self.baseline)
+
+    def combined(self, weights: Sparse, baseline: Array) -> "PredictionDesign":
+        """A combination of the rows for each row of weights, measured from another baseline."""
+        new = tuple(one._replace(matrix=weights @ one.matrix) for one in self.new)
+        innovation = (weights * weights) @ self.innovation
+        return PredictionDesign(
+            weights @ self.matrix, baseline, weights @ self.offset, innovation, new
+        )
+
+    def centred(self) -> "PredictionDesign":
+        """Measured from the mean of them all."""
+        return replace(self, baseline=self.matrix.T @ np.full(len(self), 1 / len(self)))
+
+
+class CovariateTerm(Term):
+    """The home advantage, or a formula's columns."""
+
+    name = EFFECTS
+
+    def __init__(self, names: list[str]) -> None:
+        self.labels = pd.RangeIndex(len(names))
+
+    def entries(self, games: Matchups) -> Sequence[Entry]:
+        assert games.covariates is not None
+        return [(pd.Index(np.full(len(games), at)), games.covariates[:, at]) for at in self.labels]
+
+
+@dataclass(frozen=True, eq=False)
+class LinearPredictor:
+    """The `abilities` and the `others`, in the order of their parameters. `coding` reads games."""
+
+    abilities: Abilities
+    others: tuple[Term, ...]
+    coding: NewGames
+
+    def design(self, games: Matchups, size: int) -> PredictionDesign:
+        """The games' gaps, or for single competitors their abilities, among `size` parameters."""
+        total, start = PredictionDesign.of(scipy.sparse.csr_array((len(games), size))), 0
+        for term in (self.abilities, *self.others):
+            if term.is_ability or games.second is not None:
+                own = term.columns(games)
+                new = [NewLabels(term.name, own.new_labels, own.new)] if len(own.new_labels) else []
+                total = PredictionDesign(
+                    total.matrix + placed(own.seen, start, size),
+                    total.baseline,
+                    total.offset + term.checked_offset(games),
+                    total.innovation + own.innovation,
+                    (*total.new, *new),
+                )
+            start += len(term.labels)
+        return total

@@ -1,0 +1,151 @@
+"""What a term is: some parameters, and how much of each goes into the gap of any game."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+import scipy
+from numpy.typing import ArrayLike
+
+from augment_pc.data.names import as_index, union
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.columns import Sparse, picker, scaled_rows
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+
+#: For each game, the label of one parameter and the number that multiplies it.
+Entry = tuple[Iterable[Hashable], ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Matchups:
+    """Games, played or not, as a term sees them. With no `second`, they are single competitors.
+
+    `home` is 1 where the first side is at home, -1 where it is away, and 0 at a neutral venue.
+    Over time, `period` has the start of each game's period.
+    """
+
+    first: pd.Index
+    second: pd.Index | None = None
+    home: Array | None = None
+    frame: pd.DataFrame | None = None
+    covariates: Array | None = None
+    period: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def column(self, name: Hashable) -> pd.Series:
+        """One column of the games' frame, in which no cell may be empty."""
+        if self.frame is None:
+            raise DataError(
+                f"A term needs the column {quoted(name)}, so give games in a DataFrame."
+            )
+        found = cells.find_column(self.frame, name)
+        problem = "is missing, and a term needs it. Fill it in, or remove the row."
+        cells.require(self.frame, found, self.frame[found].isna().to_numpy(), problem)
+        return self.frame[found]
+
+
+class Columns(NamedTuple):
+    """A term's part of some games: in its `seen` parameters, and in `new` ones with `new_labels`.
+
+    `innovation` is the share of the prior's variance that comes on top, from the passing of time.
+    """
+
+    seen: Sparse
+    new: Sparse
+    new_labels: pd.Index
+    innovation: Array
+
+
+class Term(ABC):
+    """A part of the linear predictor, for ``model.with_term``.
+
+    Subclass it, give it a `name`, and write `entries`. It has a parameter for each label that the
+    games use. A mapping of regularizers finds it by its name, and by default it has a tuned
+    phantom. In a prediction, a label that the fit has not seen has the prior's mean and variance.
+
+    Examples
+    --------
+    >>> class Referee(Term):
+    ...     name = "referee"
+    ...
+    ...     def entries(self, games):  # each referee's lean towards the home side
+    ...         return [(games.column("referee"), games.home)]
+    """
+
+    name: ClassVar[str]
+    #: Whether it is part of a competitor's ability, and not only of a game.
+    is_ability: ClassVar[bool] = False
+    labels: pd.Index
+
+    @abstractmethod
+    def entries(self, games: Matchups) -> Sequence[Entry]:
+        """Pairs of a label and a number for each game. A game's gap gains number × parameter.
+
+        `games` has the names `first` and `second`, the venue `home`, and ``column(name)``.
+        """
+
+    def offset(self, games: Matchups) -> ArrayLike:
+        """A known amount to add to each game's gap."""
+        return 0.0
+
+    def learnt_from(self, games: Matchups) -> Self:
+        """A copy, with a parameter for each label that counts in some game."""
+        labels, weights = self._stacked_entries(games)
+        learnt = copy.copy(self)
+        learnt.labels = union([labels[np.unique(weights.indices)]])[0].rename(self.name)
+        return learnt
+
+    def columns(self, games: Matchups) -> Columns:
+        """The term's columns for any games."""
+        labels, weights = self._stacked_entries(games)
+        repeats = len(labels) // max(len(games), 1)
+        own = self.look_up(labels, None if games.period is None else np.tile(games.period, repeats))
+        innovation = (weights * weights) @ own.innovation
+        return Columns(weights @ own.seen, weights @ own.new, own.new_labels, innovation)
+
+    def checked_offset(self, games: Matchups) -> Array:
+        """The `offset`, as a finite number for each game."""
+        return self._numbers(self.offset(games), len(games))
+
+    def look_up(self, labels: pd.Index, period: Array | None) -> Columns:
+        """A row for each label, which picks its parameter."""
+        return picked(self.labels, labels)
+
+    def _stacked_entries(self, games: Matchups) -> tuple[pd.Index, Sparse]:
+        """The labels of all entries in a row, and the matrix that adds those up for each game."""
+        count, entries = len(games), self.entries(games)
+        labels = [as_index(own) for own, _ in entries] or [as_index([])]
+        if entries and any(len(own) != count or own.hasnans for own in labels):
+            raise DataError(f"The term {quoted(self.name)} must give a label for each game.")
+        numbers = np.ravel([self._numbers(own, count) for _, own in entries])
+        weights = scaled_rows(numbers, picker(np.tile(np.arange(count), len(entries)), count))
+        weights.eliminate_zeros()
+        stacked = labels[0].append(labels[1:]) if labels[1:] else labels[0]
+        return stacked, scipy.sparse.csr_array(weights.T)
+
+    def _numbers(self, given: ArrayLike, count: int) -> Array:
+        values = np.asarray(given)
+        is_sound = values.dtype.kind in "biuf" and np.isfinite(values).all()
+        if not is_sound or values.shape not in ((), (count,)):
+            raise DataError(
+                f"The term {quoted(self.name)} must give one finite number, or one for each of the "
+                f"{count:,} games."
+            )
+        return np.broadcast_to(values.astype(float), count)
+
+
+def picked(known: pd.Index, labels: pd.Index) -> Columns:
+    """For each label, the row that picks it among those known, or else among the new ones."""
+    found, new = known.get_indexer(labels), np.full(len(labels), -1)
+    new[found < 0], new_labels = labels[found < 0].factorize()
+    return Columns(
+        picker(found, len(known)), picker(new, len(new_labels)), new_labels, np.zeros(len(found))
+    )
