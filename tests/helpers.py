@@ -91,6 +91,13 @@ class Given(apc.Regularizer):
         return self.listed
 
 
+class OwnHome(apc.Term):
+    name = "own_home"
+
+    def entries(self, games):
+        return [(games.first, games.home)]
+
+
 def given(*rows):
     return Given(rows)
 

@@ -1,6 +1,7 @@
 """Forecasts, coverage and speed of abilities that change, with nothing chosen by hand.
 
-Run: python tests/benchmarks/drift.py [forecast] [coverage] [speed] [scale] [--data FOLDER]
+Run: python tests/benchmarks/drift.py [forecast] [coverage] [intervals] [speed] [scale] [fixtures]
+     [--data FOLDER]
 
 Peers are timed where they are installed: pip install whr kickscore.
 """
@@ -97,6 +98,37 @@ def coverage(data):
     print(pd.DataFrame(rows).T.round(1).to_string())
 
 
+def covered_by_each(league, seed):
+    """Each kind of interval at the tuned values. A cluster is six games of one round."""
+    warnings.simplefilter("ignore", apc.AugmentWarning)
+    games, truth = simulate(league, seed)
+    model = history(
+        games.assign(night=games["round"] * 1000 + games.groupby("round").cumcount() // 6)
+    )
+    tuning = model.tune()
+    kinds = {
+        "fit": model.fit(tuning),
+        "robust": model.fit(tuning, errors="robust"),
+        "clustered": model.fit(tuning, cluster="night"),
+        "bootstrap": model.bootstrap(tuning, replicates=100, seed=seed),
+        "posterior": model.posterior(tuning, draws=400, seed=seed),
+    }
+    shares = {}
+    for name, estimates in kinds.items():
+        table = estimates.trajectories()
+        true = pd.Series(truth[table["time"], table["competitor"]])
+        shares[name] = 100 * true.between(table["lower"], table["upper"]).mean()
+    return shares
+
+
+def intervals(data):
+    for name, league in LEAGUES.items():
+        seeds = range(40 if league[0] < 100 else 8)  # a large field varies less
+        work = (joblib.delayed(covered_by_each)(league, seed) for seed in seeds)
+        shares = pd.DataFrame(joblib.Parallel(-1)(work))
+        print(name, shares.mean().round(1).to_dict(), f"± {shares.sem().max():.1f}", flush=True)
+
+
 def cost(work):
     start = time.perf_counter()
     work()
@@ -160,8 +192,21 @@ def scale(data):
             print(f"{rounds} rounds, {name}: {cost(work):.2f} s, {peak(work):.0f} MB")
 
 
+def fixtures(data):
+    games, _ = simulate((2000, 20, 5000, 0.8, 10), 0)
+    model, ahead = history(games), games[:10_000].assign(round=20)
+    for name, ask in {
+        "the leaderboard": lambda result: result.leaderboard(),
+        "10,000 fixtures": lambda result: result.predict_fixtures(ahead),
+    }.items():
+        result = model.fit(apc.Drift(3, 10))
+        print(f"{name}: {cost(lambda ask=ask, result=result: ask(result)):.2f} s")
+
+
 def main():
-    works = {work.__name__: work for work in (forecast, coverage, speed, scale)}
+    works = {
+        work.__name__: work for work in (forecast, coverage, intervals, speed, scale, fixtures)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", nargs="*", default=list(works))
     parser.add_argument(

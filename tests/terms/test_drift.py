@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from helpers import close, counts, orderings, quiet, season, simulated
-from scipy import integrate, special, stats
+from helpers import close, counts, hockey, orderings, quiet, season, simulated
+from scipy import integrate, sparse, special, stats
 
 import augment_pc as apc
-from augment_pc.inference.uncertainty import covariance
+from augment_pc.inference.uncertainty import covariance, sampler
+from augment_pc.numerics import elimination
+from augment_pc.numerics.chains import Chains
 
 EXAMPLE = counts("A-B 3-1, B-C 2-1, A-C 1-1, A-B 0-3, B-C 1-2").assign(time=[1, 1, 2, 4, 4])
 
@@ -137,6 +139,119 @@ def test_sparse_solves_and_simulated_errors_agree_with_the_glm(monkeypatch):
         result.leaderboard(7.5, reference=3)["se"], boards[1]["se"], rtol=0.03
     )
     assert "simulated" in result.trajectories().attrs["note"]
+
+
+def test_many_fixtures_have_simulated_intervals_that_are_as_close_as_they_say(monkeypatch):
+    games = league(5, size=30, rounds=15)
+    history = paired(games, home_advantage=True, ties="davidson", pseudo_ties=1).over_time()
+    fixtures = games[::3].assign(round=lambda frame: frame["round"] * 1.2)
+    exact = history.fit(apc.Drift(2, 5)).get_prediction(fixtures)
+    monkeypatch.setattr(covariance, "MAX_EXACT_OVER_TIME", 0)
+    rough = history.fit(apc.Drift(2, 5)).get_prediction(fixtures)
+    assert not exact.note
+    stated = float(rough.note.split("about ")[1].split("%")[0]) / 100
+    assert np.quantile(abs(rough.se_mean / exact.se_mean - 1), 0.99) < stated + 0.005 < 0.04
+
+
+def test_the_first_order_term_between_chains_is_that_of_dense_matrices():
+    estimate = example().fitted.estimate
+    curvature = estimate.objective(estimate.x).curvature
+    whole = curvature.dense()
+    games = curvature.columns.adjacency(curvature.weights).toarray()
+    games = games + games.T
+    rows = np.array([[0, 0.3, 0.7, 0, -1, 0, 0, 0], [1, 0, 0, 0, 0, 0, -0.5, -0.2], np.eye(8)[3]])
+    solved = np.linalg.solve(whole + games, rows.T).T
+    added = Chains(curvature).between_chains(sparse.csr_array(rows))
+    close(added, np.diag(solved @ games @ solved.T))
+
+
+def test_clustered_errors_are_a_sandwich_of_the_rows():
+    games = league(4, size=5, rounds=3, games=40).assign(night=np.arange(120) % 20)
+    history, drift = paired(games).over_time(), apc.Drift(2, 3)
+    result, design = history.fit(drift, cluster="night"), history.design(drift)
+    exog = sum(
+        sign * np.eye(15)[3 * games[side] + games["round"]]
+        for sign, side in [(1, "first"), (-1, "second")]
+    )
+    chance, extra = special.expit(exog @ result.params), design.to_frame()["kind"] != "observed"
+    scores = (
+        pd.DataFrame(exog * (games["outcome"].to_numpy() - chance)[:, None])
+        .groupby(games["night"])
+        .sum()
+    )
+    rows = design.exog[extra].to_numpy()
+    weights = 2 * design.weights[extra] * stats.logistic.pdf(rows @ result.params)
+    prior = rows.T * weights @ rows
+    bread = np.linalg.inv(exog.T * (chance * (1 - chance)) @ exog + prior)
+    close(result.cov_params(), bread @ (20 * np.cov(scores.T) + prior) @ bread)
+
+
+def test_fit_statistics_and_tests_are_those_of_the_glm():
+    result = example()
+    glm, is_real = result.glm, np.arange(18) < 5
+    close(result.effective_parameters, glm.get_hat_matrix_diag()[is_real].sum())
+    close(result.deviance, (glm.resid_deviance[is_real] ** 2).sum())
+    expected = glm.t_test([np.eye(8)[2] - np.eye(8)[4], np.eye(8)[0] - np.eye(8)[2]])
+    close(result.t_test("A = B, ability[A at 1] = A").statistic, expected.tvalue)
+    assert result.influence()["first"].tolist() == EXAMPLE["first"].tolist()
+
+
+def test_the_bootstraps_centres_follow_the_prior_along_each_chain():
+    penalty, rng = example().fitted.estimate.objective.penalty, np.random.default_rng(0)
+    drawn = np.cov(np.transpose([penalty.prior_draw(rng) for _ in range(20_000)]))
+    times, names = np.array([1, 2, 4, 1, 4, 1, 2, 4]), np.array(list("AAABBCCC"))
+    close(drawn, 0.5 ** (abs(times[:, None] - times) / 2) * (names[:, None] == names), 0.04)
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_the_posterior_over_time_matches_quadrature(is_sparse, monkeypatch):
+    if is_sparse:
+        monkeypatch.setattr(sampler, "MAX_DENSE", 0)
+        monkeypatch.setattr(elimination, "_SMALL", 0)
+    history = paired(counts("A-B 3-0, A-B 1-2").assign(time=[1, 2])).over_time()
+    design = history.design(apc.Drift(2, 1))
+    grid = np.reshape(np.meshgrid(*[np.linspace(-6, 6, 25)] * 4), (4, -1))
+    gaps, (wins, losses) = design.exog.to_numpy() @ grid, design.weights * design.endog.to_numpy().T
+    mass = special.softmax(wins @ special.log_expit(gaps) + losses @ special.log_expit(-gaps))
+    table = history.posterior(apc.Drift(2, 1)).trajectories()
+    close(table["ability"], grid @ mass, 0.06)
+    close(table["se"], np.sqrt(grid**2 @ mass - (grid @ mass) ** 2), 0.06)
+
+
+def test_a_hockey_season_by_week_has_a_posterior():
+    history, drift = hockey(home_advantage=True).over_time(period="week"), apc.Drift(3, "1 year")
+    with quiet():
+        draws, result = history.posterior(drift, draws=400), history.fit(drift)
+    assert len(result.params) > 1000
+    assert draws.diagnostics["r_hat"].median() < 1.01
+    assert 0.95 < (draws.abilities.std() / result.ability_se).mean() < 1.15
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--cluster", "round"], ["--errors", "robust"], ["--bootstrap", 50], ["--posterior", 400]],
+    ids=str,
+)
+def test_the_command_gives_every_kind_of_interval(flags, run, tmp_path):
+    games, drift = league(4, size=6, rounds=12, games=20), apc.Drift(2, 4)
+    games.to_csv(tmp_path / "games.csv", index=False)
+    history = paired(games.astype({"first": str, "second": str})).over_time()
+    with quiet():
+        expected = {
+            "--cluster": lambda: history.fit(drift, cluster="round"),
+            "--errors": lambda: history.fit(drift, errors="robust"),
+            "--bootstrap": lambda: history.bootstrap(drift, replicates=50),
+            "--posterior": lambda: history.posterior(drift, draws=400),
+        }[flags[0]]()
+    words = [tmp_path / "games.csv", "--drift", "--rho", 2, "--half-life", 4, *flags]
+    document = json.loads(run("fit", *words, "--format", "json")[1])
+    close([row["lower"] for row in document["leaderboard"]], expected.leaderboard()["lower"])
+    close([row["se"] for row in document["trajectories"]], expected.trajectories()["se"])
+    (game,) = json.loads(run("predict", *words, "--match", 0, 1, "--format", "json")[1])[
+        "predictions"
+    ]
+    close([[game["lower"], game["upper"]]], expected.get_prediction("0", "1").conf_int())
+    assert "Trajectories" in run("report", *words)[1]
 
 
 def test_tuning_finds_drift_and_ignores_row_order():

@@ -75,7 +75,9 @@ class GameRows(RowFit):
     def __init__(self, estimate: Estimate, likelihood: Paired, has_frame: bool) -> None:
         super().__init__(estimate)
         games, self._likelihood = likelihood.results, likelihood
-        keys = games.rows() if has_frame else _pairs_and_venues(games, likelihood.graph.size)
+        keys = games.rows()
+        if not has_frame and games.partners is None:
+            keys = _pairs_and_venues(games, likelihood.graph.size)
         self.position, head, row = np.unique(keys, return_index=True, return_inverse=True)
         self.first, self.second = games.first[head], games.second[head]
         outcome = np.where(games.first == self.first[row], games.outcome, REVERSED[games.outcome])

@@ -1,0 +1,213 @@
+"""Every model under every question, constant and over time."""
+
+import math
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, OwnHome, close, orderings, quiet, season, simulated, tied_orderings
+
+import augment_pc as apc
+from augment_pc.inference.uncertainty import sampler
+from augment_pc.likelihoods.combinations import REFUSED, Feature
+
+GAMES = season(size=6, games=150).assign(round=lambda f: f["round"] % 4, night=np.arange(150) % 30)
+HEIGHTS = pd.DataFrame({"height": [3, 1, 4, 1, 5, 9]}, [f"T00{at}" for at in range(6)])
+
+
+def formula(terms="+ rest", **options):
+    return apc.PairedComparison.from_formula(
+        f"outcome ~ versus(home, away) {terms}", GAMES, **options
+    )
+
+
+def races(lists):
+    rows = [
+        (race, race % 4, race % 20, f"T00{name}", place)
+        for race, entries in enumerate(lists)
+        for place, entry in enumerate(entries, 1)
+        for name in (entry if isinstance(entry, set) else [entry])
+    ]
+    frame = pd.DataFrame(rows, columns=["race", "round", "night", "driver", "place"])
+    return apc.PlackettLuce.from_frame(frame, event="race")
+
+
+#: Each model, and a smaller one of the same results.
+MODELS = {
+    "logit": lambda: (simulated(GAMES, home_advantage=True), simulated(GAMES)),
+    "probit": lambda: [simulated(GAMES, link="probit", home_advantage=h) for h in (True, False)],
+    "davidson": lambda: (formula(ties="davidson"), formula("", ties="davidson")),
+    "formula": lambda: (formula(), formula("")),
+    "attributes": lambda: (simulated(GAMES, attributes=HEIGHTS), simulated(GAMES)),
+    "further term": lambda: (formula().with_term(OwnHome()), formula("").with_term(OwnHome())),
+    "rankings": lambda: [races(orderings())] * 2,
+    "tied rankings": lambda: [races(tied_orderings()[:24])] * 2,
+}
+
+
+@pytest.fixture(autouse=True)
+def _short_chains(monkeypatch):
+    """The draws are compared with each other here, and need not have mixed."""
+    monkeypatch.setattr(sampler, "_WARM_UP", 4)
+
+
+class Case:
+    """A model with its regularizer. A `half_life` puts it over time."""
+
+    def __init__(self, name, half_life=None):
+        self.model, self.smaller = MODELS[name]()
+        self.given = {"abilities": apc.Phantom(2)}
+        if half_life:
+            self.model, self.smaller = self.model.over_time(), self.smaller.over_time()
+            self.given = {"abilities": apc.Drift(2, half_life)}
+        if name == "further term":
+            self.given["own_home"] = apc.Phantom(8)
+
+    def fit(self, **options):
+        return self.model.fit(self.given, **options)
+
+    def bootstrap(self, **options):
+        return self.model.bootstrap(self.given, replicates=5, **options)
+
+    def posterior(self):
+        return self.model.posterior(self.given, draws=16)
+
+
+def board(estimates):
+    """From one competitor, as constant abilities are centred and those over time are not."""
+    table = estimates.leaderboard(reference="T001").drop(columns="last_played", errors="ignore")
+    return [*table.to_numpy().ravel(), *estimates.effects_table().to_numpy().ravel()]
+
+
+def intervals(estimates):
+    return estimates.predict_fixtures(GAMES[:5])[["lower", "upper"]]
+
+
+def draws(estimates):
+    return [*board(estimates), *intervals(estimates).to_numpy().ravel()]
+
+
+def fit_statistics(result):
+    return [result.llf, result.penalized_llf, result.aic, result.deviance, result.df_resid]
+
+
+def hypotheses(result):
+    test = "T000 = T001, T002 = T003"
+    return [*result.t_test(test).statistic, result.wald_test(test).statistic]
+
+
+QUESTIONS = {
+    "leaderboard": lambda case: board(case.fit()),
+    "observed information": lambda case: board(case.fit(information="observed")),
+    "clusters": lambda case: board(case.fit(cluster="night")),
+    "robust errors": lambda case: board(case.fit(errors="robust")),
+    "contrast": lambda case: case.fit().contrast("T000", "T003"),
+    "quasi errors": lambda case: case.fit().quasi_se(),
+    "covariance": lambda case: case.fit().cov_params(),
+    "intervals for games": lambda case: intervals(case.fit()),
+    "bootstrap": lambda case: draws(case.bootstrap()),
+    "bootstrap of groups": lambda case: draws(case.bootstrap(groups="night")),
+    "parametric bootstrap": lambda case: draws(case.bootstrap(method="parametric")),
+    "posterior": lambda case: draws(case.posterior()),
+    "fit statistics": lambda case: fit_statistics(case.fit()),
+    "residuals": lambda case: [case.fit().resid_pearson, case.fit().resid_deviance],
+    "influence": lambda case: case.fit().influence()[["fitted", "leverage", "cooks_distance"]],
+    "tests": lambda case: hypotheses(case.fit()),
+    "anova": lambda case: apc.anova(case.smaller.fit(case.given), case.fit()).iloc[1],
+    "design": lambda case: case.fit(engine="newton").glm.bse,
+    "pickle": lambda case: board(pickle.loads(pickle.dumps(case.fit()))),
+}
+NO_ANSWER = {
+    ("davidson", "design"): (Feature.DESIGN, Feature.DAVIDSON),
+    **{
+        (name, question): features
+        for name in ("rankings", "tied rankings")
+        for question, features in {
+            "design": (Feature.DESIGN, Feature.LONG_RANKINGS),
+            "anova": (Feature.RANKINGS, Feature.ANOVA),
+            "residuals": (Feature.RANKINGS, Feature.RESIDUALS),
+        }.items()
+    },
+}
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("name", MODELS)
+def test_an_endless_half_life_answers_as_the_constant_model_and_drift_otherwise(name, question):
+    cases = [Case(name, half_life) for half_life in (None, math.inf, 3)]
+    if (name, question) in NO_ANSWER:
+        for case in cases:
+            with pytest.raises(apc.DataError) as refusal:
+                QUESTIONS[question](case)
+            assert str(refusal.value) == REFUSED[NO_ANSWER[name, question]]
+        return
+    with quiet():
+        constant, endless, drifting = (np.ravel(QUESTIONS[question](case)) for case in cases)
+    close(endless, constant, 1e-6)
+    assert np.isfinite(drifting).all()
+    assert not np.allclose(drifting[: len(constant)], constant, atol=1e-3)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_probability_matrix_holds_the_predictions(name):
+    for half_life in (None, 3):
+        result = Case(name, half_life).fit()
+        neutral = GAMES[:20].drop(columns="round").assign(rest=0.0, neutral=True)
+        matrix = result.probability_matrix()
+        picked = [matrix.loc[pair] for pair in zip(neutral["home"], neutral["away"], strict=True)]
+        close(picked, result.predict(neutral))
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_an_endless_half_life_is_tuned_as_the_constant_model_is(name):
+    model = MODELS[name]()[0]
+    history, endless = model.over_time(), apc.Drift(half_life=math.inf)
+    with quiet():
+        close(board(history.fit(endless)), board(model.fit(apc.Phantom())), 1e-6)
+        one, other = (
+            m.bootstrap(r, replicates=2) for m, r in [(history, endless), (model, apc.Phantom())]
+        )
+    close(one.values, other.values, 1e-6)
+
+
+def test_an_endless_half_life_keeps_clusters_whole_and_integrates_rho_out():
+    model, endless = simulated(GAMES), apc.Drift(half_life=math.inf)
+    with quiet():
+        clustered = model.over_time().fit(endless, cluster="night")
+        close(board(clustered), board(model.fit(apc.Phantom(), cluster="night")))
+        posterior = model.over_time().posterior(endless, draws=40)
+        close(board(posterior), board(model.posterior(apc.Phantom(), draws=40)), 1e-6)
+    assert "rho integrated out" in posterior.interval_note()
+
+
+@pytest.mark.parametrize("kind", ["fit", "bootstrap", "posterior"])
+@pytest.mark.parametrize("name", ["davidson", "attributes", "further term", "rankings"])
+def test_whatever_is_over_time_has_trajectories_a_summary_and_a_report(name, kind):
+    case = Case(name, 3)
+    with quiet():
+        estimates = getattr(case, kind)()
+        page = MODELS[name]()[0].report(estimates).as_html()
+    ends = estimates.trajectories(["T002"]).set_index("time")["ability"]
+    close(estimates.change("T002", 0, 3)["estimate"], ends[3] - ends[0])
+    close(estimates.leaderboard(at=0).loc["T002", "ability"], ends[0])
+    assert "model over time" in str(estimates.summary())
+    assert "Trajectories" in page
+
+
+def test_constant_abilities_have_no_times():
+    result = Case("logit").fit()
+    for ask in [
+        lambda: result.leaderboard(at=2),
+        lambda: result.predict("T000", "T001", at=2),
+        lambda: result.change("T000", 1, 2),
+        result.trajectories,
+    ]:
+        with pytest.raises(apc.DataError, match=r"over_time\(\)"):
+            ask()
+
+
+def test_the_manual_lists_what_is_refused():
+    page = (ROOT / "docs/combinations.md").read_text(encoding="utf-8")
+    rows = [line.split(" | ")[:2] for line in page.splitlines() if line.startswith("| ")][1:]
+    assert rows == [[f"| {one.value}", other.value] for one, other in REFUSED]
