@@ -106,7 +106,10 @@ def fit(options: Options) -> None:
             "effects": records(effects),
         }
         if fitted.calendar:
-            head |= {"period": fitted.facts()["Period"], "trajectories": records(trajectories())}
+            head |= {
+                "period": fitted.calendar.games.periods.name,
+                "trajectories": records(trajectories()),
+            }
         return head
 
     shown = trajectories() if moment.trajectories else board

@@ -150,6 +150,8 @@ class Fitted:
         if calendar:
             data += f", from {calendar.text(calendar.games.first)}"
             data += f" to {calendar.text(calendar.games.last)}"
+        # Over time, the memory rows' constant part would dwarf the rest.
+        shows_penalty = self.regularizers.as_given() and not calendar
         facts = {
             "Data": data,
             "Link": likelihood.link.name,
@@ -157,7 +159,7 @@ class Fitted:
             "Regularizer": self.regularizers.label(calendar.games.clock if calendar else None),
             "Chosen by": self.tuning.how if self.tuning else "",
             "Log-likelihood": f"{likelihood.llf(self.estimate.x):.3f}",
-            "Penalized": f"{self.penalized_llf():.3f}" if self.regularizers.as_given() else "",
+            "Penalized": f"{self.penalized_llf():.3f}" if shows_penalty else "",
             "Engine": self.engine,
         }
         return {name: value for name, value in facts.items() if value}

@@ -182,7 +182,7 @@ class DriftResult(Result):
     @property
     def period(self) -> str:
         """The stretch of time within which an ability is constant."""
-        return self.fitted.facts()["Period"]
+        return self.fitted.over_time("A period").games.periods.name
 
     def __repr__(self) -> str:
         return self.summary().as_text()
