@@ -14,9 +14,10 @@ from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.linear import Cholesky
 from augment_pc.numerics.links import Array
-from augment_pc.numerics.simulation import SimulatedCovariance
+from augment_pc.numerics.simulation import Inverse, SimulatedCovariance
 
 #: The last Newton step of a trial fit, which leaves it exact to about six decimals.
 _TOLERANCE = 2e-3
@@ -97,22 +98,27 @@ class LeaveOneOut(Scorer):
 
     def __init__(self, likelihood: Likelihood, sample: Sample) -> None:
         super().__init__(likelihood, sample)
-        size = likelihood.size
-        check_dense(size, size, f"For {self.how}, the inverse curvature", "Use method='kfold'.")
-        self.counts, self._path = sample.count, Path()
+        self.counts, self._scored, self._path = sample.count, sample, Path()
 
     def __call__(self, regularizers: Regularizers) -> Score:
-        objective = _with_fixed_rows(self.likelihood, regularizers)
+        objective = Objective(self.likelihood, regularizers)
+        check_combination(*objective.features, Feature.ONE_STEP)
         x = self._path.fit(objective)
         value, _, curvature = objective(x)
-        factor = Cholesky(curvature)
-        logs = self.likelihood.left_out(x, factor.relative_inverse(), self.sample)
-        parts = self.sample.weight * logs
-        volume = self.likelihood.size * math.log(2 * math.pi) - factor.log_determinant()
+        inverse, log_determinant = self._invert(curvature)
+        parts = self._scored.weight * self.likelihood.left_out(x, inverse, self._scored)
+        volume = self.likelihood.size * math.log(2 * math.pi) - log_determinant
         return Score(float(self.counts @ parts), parts, value + volume / 2)
 
+    def _invert(self, curvature: Curvature) -> tuple[Inverse, float]:
+        """The inverse, and the log of the determinant."""
+        size = curvature.size
+        check_dense(size, size, f"For {self.how}, the inverse curvature", "Use method='kfold'.")
+        factor = Cholesky(curvature)
+        return factor.relative_inverse(), factor.log_determinant()
 
-class SimulatedLeaveOneOut(Scorer):
+
+class SimulatedLeaveOneOut(LeaveOneOut):
     """`LeaveOneOut` with no inverse. The noise of a few solves cancels over many games.
 
     Of very many distinct results, a seeded draw is scored, and stands for them all.
@@ -122,29 +128,15 @@ class SimulatedLeaveOneOut(Scorer):
 
     def __init__(self, likelihood: Likelihood, sample: Sample) -> None:
         super().__init__(likelihood, sample)
-        self._scored, self._path = sample, Path()
         if (entries := len(sample.slot)) > _MOST_SCORED:
             drawn = np.random.default_rng(0).choice(entries, _MOST_SCORED, replace=False)
             self._scored = sample.take(np.sort(drawn))
             self.how += f", on a draw of {self._scored.count.sum():,.0f} {likelihood.unit}s"
         self.counts = self._scored.count
 
-    def __call__(self, regularizers: Regularizers) -> Score:
-        objective = _with_fixed_rows(self.likelihood, regularizers)
-        x = self._path.fit(objective)
-        value, _, curvature = objective(x)
+    def _invert(self, curvature: Curvature) -> tuple[Inverse, float]:
         inverse = SimulatedCovariance(curvature, _SOLVES, tolerance=0.05)
-        parts = self._scored.weight * self.likelihood.left_out(x, inverse, self._scored)
-        if self.likelihood.size > MAX_CHECKED:
-            return Score(float(self.counts @ parts), parts)
-        volume = self.likelihood.size * math.log(2 * math.pi) - inverse.log_determinant()
-        return Score(float(self.counts @ parts), parts, value + volume / 2)
-
-
-def _with_fixed_rows(likelihood: Likelihood, regularizers: Regularizers) -> Objective:
-    objective = Objective(likelihood, regularizers)
-    check_combination(*objective.features, Feature.ONE_STEP)
-    return objective
+        return inverse, inverse.log_determinant() if curvature.size <= MAX_CHECKED else math.nan
 
 
 class Evidence(LeaveOneOut):
