@@ -18,6 +18,7 @@ from augment_pc.errors import (
 from augment_pc.inference.tuning.plans import Plan
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.inference.uncertainty.resampling import METHODS, Resampler
+from augment_pc.inference.uncertainty.sampler import MAX_DENSE
 from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.numerics.links import Array
 
@@ -107,7 +108,7 @@ def doubt(estimate: Estimate, is_tuned: bool) -> str:
         cause = f"With so few {likelihood.unit}s each, replicates lean away from the truth"
     else:
         return ""
-    return (
-        f"{cause}, and the bootstrap's intervals may miss too often. "
-        "Use posterior() (--posterior N)."
-    )
+    remedy = "Use posterior() (--posterior N)."
+    if likelihood.size > MAX_DENSE:
+        remedy = "Compare them with those of the fit itself."
+    return f"{cause}, and the bootstrap's intervals may miss too often. {remedy}"

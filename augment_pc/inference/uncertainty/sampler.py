@@ -36,7 +36,7 @@ CHAINS = 4
 #: of a larger model has a sparse root, whose dense core may have this many.
 MAX_DENSE, MAX_CORE = 1000, 3000
 _WARM_UP, _ACCEPTANCE, _MOST_LEAPS = 150, 0.85, 48
-_INSTEAD = "Or use the intervals of fit(), or bootstrap()."
+_INSTEAD = "The intervals of fit() and of bootstrap() have no such limit."
 
 
 class _DenseRoot(NamedTuple):
