@@ -1,17 +1,21 @@
-"""polars, Arrow and Dask data as pandas'. None of those libraries is needed until it is met."""
+"""Other libraries' data as pandas', and a Series matched to a frame's rows.
+
+None of polars, Arrow, Dask and narwhals is needed until it is met.
+"""
 
 from typing import Any
 
 import pandas as pd
 
-_LIBRARIES = ("polars", "pyarrow", "dask", "dask_expr")
+_LIBRARIES = ("polars", "pyarrow", "dask", "dask_expr", "narwhals")
 
 
 def native(value: Any) -> Any:
     """Their frames as a DataFrame, their columns as a list, and anything else as it is."""
     if type(value).__module__.partition(".")[0] not in _LIBRARIES:
         return value
-    for method in ("compute", "collect", "to_pylist" if hasattr(value, "type") else "to_list"):
+    to_list = "to_pylist" if hasattr(value, "type") else "to_list"
+    for method in ("to_native", "compute", "collect", to_list):
         if hasattr(type(value), method):
             return native(getattr(value, method)())
     if hasattr(type(value), "as_py"):

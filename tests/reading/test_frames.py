@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import dask.dataframe as dd
+import narwhals
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -25,6 +26,8 @@ KINDS = {
     "polars": polars.from_pandas,
     "lazy polars": lambda frame: polars.from_pandas(frame).lazy(),
     "arrow": pyarrow.Table.from_pandas,
+    "narwhals": narwhals.from_native,
+    "narwhals over polars": lambda frame: narwhals.from_native(polars.from_pandas(frame)),
     "dask": lambda frame: dd.from_pandas(frame, 3),
 }
 
