@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from augment_pc.errors import DataError
+
 _LIBRARIES = ("polars", "pyarrow", "dask", "dask_expr", "narwhals")
 
 
@@ -27,6 +29,26 @@ def native(value: Any) -> Any:
     except ImportError:  # which polars does without
         return pd.DataFrame({one.name: pd.array(one.to_list()) for one in value.get_columns()})
     return from_arrow(value.to_arrow() if hasattr(value, "to_arrow") else pyarrow.table(value))
+
+
+def aligned(values: Any, index: pd.Index, what: str) -> Any:
+    """A Series with a value for each label of `index`, in that order. All else is as it was given.
+
+    Labels that say nothing of these rows, being 0, 1, 2 and so on or all foreign, leave the
+    values in their order. `what` names the argument in a refusal.
+    """
+    values = native(values)
+    if not isinstance(values, pd.Series) or values.index.equals(index):
+        return values
+    is_found = index.isin(values.index)
+    if is_found.all() and values.index.is_unique:
+        return values.reindex(index)
+    if not is_found.any() or values.index.equals(pd.RangeIndex(len(values))):
+        return values
+    raise DataError(
+        f"{what} has an index that cannot be matched with that of the rows: it lacks some of "
+        "their labels, or repeats some. Give it their index, or to match by position give a list."
+    )
 
 
 def from_arrow(table: Any) -> pd.DataFrame:

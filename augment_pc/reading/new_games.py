@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.frames import native
+from augment_pc.data.frames import aligned, native
 from augment_pc.data.games import HOME, Games
 from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
 from augment_pc.display.text import quoted
@@ -50,6 +50,8 @@ class NewGames:
             raise DataError("Give two names, two sequences of names, or one DataFrame of games.")
         else:
             frame, sides = None, _sequences(competitors, first, second)
+            if isinstance(first, pd.Series):
+                neutral = aligned(neutral, first.index, "neutral=")
         home = self.venues(frame, neutral, len(sides[0]))
         return sides[0], sides[1], self.covariates(frame, home)
 
@@ -99,7 +101,8 @@ class NewGames:
 
     def venues(self, frame: pd.DataFrame | None, neutral: Neutral, count: int) -> Array:
         """For each first side: 1 if the fitted advantage is its own, -1 if the other's, else 0."""
-        neutral, venues = native(neutral), np.ones(count, np.int8)
+        neutral = native(neutral) if frame is None else aligned(neutral, frame.index, "neutral=")
+        venues = np.ones(count, np.int8)
         if frame is not None and self.home_advantage:
             if (stated := self._stated_venues(frame)) is not None:
                 venues = -stated if self.is_reversed else stated

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.frames import native
+from augment_pc.data.frames import aligned, native
 from augment_pc.display.text import option
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
@@ -42,14 +42,16 @@ class Origin:
             )
         if not pd.api.types.is_list_like(labels):
             return frame, cells.find_column(frame, labels)
+        if not cells.is_file(frame):
+            labels = aligned(labels, frame.index, f"{argument}=")
+        elif isinstance(labels, pd.Series) and set(labels.index) == set(range(len(frame))):
+            labels = labels.sort_index()  # read_frame numbers a file's rows so
         values: pd.Series = labels if isinstance(labels, pd.Series) else pd.Series(list(labels))
         if len(values) != len(frame):
             raise DataError(
                 f"{argument}= has {len(values):,} labels for {len(frame):,} rows. "
                 "Give a column name, or one label for each row of the data."
             )
-        if isinstance(labels, pd.Series) and _is_shuffle(values.index, frame.index):
-            values = values.reindex(frame.index)
         return values.set_axis(frame.index).to_frame(argument), argument
 
     def groups(self, labels: RowLabels, used: Array, argument: str) -> Array:
@@ -94,7 +96,3 @@ class Origin:
                 f"{argument}= splits the ranking at {cells.place(frame, split[0])}. "
                 "Give all the rows of a ranking one label.",
             )
-
-
-def _is_shuffle(one: pd.Index, other: pd.Index) -> bool:
-    return one.is_unique and other.is_unique and bool(one.isin(other).all())

@@ -1,0 +1,46 @@
+"""Games to predict: their venues, their covariates, and the Series that go with them."""
+
+import io
+
+import pandas as pd
+import pytest
+from helpers import close, season, simulated
+
+import augment_pc as apc
+
+#: The home side wins 6 of 8 between equals.
+RESULTS = "home,away,wins,losses\nAna,Bo,3,1\nBo,Ana,3,1\n"
+GAMES = pd.DataFrame({"home": "Ana", "away": "Bo", "level": [True, False, False]}, [5, 6, 7])
+
+
+@pytest.fixture(scope="module")
+def model():
+    return apc.read_model(io.StringIO(RESULTS), home_advantage=True)
+
+
+def test_a_series_of_neutral_venues_is_matched_by_its_index(model):
+    result, back = model.fit(), GAMES.iloc[::-1]
+    close(result.predict(back, neutral=GAMES["level"]), [0.75, 0.75, 0.5])
+    close(result.predict(back[1:], neutral=GAMES["level"]), [0.75, 0.5])
+    close(result.predict(back["home"], back["away"], neutral=GAMES["level"]), [0.75, 0.75, 0.5])
+    close(result.predict_fixtures(back, neutral=GAMES["level"])["probability"], [0.75, 0.75, 0.5])
+
+
+def test_a_series_with_no_labels_of_its_own_is_matched_by_position(model):
+    games = GAMES.set_axis([7, 1, 0])
+    close(model.fit().predict(games, neutral=pd.Series([True, False, False])), [0.5, 0.75, 0.75])
+
+
+@pytest.mark.parametrize(("rows", "labels"), [([5, 6, 7], [6, 7, 8]), ([5, 5, 6], [6, 5, 5])])
+def test_an_index_that_cannot_be_matched_is_refused(model, rows, labels):
+    with pytest.raises(apc.DataError, match="neutral= has an index that cannot be matched"):
+        model.fit().predict(GAMES.set_axis(rows), neutral=GAMES["level"].set_axis(labels))
+
+
+def test_labels_for_the_fitted_rows_are_matched_by_index_too():
+    games = season()
+    shuffled = games["round"].sample(frac=1, random_state=0)
+    part = simulated(games[50:])
+    whole = apc.read_model(io.StringIO(games.drop(columns="home_win").to_csv(index=False)))
+    for one in (part, whole):
+        close(one.fit(cluster=shuffled).bse, one.fit(cluster="round").bse)
