@@ -211,7 +211,7 @@ FAULTS = [
     ("winner,loser\n", "no games"),
     (" \n", "is empty"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
-    (b"\xd0\xcf\x11\xe0", "old or a locked Excel"),
+    (b"\xd0\xcf\x11\xe0", "cannot be read as an xlsx, xls or ods"),
     (CLEAN.encode() + "Bé,Cy,1,0".encode("cp1252"), "line 6.*--encoding"),
     (SAVED["gzip"][:-9], "damaged or cut off"),
     (SAVED["xlsx"][:-30], "cannot be read as an xlsx"),

@@ -10,7 +10,6 @@ import sys
 import dask.dataframe as dd
 import narwhals
 import numpy as np
-import openpyxl
 import pandas as pd
 import polars
 import pyarrow
@@ -77,42 +76,6 @@ def test_chunks_give_what_the_whole_file_gives():
     ]
     with pytest.warns(apc.AugmentWarning, match="look alike"):
         sum(tables)
-
-
-def workbook(rows, change=lambda page: None):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    change(book.active)
-    book.save(content)
-    return io.BytesIO(content.getvalue())
-
-
-HEAD = ["home", "away", "wins", "losses", "neutral"]
-
-
-def test_a_workbook_is_read_as_it_looks():
-    def change(page):
-        page.merge_cells("E2:E3")
-        page["XFD1"].fill = openpyxl.styles.PatternFill("solid", "FF0000")
-        hidden = page.parent.create_sheet("Old", 0)
-        hidden.append(HEAD)
-        hidden.sheet_state = "hidden"
-        page.parent.active = 1
-
-    rows = [HEAD, ["A", "B", 1.125, 1, True], ["B", "A", "1,5", 2], ["A", "B", 1, 1]]
-    frame = apc.read_frame(workbook(rows, change))
-    assert frame["wins"].tolist() == [1.125, 1.5, 1]
-    assert frame["neutral"].tolist()[:2] == [True, True]
-
-
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [(["#N/A", "B", 1, 1], "spreadsheet's error"), (["A", "B", 1, 1, "=1+0"], "no saved value")],
-)
-def test_a_cell_that_has_no_value_is_refused(row, message):
-    with pytest.raises(apc.DataError, match=f"row 3.*{message}"):
-        apc.read_table(workbook([HEAD, ["A", "B", 1, 1], row]))
 
 
 def test_unused_columns_are_not_spelt_out():

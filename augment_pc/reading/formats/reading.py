@@ -14,8 +14,6 @@ from augment_pc.reading.formats.source import described
 
 #: How files of other formats begin, and what to do with each.
 _UNREAD = {
-    rb"\xd0\xcf\x11\xe0": "an old or a locked Excel file. Save it as plain xlsx, or CSV",
-    rb"PK\x03\x04.{26}mimetype": "an OpenDocument file. Save it as xlsx, or CSV",
     rb"%PDF-": "a PDF. Get the results as CSV",
     rb"SQLite format": "an SQLite database. Export the table of results as CSV",
     rb"RD[XA][23]\n|X\n\0\0\0": "R's own format. Save the data with write.csv",
@@ -38,11 +36,11 @@ def load(source: raw.File, known_header: HeaderFinder, options: FileOptions) -> 
     try:
         data = raw.read_bytes(source)
         _name_if_unread(data, _UNREAD, re.DOTALL)
-        if data.startswith(b"PK\x03\x04"):
+        if data.startswith(workbook.WORKBOOK_START):
             frame, title = workbook.read_workbook(data, known_header, options)
             name += f", sheet {quoted(title)}"
         elif options.sheet is not None:
-            raise DataError(f"It is not an xlsx workbook. Leave {option('sheet')} out.")
+            raise DataError(f"It is not a workbook. Leave {option('sheet')} out.")
         elif data.startswith(b"PAR1") and b"\0" in data:
             frame = _with_own_header(parquet.read_parquet(data), options)
         else:

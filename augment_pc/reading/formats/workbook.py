@@ -1,8 +1,4 @@
-"""Excel workbooks.
-
-They are read by openpyxl. python-calamine is six times as fast, but it reads an error or an unsaved
-formula as an empty cell, and one far cell makes it allocate gigabytes before any limit can act.
-"""
+"""Workbooks in xlsx, xls and ods, whose cells python-calamine reads."""
 
 import io
 import re
@@ -13,19 +9,19 @@ from itertools import compress, count, islice
 from typing import Any
 
 import pandas as pd
+import python_calamine as calamine
 
 from augment_pc.display.text import listing, option, quoted
-from augment_pc.errors import DataError
+from augment_pc.errors import DataError, TooLargeError
 from augment_pc.reading.formats import grid
 from augment_pc.reading.formats.options import FileOptions
 from augment_pc.reading.formats.raw import check_cells, check_size, parsing
+from augment_pc.reading.formats.workbook_markup import UNSAVED, Markup, read_markup
 
-#: Stands for the value of a formula that was saved with none.
-UNSAVED = "#UNSAVED!"
-_UNSAVED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*?(?:/>|>[^<]*</f>)(?!<v>[^<])'
-)
-_MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+__all__ = ["UNSAVED", "WORKBOOK_START", "read_workbook"]
+
+#: xlsx and ods are zip archives, and xls is a compound file.
+WORKBOOK_START = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DECIMAL_COMMA = re.compile(r"-?\d+,(\d\d?|\d{4,})")
 
 
@@ -33,50 +29,87 @@ def read_workbook(
     data: bytes, known_header: grid.HeaderFinder, options: FileOptions
 ) -> tuple[pd.DataFrame, str]:
     """The chosen sheet, or else the only visible one with results, and its title."""
-    from openpyxl.reader.excel import ExcelReader
-
-    with parsing("an xlsx workbook"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        check_size(sum(part.file_size for part in archive.infolist()))
-        if "[Content_Types].xml" not in archive.namelist():
-            raise DataError("It is a zip archive. Unpack it first.")
-        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
-        reader.read()
-        pages = reader.wb.worksheets
-        if options.sheet is None:
-            pages = [page for page in pages if page.sheet_state == "visible"]
-        heads = {page.title: _texts(islice(_rows(page), grid.HEAD), None) for page in pages}
-        title = _choose_sheet(heads, options.sheet, known_header)
-        values = list(_rows(reader.wb[title]))
-        path = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}[title]
-        markup = archive.read(path)
-        _mark_unsaved(values, markup)
-        _fill_merged(values, markup)
+    with parsing("an xlsx, xls or ods workbook"):
+        archive = _archive(data) if data.startswith(b"PK") else None
+        book = calamine.load_workbook(io.BytesIO(data))
+        title, sheet = _results_sheet(book, options.sheet, known_header)
+        values, markup = list(_rows(sheet)), read_markup(archive, title) if archive else Markup()
+        for (row, column), text in markup.faults.items():
+            _put(values, row, column, text)
+        # A cell that is merged downwards holds for each of its rows that has anything else.
+        for (top, column), (bottom, _) in sheet.merged_cell_ranges or markup.merged:
+            if top < len(values) and column < len(values[top]):
+                for row in compress(count(top), values[top : bottom + 1]):
+                    _put(values, row, column, values[top][column])
     rows = _texts(values, options.decimal)
     if not any(rows):
         raise DataError(f"The sheet {quoted(title)} is empty. Choose one with {option('sheet')}.")
     head = grid.find_header(rows[: grid.HEAD], range(1, grid.HEAD + 1), known_header, options)
     columns = defaultdict[int, dict[int, str]](dict)
-    for number, row in enumerate(rows[head.skipped :], head.skipped + 1):
-        for at in compress(count(), row):
-            columns[at][number] = row[at]
+    for number, cells in enumerate(rows[head.skipped :], head.skipped + 1):
+        for at in compress(count(), cells):
+            columns[at][number] = cells[at]
     index = pd.RangeIndex(head.skipped + 1, len(rows) + 1)
     used = sorted({*columns, *compress(count(), head.cells)})
     body = pd.DataFrame({at: pd.Series(columns[at], dtype=object) for at in used}, index)
     return grid.frame_of(head.cells, grid.without_remarks(body), "row"), title
 
 
-def _rows(page: Any) -> Iterator[list[Any]]:
-    """Each row's values, as far as its last one."""
-    page.reset_dimensions()  # some programs record the wrong ones
-    width = 0
-    for number, row in enumerate(page.iter_rows(values_only=True), 1):
-        filled = len(row) - row.count(None)
-        ends = (at for at, value in enumerate(row, 1) if value is not None)
-        values = list(row[: max(islice(ends, filled), default=0)])
-        width = max(width, len(values))
-        check_cells(number, width)
-        yield values
+def _archive(data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_size(sum(part.file_size for part in archive.infolist()))
+    parts = set(archive.namelist())
+    if parts.isdisjoint(["xl/workbook.xml", "content.xml"]):
+        if "[Content_Types].xml" in parts:
+            raise DataError("It is an Office file, but not xlsx. Save its table as xlsx, or CSV.")
+        raise DataError("It is a zip archive. Unpack it first.")
+    return archive
+
+
+def _results_sheet(
+    book: Any, wanted: str | None, known_header: grid.HeaderFinder
+) -> tuple[str, Any]:
+    """The title and the sheet that was named, or else the only visible one with results."""
+    pages = [one for one in book.sheets_metadata if one.typ == calamine.SheetTypeEnum.WorkSheet]
+    if wanted is None:
+        titles = [one.name for one in pages if one.visible == calamine.SheetVisibleEnum.Visible]
+        found = _with_results(book, titles, known_header) if titles[1:] else titles
+    else:
+        titles = [one.name for one in pages]
+        found = [title for title in titles if title == wanted]
+        found = found or [one for one in titles if one.casefold() == str(wanted).casefold()]
+    if len(found) != 1:
+        problem = "Several sheets could hold the results" if found else f"No sheet is {wanted!r}"
+        listed = listing([quoted(title) for title in found or titles], 15)
+        raise DataError(f"{problem}. Name one of {listed} with {option('sheet')}.")
+    return found[0], _sheet(book, found[0])
+
+
+def _with_results(book: Any, titles: list[str], known_header: grid.HeaderFinder) -> list[str]:
+    heads = {one: _texts(islice(_rows(_sheet(book, one)), grid.HEAD), None) for one in titles}
+    filled = [title for title, rows in heads.items() if any(map(any, rows))] or titles[:1]
+    return [title for title in filled if known_header(heads[title]) is not None] or filled
+
+
+def _sheet(book: Any, title: str) -> Any:
+    try:
+        return book.get_sheet_by_name(title)
+    except calamine.CalamineError as error:
+        if "limit exceeded" not in str(error):
+            raise
+        raise TooLargeError(
+            f"The rectangle round the cells of {quoted(title)} is over the limit of 100 million "
+            "cells. Clear any stray cell far from the table, or save the table as CSV."
+        ) from None
+
+
+def _rows(sheet: Any) -> Iterator[list[Any]]:
+    """Each row's values, from the first column as far as its last one."""
+    margin = [""] * (sheet.start[1] if sheet.start else 0)
+    for row in sheet.iter_rows():
+        ends = (at for at, value in enumerate(row, 1) if value != "")
+        end = max(islice(ends, len(row) - row.count("")), default=0)
+        yield margin + row[:end] if end else []
 
 
 def _texts(values: Iterable[list[Any]], decimal: str | None) -> list[list[str]]:
@@ -90,49 +123,17 @@ def _texts(values: Iterable[list[Any]], decimal: str | None) -> list[list[str]]:
     }
 
     def text(at: int, value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.15g}".replace(".", decimal or ("," if at in commas else "."))
-        return "" if value is None else str(value).strip()
+        if not isinstance(value, float):
+            return str(value).strip()
+        if value.is_integer() and abs(value) < 2**53:  # such as an id, with all its digits
+            return str(int(value))
+        return f"{value:.15g}".replace(".", decimal or ("," if at in commas else "."))
 
     return [[text(at, value) for at, value in enumerate(row)] for row in rows]
 
 
 def _put(values: list[list[Any]], row: int, column: int, value: object) -> None:
-    """Set a cell that is counted from 1."""
-    cells = values[row - 1]
-    cells += [None] * (column - len(cells))
-    cells[column - 1] = value
-
-
-def _mark_unsaved(values: list[list[Any]], markup: bytes) -> None:
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    for name in _UNSAVED.findall(markup):
-        row, column = coordinate_to_tuple(name.decode())
-        _put(values, row, column, UNSAVED)
-
-
-def _fill_merged(values: list[list[Any]], markup: bytes) -> None:
-    """A cell that is merged downwards holds for each of its rows that has anything else."""
-    from openpyxl.utils.cell import range_boundaries
-
-    for cells in _MERGED.findall(markup):
-        column, top, _, bottom = range_boundaries(cells.decode())
-        if top <= len(values) and column <= len(values[top - 1]):
-            for row in range(top + 1, min(bottom, len(values)) + 1):
-                if values[row - 1]:
-                    _put(values, row, column, values[top - 1][column - 1])
-
-
-def _choose_sheet(heads: dict[str, Any], sheet: str | None, known_header: grid.HeaderFinder) -> str:
-    if sheet is None:
-        found = [title for title, rows in heads.items() if any(map(any, rows))] or list(heads)[:1]
-        found = [t for t in found if known_header(heads[t]) is not None] or found
-    else:
-        found = [title for title in heads if title == sheet]
-        found = found or [t for t in heads if t.casefold() == str(sheet).casefold()]
-    if len(found) != 1:
-        problem = "Several sheets could hold the results" if found else f"No sheet is {sheet!r}"
-        titles = listing([quoted(title) for title in found or heads], 15)
-        raise DataError(f"{problem}. Name one of {titles} with {option('sheet')}.")
-    return found[0]
+    check_cells(row + 1, column + 1)
+    values += [[] for _ in range(row + 1 - len(values))]
+    values[row] += [""] * (column + 1 - len(values[row]))
+    values[row][column] = value
