@@ -65,6 +65,12 @@ SAVED = {
     "empty rows and columns": "\n,,,,\n" + "".join(f",{line},\n\n" for line in [HEADER, *LINES]),
     "header's case": CLEAN.replace(HEADER, " HOME ,Away,Home Score,away-score"),
     "repeated header": "\n".join([HEADER, *LINES[:2], "\ufeff" + HEADER, *LINES[2:]]),
+    **{
+        f"markdown {rule}": "# League\n\n"
+        + "".join(f"| {line.replace(',', ' | ')} |\n" for line in [HEADER, rule, *LINES])
+        + "# Notes\n"
+        for rule in [":---,---:,:---:,---", ":-,-:,:-:,-"]
+    },
     "quoted": FRAME.to_csv(index=False, quoting=1),
     "index and notes": FRAME.assign(note='two\nlines, "quoted"').to_csv(),
     "stray spaces and forms": CLEAN.replace("Bé,Cy", " Be\u0301\u00a0,Cy\u200b"),

@@ -106,25 +106,38 @@ def frame_of(header: Sequence[str], body: pd.DataFrame, unit: str) -> pd.DataFra
 
 def without_remarks(body: pd.DataFrame) -> pd.DataFrame:
     """Without rules, and without comments: a # and a space, or a # in a row's only cell."""
-    first = next((at for at in body.columns if body[at].notna().any()), None)
-    if first is None:
-        return body
-    starts = body[first]
-    if not isinstance(
-        starts.dtype, pd.CategoricalDtype
-    ):  # such as ids, most of which are quick to clear
-        starts = starts.dropna()
-        starts = starts[(starts < "0") | (starts >= ":")]
-    marked = starts.index[starts.str.startswith(tuple("#-=_+:~*"), na=False).to_numpy(bool)]
+    marked, blank = body.index[:0], np.arange(len(body))
+    for at in body.columns:  # each row is judged by its first filled cell
+        if not len(blank):
+            break
+        starts = body[at] if len(blank) == len(body) else body[at].iloc[blank]
+        blank = blank[starts.isna().to_numpy()]
+        marked = marked.append(_begin_with_marks(starts))
     if not len(marked):
         return body
     remarks = []
     for label, row in zip(marked, body.loc[marked].to_numpy(object), strict=True):
         start, *rest = [cell.strip() for cell in row if isinstance(cell, str)]
         is_comment = start.startswith("#") and (not rest or re.match(r"#+ \D", start))
-        if is_comment or all(re.match(_RULE, cell) for cell in [start, *filter(None, rest)]):
+        if is_comment or _is_rule([start, *filter(None, rest)]):
             remarks.append(label)
     return body.drop(index=remarks)
+
+
+def _begin_with_marks(starts: pd.Series) -> pd.Index:
+    """The labels of the cells that could begin a rule or a comment."""
+    if starts.isna().all():
+        return starts.index[:0]
+    if starts.dtype != "category":  # such as ids, most of which are quick to clear
+        starts = starts.dropna()
+        starts = starts[(starts < "0") | (starts >= ":")]
+    return starts.index[starts.str.startswith(tuple("#-=_+:~*"), na=False).to_numpy(bool)]
+
+
+def _is_rule(texts: Sequence[str]) -> bool:
+    """In Markdown, one dash is enough for each column."""
+    is_markdown = len(texts) > 1 and all(re.fullmatch(":?-+:?", text) for text in texts)
+    return is_markdown or all(re.match(_RULE, text) for text in texts)
 
 
 def _empty_rows(body: pd.DataFrame) -> Array:
