@@ -9,7 +9,7 @@ from contextlib import suppress
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import close, quiet
+from helpers import ROOT, close, quiet
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -292,3 +292,15 @@ def test_a_winner_that_is_both_a_name_and_a_code_is_asked_about():
     with pytest.raises(apc.DataError, match=r"line 2.*name or a code"):
         read(content)
     assert read(content, labels="names").to_matrix().loc["H", "A"] == 2
+
+
+def test_a_header_with_a_blank_cell_heads_a_long_file():
+    with pytest.warns(apc.AugmentWarning, match="sides 'Winner/tie' and 'Loser/tie'"):
+        table = apc.read_table(ROOT / "tests/reading/samples/header_blank_cell_long.csv")
+    assert table.to_matrix().sum(axis=1).tolist() == [16, 16, 15, 25, 28]
+    assert table.to_matrix().sum(axis=0).tolist() == [25, 22, 21, 17, 15]
+
+
+def test_first_rows_with_a_blank_cell_are_kept_where_there_is_no_header():
+    text = "1,A,,B,3\n" * 2 + "".join(f"{week},B,@,A,1\n" for week in range(10))
+    assert read(text, winner=2, loser=4).n_games == 12

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -55,14 +56,16 @@ def find_header(
 
 
 def first_full(rows: Rows) -> int:
-    """The first row that is as full as most, or a row of words before it that is nearly so."""
+    """The first row that is as full as most, or the top of the nearly full rows above it."""
     filled = [0 if _is_remark(row) else sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = Counter(count for count in filled if count > 1).most_common(1)
     least = usual[0][0] if usual else 1
     at = next((at for at, count in enumerate(filled) if count >= least), 0)
-    above = next((one for one in reversed(range(at)) if filled[one]), at)
-    is_nearly = filled[above] > max(1, least / 2) and not is_data(rows[above], rows[at:])
-    return above if is_nearly and is_data(rows[at], rows[at + 1 :]) else at
+    for above in compress(reversed(range(at)), reversed(filled[:at])):
+        if filled[above] <= max(1, least / 2) or not is_data(rows[at], rows[at + 1 :]):
+            break
+        at = above
+    return at
 
 
 def _is_remark(row: Sequence[str]) -> bool:
