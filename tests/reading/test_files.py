@@ -304,3 +304,10 @@ def test_a_header_with_a_blank_cell_heads_a_long_file():
 def test_first_rows_with_a_blank_cell_are_kept_where_there_is_no_header():
     text = "1,A,,B,3\n" * 2 + "".join(f"{week},B,@,A,1\n" for week in range(10))
     assert read(text, winner=2, loser=4).n_games == 12
+
+
+def test_a_file_far_wider_than_it_is_long():
+    text = "".join(f"{line},{'007,,' * 200}\n" for line in LINES)
+    text = f"{HEADER},{','.join(f'note {at}' for at in range(400))}\n{text}"
+    check(read(text))
+    assert apc.read_frame(io.StringIO(text)).iloc[0, 4:6].fillna("-").tolist() == ["007", "-"]

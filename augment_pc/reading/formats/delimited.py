@@ -210,9 +210,7 @@ def _parse(
     check_cells(height, width)
     if not data[start : start + 1] or (not any(map(any, sample)) and not data[start:].strip()):
         return pd.DataFrame(index=range(height), columns=range(width), dtype=object)
-    # Categories are far smaller and quicker, except for a column such as an id that never repeats.
-    distinct = [len({row[at] for row in sample if at < len(row)}) for at in range(width)]
-    types = [str if count > 0.9 * len(sample) else "category" for count in distinct]
+    is_wide = width > 20 * height  # then all cells go in one block, as each column has a cost
     # From 3.1, pandas makes numbers of categories that all look like numbers, and so 7 of 007. A
     # first row of empty cells stops that.
     stream = io.BytesIO(data if start else b"\n" + data)
@@ -222,14 +220,24 @@ def _parse(
             stream,
             sep=delimiter,
             names=range(width),
-            dtype=dict(enumerate(types)),
+            dtype=object if is_wide else _column_types(sample, width),
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-        ).iloc[1:]
+        )
     except pd.errors.ParserError:
         return None
-    return pd.DataFrame({at: _without_empty(cells) for at, cells in body.items()}, copy=False)
+    if is_wide:
+        texts = body.to_numpy(object)[1:]
+        return pd.DataFrame(np.where(texts == "", np.nan, texts), dtype=object)
+    columns = {at: _without_empty(cells) for at, cells in body.iloc[1:].items()}
+    return pd.DataFrame(columns, copy=False)
+
+
+def _column_types(sample: grid.Rows, width: int) -> dict[int, Any]:
+    """Categories are far smaller and quicker, except for a column of ids that never repeat."""
+    distinct = (len({row[at] for row in sample if at < len(row)}) for at in range(width))
+    return {at: str if n > 0.9 * len(sample) else "category" for at, n in enumerate(distinct)}
 
 
 def _without_empty(cells: pd.Series) -> pd.Series:

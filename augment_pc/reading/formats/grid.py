@@ -157,7 +157,8 @@ def _repeated_headers(body: pd.DataFrame, header: Sequence[str], unit: str) -> l
         return []
     spellings = {form(cell) for cell in header for form in (str, tidy, str.lower, str.upper)}
     echoes, repeats = np.arange(len(body)), []
-    for at in sorted(body.columns, key=lambda at: body[at].dtype != "category"):  # quickest first
+    is_slow = {at: not isinstance(kind, pd.CategoricalDtype) for at, kind in body.dtypes.items()}
+    for at in sorted(is_slow, key=is_slow.__getitem__):
         if len(echoes):
             echoes = echoes[body[at].iloc[echoes].isin(spellings).to_numpy()]
     for position, row in zip(echoes, body.iloc[echoes].to_numpy(object), strict=True):
