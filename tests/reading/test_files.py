@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import augment_pc as apc
-from augment_pc.reading.formats import delimited, raw
+from augment_pc.reading.formats import delimited, preflib, raw
 
 #: Ana beat Bé twice and lost once, and Bé tied with Cy.
 WINS = [[0, 2, 0], [1, 0, 0.5], [0, 0.5, 0]]
@@ -311,3 +311,12 @@ def test_a_file_far_wider_than_it_is_long():
     text = f"{HEADER},{','.join(f'note {at}' for at in range(400))}\n{text}"
     check(read(text))
     assert apc.read_frame(io.StringIO(text)).iloc[0, 4:6].fillna("-").tolist() == ["007", "-"]
+
+
+@pytest.mark.parametrize("name", ["ballots.soc", "ballots.toc"])
+def test_preflib_in_a_sparse_table_gives_the_same_fit(name, monkeypatch):
+    dense = apc.read_model(ROOT / "tests/files" / name).fit()
+    monkeypatch.setattr(preflib, "_MOST_DENSE", 0)
+    text = (ROOT / "tests/files" / name).read_text() + "1: 1\n"  # which compares nothing
+    with pytest.warns(apc.AugmentWarning, match="1 ranking with no comparison"):
+        close(apc.read_model(io.StringIO(text)).fit().params, dense.params)
