@@ -9,113 +9,167 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.clock import as_days
+from augment_pc.display.text import option
 from augment_pc.numerics.links import Array
 
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH = {name[:end]: at for at, name in enumerate(_MONTHS.split(), 1) for end in (3, 4, None)}
+_NAMES = "january february march april may june july august september october november december"
+#: The number of each month, by its name in full or cut short.
+MONTHS = {name[:end]: at for at, name in enumerate(_NAMES.split(), 1) for end in (3, 4, None)}
 _ISO = r"\d{4}-\d\d-\d\d"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* *")
-_CLOCK_TIME = re.compile(r"(?:[ ,]+(?:at )?|t)(\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?)(.*)$")
+_PACKED = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t _-](\d\d):?(\d\d):?(\d\d)?|$)")
+_HALF_DAY = r" ?(?P<half>[ap])(?:\.? ?m)?\b\.?"
+_CLOCK_TIME = re.compile(
+    rf"(?:[ ,]+(?:at )?|t)(?P<hour>\d\d?)(?:(?P<minutes>:\d\d(?::[\d.]+)?)|(?= ?[ap]\.? ?m\b))"
+    rf"(?:{_HALF_DAY})?(?P<rest>.*)$"
+)
 _OFFSET = re.compile(r"[-+]\d\d:?\d\d")
-_FIELDS = re.compile(r"(\d+|[a-z]+)(?:st|nd|rd|th)?")
+_FIELD = re.compile(r"(\d+|[a-z]+|\?+)(?:st|nd|rd|th)?")
+_LAST_DAY = re.compile(r"(?<![\d-])(\d\d?)\.? ?[-\u2013] ?\d\d?(?=[./]\d)")
+#: What each field holds, by the fields' kinds: Y is four digits, M a month's name and n a small
+#: number. A dash is passed over, a and b are a day and a month in either order, and e is the month
+#: in which a game of several days ended.
+_SHAPES = {
+    **{"Y": "y", "Yn": "ym", "YM": "ym", "nY": "my", "MY": "my"},
+    **{"Ynn": "ymd", "YMn": "ymd", "nMY": "dmy", "nMn": "dmy", "MnY": "mdy", "Mnn": "mdy"},
+    **{"nnY": "aby", "nnn": "aby"},
+    **{"Ynnn": "ymd-", "nnMY": "d-my", "MnnY": "md-y", "nMnMY": "dm-ey", "MnMnY": "mde-y"},
+}
 
 
 class Dates(NamedTuple):
-    """`days` is NaN where a text is no date. `ambiguous` marks those that need `dayfirst`."""
+    """`days` is NaN where a text is no date. `ambiguous` marks those that raise the `question`."""
 
     days: Array
     dayfirst: bool | None
     ambiguous: Array
-    doubt: str = ""
+    question: str = ""
 
 
-class _Parts(NamedTuple):
-    """A date's fields, as day and month unless `is_open` leaves their order to the column."""
+class _Date(NamedTuple):
+    """Year 0 is no date, and a day or a month of 0 is unknown.
 
-    one: int = 0
-    other: int = 0
-    year: str = "0000"
+    With `is_open`, the column decides whether the day and the month change places.
+    """
+
+    year: int = 0
+    month: int = 0
+    day: int = 0
     is_open: bool = False
     clock_time: str = ""
 
+    def month_first(self) -> "_Date":
+        return self._replace(month=self.day, day=self.month) if self.is_open else self
+
+    def year_first(self) -> "_Date":
+        if not self.is_open:
+            return self
+        return self._replace(year=full_year(self.day), day=self.year % 100 or 99)
+
+    def __str__(self) -> str:
+        return f"{self.year:04}-{self.month or 1:02}-{(self.month and self.day) or 1:02}"
+
 
 def read_date_texts(labels: pd.Index, dayfirst: bool | None = None) -> Dates:
-    """Read distinct texts, under the one order of day and month that fits most of them."""
+    """Read distinct texts, under the one order of day, month and year that fits most of them.
+
+    A partial date, or a range of dates, stands for its first day.
+    """
     texts, nowhere = labels.astype(str).str.strip(), np.zeros(len(labels), bool)
     if texts.str.match(_ISO).all() and np.isfinite(days := _parse(texts, "ISO8601")).all():
         return Dates(days, None, nowhere)
-    parts = [_split(text.casefold()) for text in texts.tolist()]
-    years = [_full_year(part.year) for part in parts]
-    day_first = _assemble(parts, years, swap=False)
-    if not any(part.is_open for part in parts):
+    dates = [_read(" ".join(text.casefold().split())) for text in texts.tolist()]
+    day_first, is_open = _days(dates), np.array([date.is_open for date in dates], bool)
+    if not is_open.any():
         return Dates(day_first, None, nowhere)
-    month_first = _assemble(parts, years, swap=True)
-    if dayfirst is None:
-        if _may_begin_with_the_year(texts, parts):
-            doubt = (
-                "could begin with the year or the day. Write years in full. Or is the day first?"
-            )
-            return Dates(day_first, None, ~nowhere, doubt)
-        misses = np.isnan(day_first).sum(), np.isnan(month_first).sum()
-        differ = np.abs(day_first - month_first) > 0
-        if misses == (0, 0) and differ.any():
-            return Dates(day_first, None, differ, "could have the day or the month first.")
-        dayfirst = bool(misses[0] <= misses[1])
-    return Dates(day_first if dayfirst else month_first, dayfirst, nowhere)
+    month_first = _days([date.month_first() for date in dates])
+    is_tie = _misses(day_first) == _misses(month_first)
+    is_day_first = _misses(day_first) <= _misses(month_first) if dayfirst is None else dayfirst
+    days = day_first if is_day_first else month_first
+    if not dayfirst and not texts[is_open].str.contains(r"\d{4}(?<![-+]\d{4})").any():
+        year_first = _days([date.year_first() for date in dates])
+        # Days that are taken for years scatter over three decades.
+        is_tighter = _span(year_first) < min(_span(day_first), _span(month_first))
+        if _misses(year_first) < _misses(days) and (is_tighter or dayfirst is None):
+            return Dates(year_first, False, nowhere)
+        if _misses(year_first) == _misses(days) and is_tighter and dayfirst is None:
+            return Dates(days, None, is_open, _year_or_day(_misses(month_first) > _misses(days)))
+    if dayfirst is None and is_tie and (differ := np.abs(day_first - month_first) > 0).any():
+        question = f"could have the day or the month first. Say which with {option('dayfirst')}."
+        return Dates(days, None, differ, question)
+    return Dates(days, is_day_first, nowhere)
 
 
-def _split(text: str) -> _Parts:
-    text, clock_time = _WEEKDAY.sub("", text), ""
-    if match := _CLOCK_TIME.search(text):
-        offset = _OFFSET.search(match[2])  # a zone's name is ignored, as many are ambiguous
-        text, clock_time = text[: match.start()], f" {match[1]}{offset[0] if offset else ''}"
-        text += "".join(re.findall(r" \d{4}$", match[2]))  # as in 'Jan 5 10:00:00 2021'
-    fields = [field for field in _FIELDS.findall(text) if field != "of"]
-    numbers = [field for field in fields if field.isdigit() and field.isascii()]
-    months = [_MONTH.get(field, 0) for field in fields if field not in numbers]
-    if (
-        "?" in text
-        or len(months) > 1
-        or len(fields) not in (2, 3)
-        or not 0 < max(map(len, numbers), default=0) <= 4
-    ):
-        return _Parts()
-    is_year_first = len(numbers[0]) == 4
-    year = numbers.pop(0 if is_year_first else -1)
-    rest = [int(number) for number in numbers]
-    if len(year) != 4 and (len(year) != 2 or len(fields) == 2):
-        return _Parts()
-    if months:
-        return _Parts([*rest, 1][0], months[0], year, False, clock_time)
-    if is_year_first or len(rest) == 1:
-        return _Parts([*rest, 1][1], rest[0], year, False, clock_time)
-    return _Parts(rest[0], rest[1], year, True, clock_time)
-
-
-def _full_year(year: str) -> int:
+def full_year(year: int) -> int:
     """A two-digit year is in the century that ends five years from now."""
     last = datetime.date.today().year + 5
-    return int(year) if len(year) > 2 else last - (last - int(year)) % 100
+    return year if year > 99 else last - (last - year) % 100
 
 
-def _may_begin_with_the_year(texts: pd.Index, parts: list[_Parts]) -> bool:
-    """Whether dates like 21-03-15 vary most in their last field, as days do."""
-    if not texts.str.match(r"\d\d-\d\d-\d\d(?!\d)").all():
-        return False
-    firsts, lasts = {part.one for part in parts}, {int(part.year) for part in parts}
-    return min(lasts) > 0 and max(lasts) <= 31 and len(lasts) > len(firsts)
+def _year_or_day(month_cannot_lead: bool) -> str:
+    """dayfirst=False puts the month before the day, and so the year first if nothing else fits."""
+    first = "give dayfirst=False (--monthfirst)" if month_cannot_lead else "write years in full"
+    last = "give dayfirst=True (--dayfirst)" if month_cannot_lead else f"use {option('dayfirst')}"
+    return f"could begin with the year. If it does, {first}. If not, {last}."
 
 
-def _assemble(parts: list[_Parts], years: list[int], swap: bool) -> Array:
-    dates = [
-        f"{year:04}-{part.one:02}-{part.other:02}"
-        if swap and part.is_open
-        else f"{year:04}-{part.other:02}-{part.one:02}"
-        for part, year in zip(parts, years, strict=True)
-    ]
-    clock_times, place = np.unique([part.clock_time for part in parts], return_inverse=True)
+def _read(text: str) -> _Date:
+    text, clock_time = _without_clock_time(_PACKED.sub(_unpacked, _WEEKDAY.sub("", text)))
+    fields = [field for field in _FIELD.findall(text) if field not in ("of", "to")]
+    kinds = "".join(map(_kind, fields))
+    if kinds in ("nnnY", "nnnn") and (first := _LAST_DAY.sub(r"\1", text)) != text:
+        return _read(first)._replace(clock_time=clock_time)  # as in 15-16/03/2012
+    if len(kinds) == 6 and kinds[:3] == kinds[3:] and "Y" in kinds:  # from one date to another
+        fields, kinds = fields[:3], kinds[:3]
+    if kinds not in _SHAPES:
+        return _Date()
+    numbers = [int(field) if field.isdigit() else MONTHS.get(field, 0) for field in fields]
+    held = dict(zip(_SHAPES[kinds], numbers, strict=True))
+    day, month = held.get("d", held.get("a", 0)), held.get("m", held.get("b", 0))
+    if "Y" in kinds:
+        year = held["y"] - (held.get("e", month) < month)  # as in Dec 30-Jan 3, 2012
+    elif day and month and len(fields[-1]) == 2 and fields[-1].isdigit():
+        year = full_year(held["y"])
+    else:
+        return _Date()
+    return _Date(year, month, day, "a" in held, clock_time)
+
+
+def _unpacked(match: re.Match[str]) -> str:
+    year, month, day, hour, minute, second = match.groups()
+    return f"{year}-{month}-{day}" + (f" {hour}:{minute}:{second or '00'}" if hour else "")
+
+
+def _without_clock_time(text: str) -> tuple[str, str]:
+    if not (match := _CLOCK_TIME.search(text)):
+        return text, ""
+    offset = _OFFSET.search(match["rest"])  # a zone's name is ignored, as many are ambiguous
+    year = "".join(re.findall(r" \d{4}$", match["rest"]))  # as in 'Jan 5 10:00:00 2021'
+    half = f" {match['half']}m" if match["half"] else ""
+    clock_time = f" {match['hour']}{match['minutes'] or ':00'}{half}{offset[0] if offset else ''}"
+    return text[: match.start()] + year, clock_time
+
+
+def _kind(field: str) -> str:
+    if field in MONTHS:
+        return "M"
+    is_number = (field.isdigit() and field.isascii()) or not field.strip("?x")
+    return {1: "n", 2: "n", 4: "Y"}.get(len(field), "!") if is_number else "!"
+
+
+def _misses(days: Array) -> int:
+    return int(np.isnan(days).sum())
+
+
+def _span(days: Array) -> float:
+    known = days[np.isfinite(days)]
+    return float(np.ptp(known)) if len(known) > 1 else np.inf
+
+
+def _days(dates: list[_Date]) -> Array:
+    clock_times, place = np.unique([date.clock_time for date in dates], return_inverse=True)
     hours = _parse(pd.Index([f"1970-01-01{one}" for one in clock_times]), "mixed")
-    return _parse(pd.Index(dates), "%Y-%m-%d") + hours[place]
+    return _parse(pd.Index(map(str, dates)), "%Y-%m-%d") + hours[place]
 
 
 def _parse(texts: pd.Index, form: str) -> Array:

@@ -1,31 +1,39 @@
-"""A column of dates, seasons or round numbers, read as times. The whole column decides how."""
+"""Which column holds the games' times, and what they are. The whole column decides how it reads."""
 
-import datetime
 import re
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.clock import YEAR, Clock, as_days
+from augment_pc.data.clock import YEAR, Clock
 from augment_pc.data.frames import native
 from augment_pc.data.names import header_key
-from augment_pc.display.text import option
+from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
-from augment_pc.reading.columns.date_texts import read_date_texts
-from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.date_texts import MONTHS, full_year, read_date_texts
+from augment_pc.reading.columns.header import Header, tokens
+from augment_pc.reading.columns.time_kinds import DATES, interpret
 
-_DATES = ["date", "datetime", "timestamp", "tstamp", "playedat", "createdat", "played", "kickoff"]
-_OTHERS = ["time", "day", "season", "year", "period", "round", "week", "matchday", "matchweek"]
-#: Headers under which numbers count something, however much they look like dates.
-_COUNTING = re.compile("round|week|period|step|number|index|order|seq|id$")
-_SEASON = re.compile(r"(\d\d)?(\d\d) ?[-/\u2013] ?(?:\d\d)?(\d\d)")
-_ROUND = re.compile(r"([^\W\d]+)[ .#-]*(\d+)|(\d+)(?:st|nd|rd|th|\.)? ?([^\W\d]+)")
-#: Excel's day 0, on our clock.
-_EXCEL = -25_569
+_DATES = ["date", "datetime", "timestamp", "tstamp", "playedat", "createdat"]
+#: Headers that are often over something else, such as a flag, an hour or a duration.
+_MAYBE_DATES = ["played", "kickoff", "time", "day"]
+_SEASONS = ["season", "year"]
+_ROUNDS = ["period", "round", "week", "matchday", "matchweek"]
+_THE_GAMES = re.compile("game|match|fixture|event|tourn|race|played|kickoff")
+#: Words that give a date to a competitor or to a record, and not to a game.
+_NOT_THE_GAMES = re.compile(
+    "birth|death|debut|retire|joined|founded|releas|launch|publish|expir|regist|cutoff|updat|modif"
+    r"|edited|scrape|fetch|retriev|download|export|\b(dob|born|died|join|hired?|sign(ed|up)?|last)\b"
+)
+#: The headers of a date that is spread over columns.
+_PARTS = [("year", "yr", "yyyy", "yy"), ("month", "mon", "mo", "mm")]
+_PARTS += [("day", "dd", "dayofmonth", "date")]
+_WHOLE_DATE = re.compile(r"(?=.{8,40}$)(.*\D)?(19|20)\d\d(?!\d)")
 
 
 class Times(NamedTuple):
@@ -37,17 +45,38 @@ class Times(NamedTuple):
 
 def find_time(frame: pd.DataFrame) -> Hashable | None:
     """The likeliest column of times: dates before seasons, and seasons before rounds."""
-    date = find_date(frame)
-    return [*Header(frame.columns).named(_OTHERS), None][0] if date is None else date
+    if (date := find_date(frame)) is not None:
+        return date
+    header, rows = _games_header(frame), cells.sample(frame, 200)
+    coarse = header.named(_SEASONS + _ROUNDS)
+    vague = ["time"] if "month" in header.keys else ["time", "day"]
+    counts = [one for one in header.columns if "date" in tokens(one)] + header.named(vague)
+    return [*(one for one in counts if _counts_on(rows, one, coarse)), *coarse, None][0]
 
 
 def find_date(frame: pd.DataFrame) -> Hashable | None:
-    """The likeliest column whose header or type says that it holds dates."""
-    header = Header(frame.columns)
-    dated = [name for key, name in header.keys.items() if re.search("^date|(?<!candi)date$", key)]
-    dated = [name for name in dated if not re.search("birth|update", header_key(name))]
+    """The likeliest column of the games' dates. Of a year, a month and a day, it is the last."""
+    header, rows = _games_header(frame), cells.sample(frame, 200)
+    if named := header.named(_DATES):
+        return named[0]
+    dated = [name for key, name in header.keys.items() if re.search("^date|date$", key)]
     typed = [name for name, kind in frame.dtypes.items() if kind.kind == "M"]
-    return [*header.named(_DATES), *dated, *typed, None][0]
+    parts = [name for key, name in header.keys.items() if key.endswith(_PARTS[2])]
+    parts += [name for key, name in header.keys.items() if key.endswith(_PARTS[1])]
+    likely = [*header.named(_MAYBE_DATES[:2]), *dated, *typed, *header.named(_MAYBE_DATES[2:])]
+    likely += [name for name in parts if _parts(rows, name)]
+    seasons = header.named(_SEASONS)
+    for column in likely:
+        if column in header.columns and _are_game_dates(rows, column, seasons):
+            return column
+    first = rows.iloc[:, :200].dropna(how="all").head(5)
+    others = [
+        name
+        for name, values in zip(first.columns, first.to_numpy(object).T, strict=True)
+        if any(_WHOLE_DATE.match(str(value)) for value in values) and name in header.columns
+    ]
+    others = [name for name in others if _are_game_dates(rows, name, seasons, spelt_out=True)]
+    return others[0] if len(others) == 1 else None
 
 
 def read_times(
@@ -58,6 +87,10 @@ def read_times(
     known: Clock | None = None,
 ) -> Times:
     """Read the rows in `used`, or all. With a `known` clock, the times must be of its kind."""
+    parts = _parts(frame, column)
+    # The months of a single year are in order as they are, and keep their own unit.
+    if known.is_dates if known else len(parts) != 2 or frame[parts[0]].nunique() > 1:
+        frame = _with_whole_dates(frame, column)
     codes, labels = cells.factorize(frame, column)
     is_used = np.ones(len(frame), bool) if used is None else np.bincount(used, None, len(frame)) > 0
     cells.require(
@@ -65,29 +98,23 @@ def read_times(
     )
     found, place = np.unique(codes[is_used], return_inverse=True)
 
-    def require(bad: Array, problem: str) -> None:
+    def in_rows(marked: Array) -> Array:
         rows = np.zeros(len(frame), bool)
-        rows[is_used] = bad[place]
-        cells.require(frame, column, rows, problem)
+        rows[is_used] = marked[place]
+        return rows
 
-    labels = labels[found]
-    if isinstance(labels, pd.PeriodIndex):
-        labels = labels.to_timestamp()
-    if labels.dtype.kind == "M":
-        values, clock = as_days(pd.DatetimeIndex(labels)), Clock(True, YEAR)
-    elif (numbers := _numbers(labels)) is not None:
-        values, clock = _from_numbers(numbers, header_key(column), known)
-    elif (counted := _seasons_or_rounds(labels)) is not None:
-        values, clock = counted
-    else:
-        dates = read_date_texts(labels, known.dayfirst if known and dayfirst is None else dayfirst)
-        require(dates.ambiguous, f"{dates.doubt} Say which with {option('dayfirst')}.")
-        values, clock = dates.days, Clock(True, YEAR, dates.dayfirst)
+    read = interpret(labels[found], header_key(column), known)
+    if isinstance(read, pd.Index):
+        dates = read_date_texts(read, known.dayfirst if known and dayfirst is None else dayfirst)
+        cells.ask(frame, column, in_rows(dates.ambiguous), dates.question)
+        read = dates.days, replace(DATES, dayfirst=dates.dayfirst)
+    values, clock = read
     wanted = "a date that exists" if clock.is_dates else "a time like the others"
-    require(~np.isfinite(values), f"is not {wanted}. Correct it, or remove the row.")
+    problem = f"is not {wanted}. Correct it, or remove the row."
+    cells.require(frame, column, in_rows(~np.isfinite(values)), problem)
     if known and known.is_dates != clock.is_dates:
         wanted = "a date, such as 2023-06-30" if known.is_dates else "a number, as the games' are"
-        require(np.ones(len(values), bool), f"is not a time of the right kind. Give {wanted}.")
+        cells.require(frame, column, is_used, f"is not a time of the right kind. Give {wanted}.")
     if dayfirst is not None:  # for dates that are read later, though these had no need of it
         clock = replace(clock, dayfirst=dayfirst)
     times = np.full(len(frame), np.nan)
@@ -103,67 +130,110 @@ def read_moments(given: object, name: str, clock: Clock) -> Array:
     return read_times(frame, name, known=clock).values
 
 
-def _numbers(labels: pd.Index) -> Array | None:
-    """The labels as numbers, with NaN for a few strays, or None if they are text."""
-    if labels.dtype.kind in "iuf":
-        return labels.to_numpy(float)
-    if any(isinstance(label, datetime.date) for label in labels[:100]):
-        return None
-    if pd.to_numeric(labels[:1000].astype(str), errors="coerce").isna().mean() > 0.5:
-        return None
-    return pd.to_numeric(labels.astype(str), errors="coerce").to_numpy(float)
+def times_as_written(frame: pd.DataFrame, column: Hashable) -> pd.Series:
+    """A column of times to show. A gap does not turn 20240102 into 20240102.0."""
+    times = _with_whole_dates(frame, column)[column]
+    if times.dtype.kind == "f" and (times.dropna() % 1 == 0).all() and times.abs().max() < 2**63:
+        return times.astype("Int64")
+    return times
 
 
-def _from_numbers(numbers: Array, key: str, known: Clock | None) -> tuple[Array, Clock]:
-    dates, finite = Clock(True, YEAR), numbers[np.isfinite(numbers)]
-    if not len(finite) or (known and not known.is_dates):
-        return numbers, Clock(False)
-    middle, is_whole = float(np.median(finite)), (finite % 1 == 0).all()
-    may_count = not known and _COUNTING.search(key)
-    if ((finite >= 1500) & (finite <= 2200)).all() and not may_count:
-        if known:
-            return _from_digits(np.floor(numbers) * 10_000 + 101), dates
-        return numbers, Clock(False, 1.0)
-    if may_count:
-        return numbers, Clock(False)
-    if is_whole and 1500e4 <= middle < 2200e4:
-        return _from_digits(numbers), dates
-    if is_whole and 1800e2 <= middle < 2200e2 and np.isin(finite % 100, range(1, 13)).all():
-        return _from_digits(numbers * 100 + 1), dates
-    if (size := np.abs(finite).max()) >= 1e8:  # Unix times, in seconds or thousandths or less
-        seconds = numbers / 1000.0 ** max(0, np.ceil(np.log10(size / 1e10) / 3))
-        return np.floor(seconds) / 86_400, dates
-    if finite.min() >= (3000 if known or "date" in key else 20_000) and finite.max() < 80_000:
-        return numbers + _EXCEL, dates
-    return numbers, Clock(False)
+def _games_header(frame: pd.DataFrame) -> Header:
+    """The columns whose headers do not speak of a birth, a release or the like."""
+    distinct = frame.columns[~frame.columns.duplicated(keep=False)]
+    return Header(one for one in distinct if not _NOT_THE_GAMES.search(" ".join(tokens(one))))
 
 
-def _from_digits(numbers: Array) -> Array:
-    texts = [f"{number:.0f}" if 1e7 <= number < 1e8 else "" for number in numbers]
-    return as_days(pd.to_datetime(texts, format="%Y%m%d", errors="coerce"))
-
-
-def _seasons_or_rounds(labels: pd.Index) -> tuple[Array, Clock] | None:
-    """2019-20 as its first year, and 'Round 3' as 3, if most labels are of one such kind."""
-    if len(labels) > 10_000:
-        return None
-    texts = [str(label).strip().casefold() for label in labels.tolist()]
-    years = np.array([_season(text) for text in texts])
-    # 2011-12 is also a month, so one season among months must not decide.
-    if np.isfinite(years).mean() > 0.5:
-        return years, Clock(False, 1.0)
-    matches = [_ROUND.fullmatch(text) for text in texts]
-    words = pd.Series([match and (match[1] or match[4]) for match in matches])
-    usual = words.mode()[0] if words.notna().any() else None
-    numbers = [float(m[2] or m[3]) if m and usual in m.groups() else np.nan for m in matches]
-    is_month = bool(usual) and not np.isnan(read_date_texts(pd.Index([f"{usual} 2000"])).days[0])
-    if np.isfinite(numbers).mean() > 0.5 and not is_month:
-        return np.array(numbers), Clock(False)
+def _sampled_times(rows: pd.DataFrame, column: Hashable) -> Times | None:
+    """The times of a few rows, with NaN for strays, if most of the filled cells are times."""
+    with suppress(DataError):  # lists
+        codes, labels = cells.factorize(_with_whole_dates(rows, column), column)
+        found, place = np.unique(codes[codes >= 0], return_inverse=True)
+        if not len(found):
+            return None
+        read = interpret(labels[found], header_key(column), None)
+        values, clock = (read_date_texts(read).days, DATES) if isinstance(read, pd.Index) else read
+        times = np.full(len(rows), np.nan)
+        times[codes >= 0] = values[place]
+        if np.isfinite(values[place]).mean() > 0.5:
+            return Times(times, clock)
     return None
 
 
-def _season(text: str) -> float:
-    match = _SEASON.fullmatch(text)
-    if not match or (int(match[2]) + 1) % 100 != int(match[3]):
-        return np.nan
-    return float((match[1] or ("19" if match[2] >= "50" else "20")) + match[2])
+def _are_game_dates(
+    rows: pd.DataFrame, column: Hashable, seasons: list[Hashable], spelt_out: bool = False
+) -> bool:
+    """Whether they are dates that the header gives to the game, or that suit their rows' years."""
+    if spelt_out and cells.is_numbers(rows[column]):
+        return False
+    if (dates := _sampled_times(rows, column)) is None or not dates.clock.is_dates:
+        return False
+    is_in_doubt = seasons and not _THE_GAMES.search(header_key(column))
+    years = _sampled_times(rows, seasons[0]) if is_in_doubt else None
+    if years is None or years.clock.year != 1:
+        return True
+    apart = np.abs(1970 + dates.values / YEAR - (years.values + 0.5))
+    return bool((apart > 1.5).sum() <= (apart <= 1.5).sum() / 4)
+
+
+def _counts_on(rows: pd.DataFrame, column: Hashable, coarse: list[Hashable]) -> bool:
+    """Whether a column's times run on through the rows, or through the seasons and the rounds.
+
+    Durations do not, nor do days that are counted afresh in each season.
+    """
+    if (own := _sampled_times(rows, column)) is None or own.clock.is_dates:
+        return False
+    times = pd.Series(own.values).dropna()
+    if times.is_monotonic_increasing or times.is_monotonic_decreasing:
+        return True
+    for other in filter(None, (_sampled_times(rows, one) for one in coarse)):
+        spans = times.groupby(other.values[times.index]).agg(["min", "max"])
+        if len(spans) > 1:
+            return bool((np.diff(spans.to_numpy().ravel()) >= 0).all())
+    return True
+
+
+def _parts(frame: pd.DataFrame, column: Hashable) -> list[Hashable]:
+    """The columns of the year, the month and perhaps the day, if this one is the last of them."""
+    key = header_key(column)
+    for count in (3, 2):
+        for stem in (key.removesuffix(end) for end in _PARTS[count - 1] if key.endswith(end)):
+            header, rows = Header(frame.columns), cells.sample(frame, 200)
+            found = [header.named(stem + end for end in ends)[:1] for ends in _PARTS[: count - 1]]
+            if all(found) and frame.columns.is_unique:
+                parts = [*(one[0] for one in found), column]
+                if all(
+                    _part_numbers(rows, one).between(0, most).sum() > rows[one].count() / 2
+                    for one, most in zip(parts, (2200, 12, 31), strict=False)
+                ):
+                    return parts
+    return []
+
+
+def _part_numbers(frame: pd.DataFrame, column: Hashable) -> pd.Series:
+    codes, words = cells.words_in(frame, column)
+    numbers = [
+        int(one) if one.isdecimal() else MONTHS.get(one.rstrip("."), np.nan) for one in words
+    ]
+    return pd.Series(np.array(numbers, float)[codes])
+
+
+def _with_whole_dates(frame: pd.DataFrame, column: Hashable) -> pd.DataFrame:
+    """The frame, with text like 2020-01-31 in a column that holds the last part of a date."""
+    if not (parts := _parts(frame, column)):
+        return frame
+    codes = frame.groupby(parts, dropna=False, observed=True, sort=False).ngroup().to_numpy()
+    distinct = frame[parts].iloc[np.unique(codes, return_index=True)[1]]
+    fields = []
+    for part in parts:
+        numbers = _part_numbers(distinct, part)
+        if part == parts[0]:
+            numbers = numbers.map(lambda year: full_year(int(year)), na_action="ignore")
+        written = distinct[part].astype(object).fillna("??")
+        fields.append(
+            [f"{x:02.0f}" if x == x else str(w) for x, w in zip(numbers, written, strict=True)]
+        )
+    texts = ["-".join(one) if one[0] != "??" else None for one in zip(*fields, strict=True)]
+    frame = frame.copy(deep=False)
+    frame[column] = np.array(texts, object)[codes]
+    return frame
