@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from augment_pc.data.names import fold, tidy
+from augment_pc.data.names import fold, header_key, tidy
 from augment_pc.errors import DataError, warn
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import Aliases, with_types
 from augment_pc.reading.columns.dates import find_time
 from augment_pc.reading.columns.header import Header, Marks
 from augment_pc.reading.columns.home_side import find_venue
+from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.formats.grid import Rows
 from augment_pc.reading.formats.source import described, source_of
 from augment_pc.reading.layouts.games import GameLayout
@@ -21,6 +22,8 @@ from augment_pc.reading.new_games import PLAIN_SIDES, NewGames
 
 #: A game in one cell. After '@' or 'at' stands the home side.
 _GAME = re.compile(r"(.+?) (?:(@|at)|vs?\.?|versus|[-\u2013]) (.+)", re.IGNORECASE)
+_HOST = re.compile("(home|host)s?(team|side|club|player)?(name)?")
+_VISITOR = re.compile("(away|visit(or|ing)|road|guest)s?(team|side|club|player)?(name)?")
 
 
 def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
@@ -114,7 +117,8 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
     source = source_of(frame)
     if source and source.has_header and speller.names_any(frame.columns):
         game = pd.DataFrame([frame.columns], [min(frame.index, default=2) - 1], frame.columns)
-        frame = described(pd.concat([game, frame]), name=source.name, unit=source.unit)
+        facts = {"name": source.name, "unit": source.unit, "decimal": source.decimal}
+        frame = described(pd.concat([game, frame]), **facts)
     sides = [column for column, values in frame.items() if speller.names_any(values)]
     if len(sides) == 1 and any(games := [*map(speller.game_in, frame[sides[0]])]):
         frame = frame.drop(columns=sides)
@@ -126,8 +130,15 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
     if len(sides) != 2:
         return frame
     pair, names = (sides[0], sides[1]), coding.home_and_away()
-    if Marks.of(pair).is_visitor_first:
+    if _is_visitor_first(pair):
         pair = pair[::-1]
     elif find_venue(frame, Header(frame.columns), pair) is not None:
         names = PLAIN_SIDES  # so that the column alone says who is at home
     return frame.rename(columns=dict(zip(pair, names, strict=True)))
+
+
+def _is_visitor_first(sides: Pair) -> bool:
+    """One header is enough to say so, as in 'Away' and 'Team'."""
+    one, other = map(header_key, sides)
+    is_said = _VISITOR.fullmatch(one) or _HOST.fullmatch(other)
+    return bool(is_said) or Marks.of(sides).is_visitor_first

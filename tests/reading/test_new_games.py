@@ -44,3 +44,10 @@ def test_labels_for_the_fitted_rows_are_matched_by_index_too():
     whole = apc.read_model(io.StringIO(games.drop(columns="home_win").to_csv(index=False)))
     for one in (part, whole):
         close(one.fit(cluster=shuffled).bse, one.fit(cluster="round").bse)
+
+
+@pytest.mark.parametrize("header", ["Away,Team", "Visitors,Club", "Opposition,Host", "Team,Home"])
+def test_one_header_can_say_that_the_visitor_is_first(model, header):
+    table = model.fit().predict_fixtures(model.fixtures(io.StringIO(f"{header}\nBo,Ana\n")))
+    assert table[["first", "second"]].to_numpy().tolist() == [["Ana", "Bo"]]
+    close(table["probability"], 0.75)
