@@ -51,3 +51,15 @@ def test_one_header_can_say_that_the_visitor_is_first(model, header):
     table = model.fit().predict_fixtures(model.fixtures(io.StringIO(f"{header}\nBo,Ana\n")))
     assert table[["first", "second"]].to_numpy().tolist() == [["Ana", "Bo"]]
     close(table["probability"], 0.75)
+
+
+@pytest.mark.parametrize("term", ["stage", "C(stage)"])
+def test_fixtures_may_hold_only_the_levels_that_look_like_numbers(term):
+    stages = {"1": "3,1", "2": "1,1", "F": "1,4"}
+    rows = [f"{sides},{one},{won}" for sides in ("A,B", "B,A") for one, won in stages.items()]
+    text = "\n".join(["a,b,stage,w,l", *rows])
+    model = apc.read_model(io.StringIO(text), formula=f"w + l ~ versus(a, b) + {term}")
+    games = model.fixtures(io.StringIO("a,b,stage\nA,B,1\nA,B,2\n"))
+    close(model.fit().predict_fixtures(games)["probability"], [0.75, 0.5])
+    with pytest.raises(apc.DataError, match="3 is a level that the fit has no effect for"):
+        model.fit().predict(games.assign(stage=3))

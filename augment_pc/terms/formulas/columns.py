@@ -42,6 +42,8 @@ def like_training(
         values = picked[name]
         if isinstance(values.dtype, pd.CategoricalDtype):
             picked[name] = values = _plain(pd.Series(np.asarray(values), values.index))
+        if kind.kind == "O" and values.dtype.kind in "bif":
+            picked[name] = values = _as_levels(values, training[name])
         if isinstance(kind, pd.CategoricalDtype):
             is_new = ~values.isin(kind.categories).to_numpy()
             levels = listing([quoted(level) for level in kind.categories])
@@ -56,6 +58,12 @@ def like_training(
         elif getattr(kind, "tz", None) and getattr(values.dtype, "tz", None):
             picked[name] = values.dt.tz_convert(kind.tz)
     return picked
+
+
+def _as_levels(values: pd.Series, fitted: pd.Series) -> pd.Series:
+    """Numbers as the levels that spell them, as 1 is "1" where the levels are "1", "2" and "F"."""
+    levels = {cells.word(level): level for level in fitted.unique() if isinstance(level, str)}
+    return values.map({one: levels.get(cells.word(one), one) for one in values.unique().tolist()})
 
 
 def in_order(values: Any, index: pd.Index, code: str) -> Any:
