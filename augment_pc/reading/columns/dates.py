@@ -229,7 +229,7 @@ def _with_whole_dates(frame: pd.DataFrame, column: Hashable) -> pd.DataFrame:
         numbers = _part_numbers(distinct, part)
         if part == parts[0]:
             numbers = numbers.map(lambda year: full_year(int(year)), na_action="ignore")
-        written = distinct[part].astype(object).fillna("??")
+        written = np.where(distinct[part].isna(), "??", distinct[part].to_numpy(object))
         fields.append(
             [f"{x:02.0f}" if x == x else str(w) for x, w in zip(numbers, written, strict=True)]
         )
