@@ -55,7 +55,12 @@ def _games(options: Options, model: Model) -> pd.DataFrame:
         raise DataError("Give --fixtures the path of a file.")
     encoding, merge_case = options.file.encoding, not options.file.keep_case
     return model.fixtures(
-        source, sheet=sheet, encoding=encoding, merge_case=merge_case, aliases=aliases_of(options)
+        source,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=options.file.decimal,
+        merge_case=merge_case,
+        aliases=aliases_of(options),
     )
 
 

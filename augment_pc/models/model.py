@@ -44,6 +44,7 @@ class Model(Analyses):
         *,
         sheet: str | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
         merge_case: bool = True,
         aliases: AliasTable = None,
     ) -> pd.DataFrame:
@@ -62,7 +63,7 @@ class Model(Analyses):
         """
         if source is None:
             return unplayed_rows(self._reading)
-        reader = Reader.of(sheet, encoding, None, None, merge_case, {"aliases": aliases})
+        reader = Reader.of(sheet, encoding, None, decimal, merge_case, {"aliases": aliases})
         return read_fixtures(source, reader, self._predictor.coding, self.competitors)
 
     def report(

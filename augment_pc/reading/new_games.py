@@ -42,18 +42,20 @@ class NewGames:
 
     def read(
         self, competitors: pd.Index, first: Side, second: Side, neutral: Neutral
-    ) -> tuple[list[Hashable], list[Hashable], Array]:
-        """The two sides and the covariates, from two names, two sequences or one frame."""
+    ) -> tuple[list[Hashable], list[Hashable], Array, Array]:
+        """The two sides, the venues and the covariates, from names, sequences or one frame."""
         if isinstance(first, pd.DataFrame) and second is None:
             frame, sides = first, [first[column].tolist() for column in self.sides(first)]
         elif second is None or isinstance(first, pd.DataFrame):
             raise DataError("Give two names, two sequences of names, or one DataFrame of games.")
         else:
+            second, neutral = (
+                by_game(second, first, second, "second"),
+                by_game(neutral, first, second, "neutral="),
+            )
             frame, sides = None, _sequences(competitors, first, second)
-            if isinstance(first, pd.Series):
-                neutral = aligned(neutral, first.index, "neutral=")
         home = self.venues(frame, neutral, len(sides[0]))
-        return sides[0], sides[1], self.covariates(frame, home)
+        return sides[0], sides[1], home, self.covariates(frame, home)
 
     def learn(self, games: Games) -> Covariates:
         """The covariates of the games that are fitted, which fix the coding of new ones."""
@@ -143,6 +145,12 @@ class NewGames:
         if own and own.ignores_neutral:
             return None
         return own.neutral if own and own.neutral in frame.columns else find_neutral(frame, None)
+
+
+def by_game(values: Any, first: Side, second: Side, argument: str) -> Any:
+    """A Series in the order of the games, if those have an index too. All else is as given."""
+    indexed = [side for side in (first, second) if isinstance(side, pd.Series | pd.DataFrame)]
+    return aligned(values, indexed[0].index, argument) if indexed else values
 
 
 def is_one_name(competitors: pd.Index, value: object) -> bool:

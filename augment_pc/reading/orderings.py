@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.frames import native
+from augment_pc.data.frames import aligned, native
 from augment_pc.data.names import checked, union
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import quoted
@@ -47,6 +47,8 @@ def from_orderings(
         if values is not None:
             if not pd.api.types.is_list_like(values) or len(values) != len(lists):
                 raise DataError(f"{role}= needs one number for each of the {len(lists)} orderings.")
+            if isinstance(orderings, pd.Series):
+                values = aligned(values, orderings.index, f"{role}=")
             frame[role] = np.asarray(native(values))[event]
     request = Request(
         weights="weights" if "weights" in frame else None,

@@ -42,14 +42,18 @@ class Calendar:
     column: Hashable
 
     def periods(self, at: Moment, count: int) -> Array:
-        """The start of the period of one time, or of each of `count`. None is the last game's."""
+        """The start of the period of each of the `times`."""
+        return self.games.periods.start(self.times(at, count))
+
+    def times(self, at: Moment, count: int) -> Array:
+        """One time for each of `count`, or the same for all. None is that of the last game."""
         games = self.games
         times = np.array([games.last]) if at is None else read_moments(at, "at", games.clock)
         if len(times) not in (1, count):
             raise DataError(
                 f"at= has {len(times):,} times. Give one, or one for each of {count:,}."
             )
-        return np.broadcast_to(games.periods.start(times), count)
+        return np.broadcast_to(times, count)
 
     def periods_in(self, frame: pd.DataFrame) -> Array:
         """Those of a frame's games, which are at their own times if it has the fitted column."""

@@ -19,7 +19,7 @@ from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.columns import placed
 from augment_pc.numerics.linear import is_spanned
 from augment_pc.numerics.links import Array
-from augment_pc.reading.new_games import Neutral, Side
+from augment_pc.reading.new_games import Neutral, Side, by_game
 from augment_pc.results.calendar import Calendar, Moment, Standings
 from augment_pc.results.tuning import Tuning
 from augment_pc.terms.abilities import PartOfAbility
@@ -99,8 +99,8 @@ class Fitted:
     def matchups(self, first: Side, second: Side, at: Moment, neutral: Neutral) -> Matchups:
         """Games to predict, from two names, two sequences or one frame."""
         coding, frame = self.predictor.coding, first if isinstance(first, pd.DataFrame) else None
-        one, other, covariates = coding.read(self.competitors, first, second, neutral)
-        home, rows = coding.venues(frame, neutral, len(one)), np.arange(len(one))
+        one, other, home, covariates = coding.read(self.competitors, first, second, neutral)
+        at, rows = by_game(at, first, second, "at="), np.arange(len(one))
         if self.calendar and frame is not None and at is None:
             periods: Array | None = self.calendar.periods_in(frame)
         else:

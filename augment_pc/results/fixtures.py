@@ -3,18 +3,20 @@
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.frames import aligned
 from augment_pc.data.games import AWAY, HOME, NEUTRAL
 from augment_pc.data.names import as_index
 from augment_pc.display.text import listing, quoted, suggestion
 from augment_pc.errors import warn
 from augment_pc.numerics.links import Array
-from augment_pc.reading.columns.dates import find_time
+from augment_pc.reading.columns.dates import find_time, times_as_written
 from augment_pc.reading.new_games import Neutral
+from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
 
 
 def describe_fixtures(
-    fitted: Fitted, games: pd.DataFrame, neutral: Neutral
+    fitted: Fitted, games: pd.DataFrame, at: Moment, neutral: Neutral
 ) -> tuple[pd.DataFrame, Array, Array]:
     """A row for each game, whether it is at a neutral venue, and whether it can be predicted."""
     coding, penalty = fitted.predictor.coding, fitted.estimate.objective.penalty
@@ -23,8 +25,11 @@ def describe_fixtures(
     for note in coding.unread_venues(games):
         warn(f"Of the games to predict: {note}")
     table = pd.DataFrame({"first": first, "second": second}, games.index)
-    if (time := find_time(games)) is not None:
-        table.insert(0, "time", games[time].to_numpy())
+    if at is not None:
+        times = fitted.over_time("at=").times(aligned(at, games.index, "at="), len(games))
+        table.insert(0, "time", fitted.over_time("at=").games.clock.labels(times))
+    elif (time := find_time(games)) is not None:
+        table.insert(0, "time", times_as_written(games, time).array)
     venues = -venues if coding.is_reversed else venues
     if coding.home_advantage and (venues != HOME).any():
         table["venue"] = np.select([venues == HOME, venues == AWAY], ["home", "away"], "neutral")

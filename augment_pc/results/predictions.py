@@ -151,9 +151,9 @@ class Predictions(ABC):
         time, each game is at its own time unless `at` gives one.
         """
         games, fitted = as_frame(games), self.fitted
+        table, is_neutral, is_known = describe_fixtures(fitted, games, at, neutral)
         if at is None and fitted.calendar:
             at = fitted.calendar.fixture_times(games)
-        table, is_neutral, is_known = describe_fixtures(fitted, games, neutral)
         matchups = fitted.matchups(games[is_known], None, at, is_neutral[is_known])
         design = fitted.design(matchups, allow_unseen=True)
         (win, loss, tie), spread = self._chances(design), self._chance_spread(design)

@@ -10,7 +10,7 @@ from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
-from augment_pc.reading.columns.dates import find_time
+from augment_pc.reading.columns.dates import find_time, times_as_written
 
 
 def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) -> pd.DataFrame:
@@ -56,7 +56,7 @@ def _first_seen(likelihood: Paired, rows: Array, is_first: Array, frame: pd.Data
     is_held = outcome != np.where(is_first[row], LOSS, WIN)
     positions = [likelihood.results.rows()[np.argmax((row == one) & is_held)] for one in rows]
     time = find_time(frame)
-    if time is None or frame[time].iloc[positions].isna().any():
+    if time is None or times_as_written(frame, time).iloc[positions].isna().any():
         return [cells.place(frame, at) for at in positions]
-    times = frame[time].iloc[positions].astype(str)
+    times = times_as_written(frame, time).iloc[positions].astype(str)
     return [f"{time} {text}" if len(text) < 4 else text for text in times]
