@@ -38,7 +38,10 @@ def over_time_if_asked(options: Options, model: Model) -> Model | History:
     if not options.time.drift:
         return model
     history = model.over_time(
-        options.time.time, options.time.period, dayfirst=options.time.dayfirst
+        options.time.time,
+        options.time.period,
+        dayfirst=options.time.dayfirst,
+        skip_bad=options.file.skip_bad,
     )
     say(f"Read {history.describe()}.")
     return history

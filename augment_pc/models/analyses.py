@@ -176,6 +176,7 @@ class Analyses(Core):
         period: Length | None = None,
         *,
         dayfirst: bool | None = None,
+        skip_bad: bool = False,
     ) -> History:
         """The same model, with an ability for each competitor in each period. Fit it with `Drift`.
 
@@ -188,14 +189,19 @@ class Analyses(Core):
             is the longest calendar unit, up to a year, that gives 20 periods.
         dayfirst
             For dates such as 03/04/2021, where the column allows both readings.
+        skip_bad
+            Leave out, with a warning, the results whose time cannot be read.
         """
         if not self._has_residual:
             check_combination(Feature.OVER_TIME, Feature.NO_RESIDUAL)
         rows = self._likelihood.results.rows()
-        column, (times, clock) = self._reading.origin.times(time, rows, dayfirst)
-        periods = Periods.of(clock, times[rows], period)
-        games = TimedGames(self._likelihood, times[rows], clock, periods)
-        return History(self._reading, self._predictor, Calendar(games, column))
+        column, (times, clock) = self._reading.origin.times(time, rows, dayfirst, skip_bad)
+        is_timed = ~np.isnan(times := times[rows])
+        games = TimedGames(
+            self._likelihood, times, clock, Periods.of(clock, times[is_timed], period)
+        )
+        games = games if is_timed.all() else games.only(is_timed)
+        return History(self._reading, self._predictor, Calendar(games, column, self._likelihood))
 
     def diagnose(self) -> graph.Diagnosis:
         """Whether the ordinary estimate exists, and who stands in its way. Print the result."""

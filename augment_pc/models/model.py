@@ -108,7 +108,7 @@ class Model(Analyses):
         remarks = [notes] if isinstance(notes, str) else [*notes]
         findings = Findings(
             self._reading,
-            self._likelihood,
+            result.results,
             self.diagnose(),
             estimates,
             self._beside_others(result),
@@ -127,7 +127,10 @@ class Model(Analyses):
             if isinstance(named.get(ABILITIES) if isinstance(named, Mapping) else named, Drift):
                 return self.over_time().fit(given)
             return self.fit(Phantom() if given is None and self._has_residual else given)
-        if not given.fitted.results.has_same_results(self._likelihood):
+        fitted = given.fitted
+        if not (fitted.calendar.source if fitted.calendar else fitted.results).has_same_results(
+            self._likelihood
+        ):
             raise DataError(
                 "That fit is of another model. Call report() on the model that made it."
             )

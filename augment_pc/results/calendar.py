@@ -11,6 +11,7 @@ from augment_pc.data.names import header_key
 from augment_pc.data.timeline import Timeline
 from augment_pc.display.text import counted, option, quoted
 from augment_pc.errors import DataError, warn
+from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.over_time import TimedGames
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cells import describe_rows
@@ -36,10 +37,11 @@ class Standings(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """The fitted `games`, and the `column` that held their times."""
+    """The fitted `games`, the `column` that held their times, and the model that they came from."""
 
     games: TimedGames
     column: Hashable
+    source: Likelihood
 
     def periods(self, at: Moment, count: int) -> Array:
         """The start of the period of each of the `times`."""

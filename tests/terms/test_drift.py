@@ -337,3 +337,20 @@ def test_the_command(run, tmp_path):
     assert "coin" in run("tune", path, "--drift", "--backtest", 1)[1]
     assert "memory" in run("design", *fixed[1:])[1]
     assert "without --drift" in run("fit", path, "--half-life", 3)[2]
+
+
+def test_results_whose_time_cannot_be_read_are_skipped_on_request(run, tmp_path):
+    games = league(4, rounds=6).assign(
+        date=lambda frame: [f"{2000 + at}-06-01" for at in frame.pop("round")]
+    )
+    games = games.drop(columns="round", errors="ignore")
+    games[2:].to_csv(tmp_path / "sound.csv", index=False)
+    games.assign(date=games["date"].mask(games.index < 2, "soon")).to_csv(
+        tmp_path / "bad.csv", index=False
+    )
+    flags = ["--drift", "--rho", 2, "--half-life", "4 years"]
+    assert "--skip-bad" in run("fit", tmp_path / "bad.csv", *flags)[2]
+    _, out, err = run("fit", tmp_path / "bad.csv", *flags, "--skip-bad")
+    assert "Skipped 2 rows" in err
+    assert out == run("fit", tmp_path / "sound.csv", *flags)[1]
+    assert "358 games" in run("report", tmp_path / "bad.csv", *flags, "--skip-bad")[1]
