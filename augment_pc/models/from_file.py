@@ -12,10 +12,12 @@ from augment_pc.errors import DataError, recorded
 from augment_pc.models.paired_comparison import Form, PairedComparison, formula_model, games_model
 from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading import choice
+from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.request import GAME_COLUMNS, RANKING_COLUMNS
 from augment_pc.reading.formats.raw import File
 from augment_pc.reading.reader import Reader, read_by_competitor
 from augment_pc.reading.win_table import WinTable
+from augment_pc.terms.formulas.columns import stray_text
 
 
 def read_model(
@@ -48,7 +50,9 @@ def read_model(
     <Plackett-Luce model of 1 ranking among 3 competitors>
     """
     if isinstance(attributes, str | os.PathLike) or hasattr(attributes, "read"):
-        attributes = read_by_competitor(attributes)  # type: ignore[arg-type]
+        attributes = read_by_competitor(attributes).reset_index()  # type: ignore[arg-type]
+    if isinstance(attributes, pd.DataFrame) and columns.get("skip_bad"):
+        attributes = _without_stray_text(attributes)
     reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
     request = reader.request
     form = Form(link, ties, pseudo_ties, attributes, ability, residual, scope={})
@@ -78,6 +82,15 @@ def read_model(
     idle = request.asks_for_games + request.given("labels", "neutral", "venue", "tied")
     _refuse(idle + [name for name, given in for_games.items() if given], "rankings")
     return PlackettLuce(reading)
+
+
+def _without_stray_text(attributes: pd.DataFrame) -> pd.DataFrame:
+    """Such a cell becomes a missing attribute, which the model warns of."""
+    table = attributes.copy()
+    for name in table:
+        if (is_stray := stray_text(table, name)) is not None and is_stray.any():
+            table[name] = cells.read_numbers(table[[name]].mask(is_stray[:, None]), name)
+    return table
 
 
 def _refuse(idle: list[str], other: str) -> None:

@@ -13,6 +13,8 @@ from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.layouts.long_rankings import usual_columns
 from augment_pc.terms.abilities import PartOfAbility
 from augment_pc.terms.formulas.coding import Coding, Scope
 from augment_pc.terms.formulas.parts import codes_of, explained, variables
@@ -112,21 +114,33 @@ def _positions(labels: pd.Index, names: pd.Index) -> Array:
 
 
 def _by_name(table: pd.DataFrame, competitors: pd.Index) -> pd.DataFrame:
-    """Indexed by its own index or by the column that names the most competitors."""
-
-    def matches(labels: pd.Index) -> int:
-        return int((_positions(labels.unique(), competitors) >= 0).sum())
-
-    columns = {column: matches(pd.Index(table[column].astype(object))) for column in table.columns}
-    best: Hashable = max(columns, key=columns.__getitem__, default=None)
-    own, is_default = matches(table.index), table.index.equals(pd.RangeIndex(len(table)))
-    if columns.get(best, 0) > own or (is_default and columns.get(best) == own):
-        table = table.set_index(best)
-    if not matches(table.index):
+    """Indexed by the competitors' names, which are in its own index or in one of its columns."""
+    options: dict[Hashable, pd.Index] = {None: table.index}
+    options |= {column: pd.Index(table[column].astype(object)) for column in table.columns}
+    found = {key: _positions(labels.unique(), competitors) >= 0 for key, labels in options.items()}
+    if not (most := max(one.sum() for one in found.values())):
         raise DataError(
             f"The attributes name none of the competitors, such as {quoted(competitors[0])}. "
             "Index the table by name, or give it a column of names."
         )
+    # Small whole numbers, such as ranks or what is left of an index, can pass for ids.
+    header = Header(table.columns)
+    headed = [*usual_columns(header, "competitor"), *header.named(["id", "club"])]
+    said = [None] if table.index.name is not None else []
+    fitting = [key for key in [*said, *headed] if found[key].sum() > most / 2][:1]
+    if not fitting:
+        fitting = [key for key in options if found[key].sum() == most]
+        if fitting[1:] and table.index.equals(pd.RangeIndex(len(table))):
+            fitting = [key for key in fitting if key is not None]
+        fitting = [key for key in fitting if options[key].is_unique] or fitting[:1]
+    if len({tuple(map(str, options[key])) for key in fitting}) > 1:
+        places = listing(["the index" if key is None else quoted(key) for key in fitting])
+        raise DataError(
+            f"Cannot tell which of {places} holds the attributes' competitors, as each would fit. "
+            "Head that column 'competitor', or give the index that name."
+        )
+    if columns := [key for key in fitting if key is not None]:
+        table = table.set_index(columns[0])
     if not table.index.is_unique:
         twice = quoted(table.index[table.index.duplicated()][0])
         raise DataError(f"The attributes list {twice} twice. Keep one row for each competitor.")

@@ -155,3 +155,43 @@ def test_flatlizards_runs_with_its_missing_attributes(from_r):
     with quiet():
         effects = model.fit(apc.Phantom()).effects
     assert np.sign(effects).tolist() == [-1, 1, -1, 1]  # as in Whiting and others (2006)
+
+
+IDS = season(size=4, games=200).replace({f"T00{at}": at + 1 for at in range(4)}).infer_objects()
+SIZES = pd.DataFrame({"team": [1, 2, 3, 4], "size": [2.5, 0.5, 3.5, 1.5]})
+
+
+def effect_of_size(table):
+    result = simulated(IDS, attributes=table, ability="size", residual=False).fit()
+    return result.effects.item()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        SIZES.set_axis([4, 1, 3, 2]),
+        SIZES.assign(rank=[2, 4, 1, 3])[["rank", "team", "size"]],
+        SIZES.assign(seed=[2, 4, 1, 3]).set_index("team").rename_axis("side"),
+    ],
+    ids=["a leftover index", "ranks first", "a named index"],
+)
+def test_small_ids_are_found_in_the_column_that_names_them(table):
+    size = SIZES.set_index("team")["size"]
+    gaps = size[IDS["home"]].to_numpy() - size[IDS["away"]].to_numpy()
+    close(effect_of_size(table), sm.GLM(IDS["outcome"], gaps, sm.families.Binomial()).fit().params)
+
+
+def test_two_columns_that_could_be_the_ids_are_refused():
+    with pytest.raises(apc.DataError, match="which of 'side' and 'seed'"):
+        effect_of_size(SIZES.rename(columns={"team": "side"}).assign(seed=[2, 4, 1, 3]))
+
+
+def test_a_question_mark_among_a_few_numbers_is_refused_or_skipped(run, tmp_path):
+    IDS[["home", "away", "outcome"]].to_csv(tmp_path / "games.csv", index=False)
+    outputs = {}
+    for cell in ("?", ""):
+        (tmp_path / "teams.csv").write_text(f"team,size\n1,2.5\n2,{cell}\n3,3.5\n4,1.5\n")
+        words = "fit", tmp_path / "games.csv", "--attributes", tmp_path / "teams.csv", "--rho", 2
+        outputs[cell] = run(*words), run(*words, "--skip-bad")
+    assert "'?' is text in a column of numbers" in outputs["?"][0][2]
+    assert outputs["?"][1] == outputs[""][0]

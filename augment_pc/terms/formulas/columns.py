@@ -6,9 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
+
+#: What people type for a number that they lack, without its punctuation.
+_NO_VALUE = ("", "na", "nan", "null", "none", "unknown", "missing", "tbd")
 
 
 def for_patsy(frame: pd.DataFrame, names: Collection[Hashable]) -> pd.DataFrame:
@@ -78,16 +83,30 @@ def in_order(values: Any, index: pd.Index, code: str) -> Any:
     return values.loc[index]
 
 
+def stray_text(frame: pd.DataFrame, name: Hashable) -> Array | None:
+    """Where a column of numbers holds text, which would turn it into a category. Else None.
+
+    Among a few values, only a mark such as '?' or 'n/a' is a stray: '1', '2' and 'F' are levels.
+    """
+    if frame[name].dtype.kind != "O" or isinstance(frame[name].dtype, pd.CategoricalDtype):
+        return None
+    codes, labels = cells.factorize(frame, name)
+    words = [str(label).strip().lower() for label in labels]
+    parsed = [cells.parse_number(word, ".") for word in words]
+    odd = np.array([number is None or number != number for number in parsed], bool)
+    is_mark = np.array([header_key(word) in _NO_VALUE for word in words], bool)
+    only_marks = odd.any() and not odd.all() and is_mark[odd].all()
+    return (
+        odd[codes] & (codes >= 0) if only_marks or (len(words) > 5 and odd.mean() < 0.25) else None
+    )
+
+
 def check_text(frame: pd.DataFrame) -> None:
-    """Refuse a column of numbers that a few stray cells would turn into a category."""
-    for name, values in frame.items():
-        if values.dtype.kind == "O" and not isinstance(values.dtype, pd.CategoricalDtype):
-            codes, labels = cells.factorize(frame, name)
-            parsed = [cells.parse_number(str(label).strip().lower(), ".") for label in labels]
-            odd = np.array([number is None or number != number for number in parsed])
-            if len(labels) > 5 and odd.mean() < 0.25:
-                problem = (
-                    "is text in a column of numbers. Correct it, or if the column holds levels "
-                    "put it in C()."
-                )
-                raise cells.bad_cell(frame, name, odd[codes] | (not odd.any()), problem)
+    """Refuse a column of numbers that is held as text, or has `stray_text`."""
+    for name in frame:
+        if (is_stray := stray_text(frame, name)) is not None:
+            problem = (
+                "is text in a column of numbers. Correct it, or if the column holds levels put it "
+                "in C()."
+            )
+            raise cells.bad_cell(frame, name, is_stray | (not is_stray.any()), problem)
