@@ -94,7 +94,7 @@ class Covariates:
         """The columns of a frame that has one row a game."""
         if not frame.shape[1]:
             return cls()
-        code, head = _distinct_rows(frame.to_numpy())
+        code, head = distinct_rows(frame.to_numpy())
         return cls(list(frame.columns), frame.to_numpy(float)[head], code)
 
     def with_term(self, labels: pd.Index, sparse: Sparse, offset: Array) -> "Covariates":
@@ -104,7 +104,7 @@ class Covariates:
             sparse = scipy.sparse.hstack([self.sparse[own], sparse], format="csr")
         if self.offset is not None:
             offset = offset + self.offset[own]
-        code, head = _distinct_rows(own, *padded(sparse), offset)
+        code, head = distinct_rows(own, *padded(sparse), offset)
         named = self.labels | ({str(labels.name): labels} if len(labels) else {})
         offsets = offset[head] if offset.any() else None
         return Covariates(self.names, self.values[own[head]], code, named, sparse[head], offsets)
@@ -137,7 +137,7 @@ class Pairs:
         self._kind, self._kinds = self._covariates.code, len(self._covariates.values)
         if games.partners is not None and games.shares is not None:
             code = np.broadcast_to(self._kind, len(games))
-            self._kind, head = _distinct_rows(code, games.partners, games.shares)
+            self._kind, head = distinct_rows(code, games.partners, games.shares)
             self._kinds = len(head)
         if self._key_span >= 2**63:
             raise TooLargeError("There are too many competitors and distinct covariates to number.")
@@ -269,7 +269,7 @@ def _typical_changes(columns: Array, weights: Array) -> Array:
     return np.where(is_indicator, np.where(largest > 0, largest, 1), 2 * spread)
 
 
-def _distinct_rows(*parts: Array) -> tuple[Array, Array]:
+def distinct_rows(*parts: Array) -> tuple[Array, Array]:
     """A number for each distinct row of some arrays side by side, and one place where each is."""
     frame = pd.DataFrame(np.column_stack(parts))
     code = frame.groupby(list(frame.columns)).ngroup().to_numpy()

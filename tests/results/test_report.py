@@ -9,7 +9,7 @@ import subprocess
 
 import pandas as pd
 import pytest
-from helpers import hockey, orderings, quiet, season, simulated
+from helpers import hockey, model, orderings, quiet, season, simulated
 
 import augment_pc as apc
 
@@ -163,3 +163,30 @@ def test_it_fits_a_phone_and_a_few_sheets_of_paper(size, odd_page, tmp_path):
         tmp_path, f"--print-to-pdf={tmp_path / 'page.pdf'}", (tmp_path / "page.html").as_uri()
     )
     assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "page.pdf").read_bytes())) <= 6
+
+
+def test_an_even_record_is_no_surprise_whoever_is_listed_first():
+    games = apc.WinTable.from_games(
+        pd.DataFrame({"winner": list("AB") * 20, "loser": list("BA") * 20})
+    )
+    sizes = pd.DataFrame({"size": [1, 2]}, list("AB"))
+    for one in (
+        apc.PlackettLuce.from_orderings([["A", "B"], ["B", "A"]] * 20),
+        apc.PairedComparison(games, attributes=sizes),
+    ):
+        assert "No result went against the fit" in one.report(apc.Phantom(1)).as_html()
+
+
+def test_the_methods_say_what_was_done():
+    def methods(one):
+        return one.report(apc.Phantom(1)).methods
+
+    lists, games = [["a", "b"], ["b", "c"], ["c", "a"]], "A-B 3-2-2, B-C 2-2-1"
+    assert "weighted" not in methods(apc.PlackettLuce.from_orderings(lists))
+    assert "weighted" in methods(apc.PlackettLuce.from_orderings(lists, weights=[1, 2, 1]))
+    assert "finish behind all" in methods(apc.PlackettLuce.from_orderings(lists, top_k=True))
+    assert "We left out 3 ties." in methods(model(games, ties="drop"))
+    assert "added 2 each of a win" in methods(model(games, ties="davidson", pseudo_ties=2))
+    text = methods(model(games, attributes=pd.DataFrame({"size": [1, 2, 4]}, list("ABC"))))
+    assert "estimate exists" in text
+    assert "attributes predict, plus a residual" in text

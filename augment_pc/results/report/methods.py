@@ -9,9 +9,12 @@ from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.games import TIE, Games
 from augment_pc.data.pairs import ABILITIES, EFFECTS, HOME_ADVANTAGE
+from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import listing, quoted
 from augment_pc.inference.tuning.cuts import half_life
 from augment_pc.inference.tuning.posterior import PRIOR_SCALE
+from augment_pc.likelihoods.davidson import Davidson
+from augment_pc.likelihoods.likelihood import LOG_TIE
 from augment_pc.results.calendar import Calendar
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.report.findings import Findings
@@ -25,13 +28,17 @@ PAPER = (
 def paragraph(findings: Findings) -> str:
     """The data, the model, the regularizer, its tuning and the intervals, in sentences."""
     fit, estimates = findings.fitted, findings.estimates
-    exists = "exists" if findings.diagnosis.mle_exists else "does not exist"
+    has_estimate, alone = findings.diagnosis.mle_exists, ""
+    if findings.likelihood.loadings is not None and fit.estimate.objective.penalty.size:
+        # Beside free abilities, attributes are always aliased. That says nothing of the games.
+        has_estimate, alone = len(findings.diagnosis.strong_components) == 1, " and no attributes"
+    exists = "exists" if has_estimate else "does not exist"
     software = f"augment_pc {version('augment_pc')}"
     if fit.engine == "statsmodels":
         software += f" and statsmodels {version('statsmodels')}"
     sentences = [
         *_model(findings),
-        f"With constant abilities, the ordinary maximum likelihood estimate {exists}.",
+        f"With constant abilities{alone}, the ordinary maximum likelihood estimate {exists}.",
         _drift(fit, fit.calendar) if fit.calendar else _regularizer(fit.regularizers.abilities),
         *(
             f"The term {quoted(term)} had a regularizer of its own ({one.label})."
@@ -64,7 +71,7 @@ def _model(findings: Findings) -> list[str]:
     effects = [
         "a home advantage" if name == HOME_ADVANTAGE else f"the term {quoted(name)}"
         for name in likelihood.names
-        if not name.startswith("log_tie")
+        if not name.startswith(LOG_TIE)
     ]
     form = f", with the {likelihood.link.name} link" if likelihood.link.name != "logit" else ""
     sentences = [f"We fitted a {likelihood.title} model to {likelihood.describe()}{form}."]
@@ -72,12 +79,24 @@ def _model(findings: Findings) -> list[str]:
         is_free = EFFECTS not in findings.fitted.regularizers.by_term
         free = ", which we did not penalize" if is_free else ""
         sentences.append(f"The model included {listing(effects, 12)}{free}.")
-    if results.weight is not None:
+    if likelihood.loadings is not None:
+        rest = "plus a residual" if findings.fitted.estimate.objective.penalty.size else "alone"
+        sentences.append(f"Each ability was the part that its attributes predict, {rest}.")
+    if results.weight is not None and (results.weight != 1).any():
         sentences.append(f"The {likelihood.unit}s were weighted.")
-    if likelihood.has_ties:
+    if isinstance(results, Rankings) and (results.placed < results.lengths).any():
+        sentences.append("Those with no position were taken to finish behind all who had one.")
+    if any(name.startswith(LOG_TIE) for name in likelihood.names):
         sentences.append("Ties had a probability of their own.")
     elif isinstance(results, Games) and (results.outcome == TIE).any():
         sentences.append("A tie counted as half a win for each side.")
+    if isinstance(likelihood, Davidson) and (added := likelihood.pseudo_ties):
+        sentences.append(
+            f"To steady it, we added {added:g} each of a win, a loss and a tie between equals."
+        )
+    sentences += [
+        f"We l{note[1:]}" for note in findings.reading.notes if note.startswith("Left out")
+    ]
     return sentences
 
 

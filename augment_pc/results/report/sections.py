@@ -11,7 +11,7 @@ from augment_pc.reading.example import example
 from augment_pc.reading.formats.source import source_of
 from augment_pc.results.report import cells, methods
 from augment_pc.results.report.findings import Findings
-from augment_pc.results.report.surprises import surprises
+from augment_pc.results.report.surprises import count_pairings, surprises
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -170,7 +170,7 @@ def _surprises(findings: Findings) -> list[str]:
     table = surprises(estimate, findings.reading.origin.frame)
     if not len(table):
         return [markup.paragraphs(["No result went against the fit."])]
-    pairings = int(estimate.likelihood.duels().outcomes.any(axis=0).sum())
+    pairings = count_pairings(estimate)
     note = (
         "The chance is that of a record at least so good, under a fit that includes it. Of "
         f"{counted(pairings, 'pairing')}, some are bound to be unlikely; but a swapped score or a "

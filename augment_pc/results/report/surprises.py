@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.data.games import LOSS, WIN
+from augment_pc.data.games import LOSS, REVERSED, WIN
 from augment_pc.data.names import owners
+from augment_pc.data.pairs import distinct_rows
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.links import Array
@@ -16,15 +17,12 @@ from augment_pc.reading.columns.dates import find_time, times_as_written
 def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) -> pd.DataFrame:
     """The pairings in which one side's record was least likely to be so good, by a binomial tail.
 
-    A pairing is a row of the design, so that one upset among many games is no surprise. A tie is
-    half a win.
+    A pairing is all games of two sides at one gap, so that one upset among many games is no
+    surprise. A tie is half a win.
     """
-    likelihood, x = estimate.likelihood, estimate.x
-    (first, second, (wins, losses, ties)), names = (
-        likelihood.duels(),
-        owners(likelihood.competitors),
-    )
-    win, _, tie = likelihood.probabilities(x, likelihood.gaps(x))
+    likelihood, names = estimate.likelihood, owners(estimate.likelihood.competitors)
+    first, second, gaps, (wins, losses, ties), pairing = _pairings(estimate)
+    win, _, tie = likelihood.probabilities(estimate.x, gaps)
     games, share = wins + losses + ties, win + tie / 2
     is_first = wins + ties / 2 >= games * share  # whether it was the first side that did well
     wins, losses = np.where(is_first, [wins, losses], [losses, wins])
@@ -46,14 +44,36 @@ def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) ->
         }
     )
     if isinstance(likelihood, Paired) and frame is not None:
-        table["first_seen"] = _first_seen(likelihood, rows, is_first, frame)
+        table["first_seen"] = _first_seen(likelihood, pairing, rows, is_first, frame)
     return table
 
 
-def _first_seen(likelihood: Paired, rows: Array, is_first: Array, frame: pd.DataFrame) -> list[str]:
+def count_pairings(estimate: Estimate) -> int:
+    """How many pairings there are."""
+    return int(_pairings(estimate)[3].any(axis=0).sum())
+
+
+def _pairings(estimate: Estimate) -> tuple[Array, Array, Array, Array, Array]:
+    """Their two sides, gaps and outcomes, the lower number first; and each matrix row's pairing."""
+    first, second, outcomes = estimate.likelihood.duels()
+    is_turned, gaps = first > second, estimate.likelihood.gaps(estimate.x)
+    gaps, outcomes = (
+        np.where(is_turned, -gaps, gaps),
+        np.where(is_turned, outcomes[REVERSED], outcomes),
+    )
+    first, second = np.minimum(first, second), np.maximum(first, second)
+    pairing, head = distinct_rows(first, second, gaps.round(9) + 0.0)
+    totals = np.array([np.bincount(pairing, own) for own in outcomes])
+    return first[head], second[head], gaps[head], totals, pairing
+
+
+def _first_seen(
+    likelihood: Paired, pairing: Array, rows: Array, is_first: Array, frame: pd.DataFrame
+) -> list[str]:
     """For each pairing, the date or the line of the first game that its surprise did not lose."""
-    outcome, row = np.divmod(likelihood.pairs.slots(), len(is_first))
-    is_held = outcome != np.where(is_first[row], LOSS, WIN)
+    outcome, row = np.divmod(likelihood.pairs.slots(), len(pairing))
+    is_turned, row = (likelihood.pairs.first > likelihood.pairs.second)[row], pairing[row]
+    is_held = outcome != np.where(is_first[row] != is_turned, LOSS, WIN)
     positions = [likelihood.results.rows()[np.argmax((row == one) & is_held)] for one in rows]
     time = find_time(frame)
     if time is None or times_as_written(frame, time).iloc[positions].isna().any():
