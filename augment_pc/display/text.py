@@ -22,7 +22,7 @@ def plain(value: object) -> str:
 
 def latex(value: object) -> str:
     """The value as text that LaTeX prints and does not run."""
-    return plain(value).translate(_LATEX)
+    return re.sub(r"([-'`,!?])(?=\1|`)", r"\1{}", plain(value).translate(_LATEX))  # no ligature
 
 
 def shorten(value: object, width: int) -> str:

@@ -49,7 +49,11 @@ class Checks:
 
     @property
     def aic(self) -> float:
-        """With `effective_parameters`, and as in statsmodels with the binomial coefficients."""
+        """2 × `effective_parameters`, less twice the log-likelihood that statsmodels would give.
+
+        That includes the binomial coefficient of each row of counts, which `llf` leaves out. So it
+        is 2k - 2 × `llf` only where each row is one decisive game. Differences are the same.
+        """
         estimate = self.fitted.estimate
         llf = estimate.likelihood.llf(estimate.x) + self._rows.log_coefficients
         return 2 * self.effective_parameters - 2 * llf

@@ -102,7 +102,11 @@ class Result(Estimates, Parameters, Checks):
 
     @property
     def llf(self) -> float:
-        """The log-likelihood of the real games alone, with no binomial coefficients."""
+        """The log-likelihood of the real games alone.
+
+        It has no binomial coefficients, so it is the same however games are grouped into rows.
+        `aic` includes them, as statsmodels does.
+        """
         return self.fitted.estimate.likelihood.llf(self.fitted.estimate.x)
 
     @property

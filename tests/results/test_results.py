@@ -169,3 +169,10 @@ def test_results_pickle_and_cannot_be_changed_from_outside():
     again = pickle.loads(pickle.dumps(result))
     pd.testing.assert_frame_equal(again.leaderboard(), before)
     close(again.glm.params, result.glm.params)
+
+
+def test_latex_joins_no_marks_of_a_name():
+    table = apc.WinTable.from_matrix([[0, 2], [1, 0]], competitors=["a--b", "c''d"])
+    text = apc.PairedComparison(table).fit().summary().as_latex()
+    assert "a-{}-b" in text
+    assert "c'{}'d" in text
