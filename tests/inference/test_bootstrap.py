@@ -145,3 +145,14 @@ def test_where_it_misleads_it_names_the_posterior(case):
         one, regularizer = apc.PairedComparison(apc.WinTable.from_games(games)), apc.Phantom()
     with pytest.warns(apc.AugmentWarning, match=r"Use posterior\(\)"):
         one.bootstrap(regularizer, replicates=4)
+
+
+@pytest.mark.parametrize(
+    "regularizer", [apc.Phantom(2), apc.PseudoGames(0.2), apc.Ridge(0.5)], ids=repr
+)
+def test_a_long_perfect_record_is_not_taken_for_certain(regularizer):
+    others = ", ".join(f"M{at}-Base {200 + 20 * at}-{300 - 20 * at}" for at in range(8))
+    arena = model(f"Broken-Base 0-500, {others}")
+    wald = arena.fit(regularizer).ability_se
+    errors = arena.bootstrap(regularizer, replicates=400).leaderboard()["se"]
+    assert 0.85 < errors["Broken"] / wald["Broken"] < 1.3

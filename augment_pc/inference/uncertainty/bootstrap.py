@@ -20,12 +20,16 @@ from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.inference.uncertainty.resampling import METHODS, Resampler
 from augment_pc.inference.uncertainty.sampler import MAX_DENSE
 from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.numerics.columns import placed, scaled_rows
+from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
 
 #: A regularizer is light below a phantom of this weight.
 _LIGHT = 0.5
 #: Data are thin while the average competitor has fewer results than this.
 _THIN = 15
+#: An upset is rare below this chance.
+_RARE = 0.1
 
 
 class Replicates(NamedTuple):
@@ -78,7 +82,31 @@ def bootstrap(
             raise ConvergenceError(f"{report}, which leaves no interval. {example}")
         warn(f"{report} and are left out, so the intervals may be too narrow. {example}")
     draws = np.array([outcomes[number] for number in numbers])
+    if method == "bayesian":
+        draws[:, :-1] += _unseen_upsets(estimate, len(draws), np.random.default_rng(entropy))
     return Replicates(numbers, draws[:, :-1], draws[:, -1], failed)
+
+
+def _unseen_upsets(estimate: Estimate, count: int, rng: np.random.Generator) -> Array | float:
+    """Noise for each replicate, which stands for the upsets that reweighting cannot make.
+
+    Where one group always beat another by far, the games' scores are all but 0 under any weights,
+    though the gap is barely known. Those rows get normal scores of their expected variance.
+    """
+    likelihood, x = estimate.likelihood, estimate.x
+    curvature, beat = estimate.objective(x).curvature, likelihood.beat()
+    if curvature.some_pairs is not None:  # such as one competitor's abilities over time
+        links = curvature.some_pairs.graph.between(curvature.some_pairs.weights)
+        beat = beat + links + links.T
+    group, (first, second, _) = label_groups(beat, "strong")[1], likelihood.duels()
+    is_far = likelihood.link.cdf(-np.abs(likelihood.gaps(x))) < _RARE
+    rows = np.flatnonzero((group[first] != group[second]) & is_far)
+    if not (len(rows) and estimate.objective.penalty.size):
+        return 0.0
+    roots = np.sqrt(np.maximum(curvature.weights[rows], 0))
+    scores = placed(scaled_rows(roots, likelihood.matrix.csr[rows]), 0, len(x))
+    solver, draws = Solver(), (rng.standard_normal(len(rows)) for _ in range(count))
+    return np.array([solver.solve(curvature, draw @ scores, 1e-4) for draw in draws])
 
 
 def _run(resampler: Resampler, replicates: int, n_jobs: int | None) -> list[Array | str]:
