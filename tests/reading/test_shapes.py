@@ -89,6 +89,7 @@ SHAPES = {
     .to_json(orient="records")
     .replace('"x"', r'"\ud800"'),
     "places by column": "voter,1st,2nd,3rd\n1,A,B,C\n2,A,B,\n",
+    "numbered scores": "first,second,score1,score2\nA,B,3,1\nB,A,0,2\nA,C,2,1\nC,B,0,1\n",
     # These need a word.
     "no header, with scores": "2031-01-01,A,B,3,1\n2031-01-02,B,A,0,2\n"
     "2031-01-03,A,C,2,1\n2031-01-04,C,B,0,1\n",

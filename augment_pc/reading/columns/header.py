@@ -101,6 +101,8 @@ class Header:
         if words is None:
             return _ORDINALS
         # score1 and score2 follow the order of the sides, unless the sides are themselves numbered.
+        if {*words} == {"first", "second"}:
+            return [words, ("1", "2") if words[0] == "first" else ("2", "1")]
         numbered = words in _ORDINALS or words[::-1] in _ORDINALS
         return [words] if numbered else [words, *_ORDINALS]
 
