@@ -152,6 +152,15 @@ def test_a_rematch_is_not_a_duplicate():
     assert apc.WinTable.from_games(club, outcome="outcome").n_games == 200
 
 
+@pytest.mark.parametrize("size", [8, 400])
+def test_doubleheaders_in_a_log_that_lists_each_game_once_are_kept(size):
+    games = season(4, size).assign(date=pd.date_range("2031-01-01", periods=size))
+    both = log_of(games)
+    is_doubleheader = both["date"].isin(games["date"][::30])
+    log = both[(both["venue"] == "Home") | is_doubleheader]
+    assert apc.WinTable.from_games(log).n_games == len(log) > size
+
+
 def test_a_game_that_is_listed_twice_under_one_id_is_named():
     games = season(4, 40)[["home", "away", "outcome"]].assign(game_id=range(40))
     text = pd.concat([games, games[:1]]).to_csv(index=False)

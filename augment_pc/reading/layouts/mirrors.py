@@ -62,13 +62,13 @@ def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable
         lookup = np.append(np.arange(len(log.names)), -1).astype(log.second.dtype)
         lookup[list(spelt)] = list(spelt.values())
         match = _Match(log._replace(second=lookup[log.second]), when)
-        is_telling = column is not None and (column == numbered or bool(log.venue.any()))
         if column is None or not is_own_log:
             holds = match.share >= 0.95 and match.pairs >= 4
-        else:
-            holds = match.is_consistent and (
-                is_telling or match.pairs >= (2 if match.share > 0.6 else 10)
-            )
+        elif column == numbered:
+            holds = match.is_consistent
+        else:  # a few mirror images on one date are doubleheaders, in a log that lists games once
+            is_most = match.share > 0.6 and (match.pairs >= 2 or bool(log.venue.any()))
+            holds = match.is_consistent and (is_most or (match.share > 0.2 and match.pairs >= 10))
         if (holds and match.pairs) or game is not None:
             notes = _notes(frame, log.names, match, spelt, column)
             if column is None and keys:
