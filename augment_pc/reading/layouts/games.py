@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import AWAY, REVERSED, TIE, Games
+from augment_pc.data.games import AWAY, NEUTRAL, REVERSED, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
@@ -167,9 +167,10 @@ class GameLayout(Layout):
         outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
         played = outcome != UNPLAYED
         home = self.at_home(frame, played)
-        second, is_copy, notes = self._once_each(
+        second, is_neutral, is_copy, notes = self._once_each(
             frame, Sides(names, first, second), RowResults(outcome, tallies), home
         )
+        home[is_neutral] = NEUTRAL
         played &= ~is_copy
         if self.game is not None:
             problem = "is not on exactly two rows, one for each side. Correct it"
@@ -246,7 +247,8 @@ class GameLayout(Layout):
         self, frame: pd.DataFrame, sides: Sides, results: RowResults, home: Array
     ) -> Mirrors:
         """The rows that only repeat a game from its other side."""
-        as_it_is = Mirrors(sides.second, np.zeros(len(frame), bool), [])
+        no_row = np.zeros(len(frame), bool)
+        as_it_is = Mirrors(sides.second, no_row, no_row, [])
         marks, has_venues = self.marks, self.venue is not None
         says_away = has_venues and not marks.is_visitor_first and bool((home == AWAY).any())
         is_own_log = marks.is_own_log or says_away

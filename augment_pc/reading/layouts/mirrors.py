@@ -31,9 +31,13 @@ class Log(NamedTuple):
 
 
 class Mirrors(NamedTuple):
-    """The second sides in the first's spelling, and the rows that repeat others."""
+    """The second sides in the first's spelling, and the rows that repeat others.
+
+    `is_neutral` marks the games whose two rows disagree on who was at home.
+    """
 
     second: Array
+    is_neutral: Array
     is_copy: Array
     notes: list[str]
 
@@ -61,7 +65,11 @@ def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable
         spelt = _second_spellings(log, when) if column is not None and is_own_log else {}
         lookup = np.append(np.arange(len(log.names)), -1).astype(log.second.dtype)
         lookup[list(spelt)] = list(spelt.values())
-        match = _Match(log._replace(second=lookup[log.second]), when)
+        own = log._replace(second=lookup[log.second])
+        is_neutral = np.zeros(len(frame), bool)
+        if column is not None and column == numbered and log.venue.any():
+            is_neutral = _has_two_venues(own, when)
+        match = _Match(own._replace(venue=log.venue * ~is_neutral), when)
         if column is None or not is_own_log:
             holds = match.share >= 0.95 and match.pairs >= 4
         elif column == numbered:
@@ -73,8 +81,18 @@ def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable
             notes = _notes(frame, log.names, match, spelt, column)
             if column is None and keys:
                 notes[0] += f" They differ in {quoted(keys[-1])}."
-            return Mirrors(lookup[log.second], match.is_copy, notes)
+            if odd := cells.describe_rows(frame, {"whose other row has another venue": is_neutral}):
+                notes.append(f"Took as at a neutral venue {odd[0]}.")
+            return Mirrors(own.second, is_neutral, match.is_copy, notes)
     return None
+
+
+def _has_two_venues(log: Log, game: Array) -> Array:
+    """The rows of games that are listed by both sides, at venues that do not mirror each other."""
+    meeting = _groups(game, np.minimum(log.first, log.second), np.maximum(log.first, log.second))
+    own, other = _counts(meeting, log.first > log.second)
+    is_odd = np.bincount(meeting, log.venue)[meeting] != 0
+    return (game >= 0) & (own == 1) & (other == 1) & is_odd
 
 
 def doubt_of_doubles(log: Log, is_own_log: bool) -> list[str]:
