@@ -171,7 +171,7 @@ class Reader:
 
     def prepared(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows to keep, with each column under a name of its own."""
-        return self._kept(levers.with_distinct_columns(frame))
+        return self._kept(levers.without_headings(levers.with_distinct_columns(frame)))
 
     def typed_frame(self, source: File, names: Sequence[Hashable] | None) -> pd.DataFrame:
         """The file's cells, with tidy `names` and with numbers."""

@@ -31,6 +31,26 @@ def with_distinct_columns(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(names, axis=1)
 
 
+def without_headings(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows in which one text, such as a month, fills each of four or more columns."""
+    if frame.shape[1] < 4 or any(kind.kind != "O" for kind in frame.dtypes):
+        return frame
+    columns = sorted((one for _, one in frame.items()), key=lambda one: one.dtype != "category")
+    try:
+        texts = {text for text in columns[0].dropna().unique() if re.search(r"[^\W\d]", str(text))}
+        rows = np.arange(len(frame))
+        for values in columns[1:]:
+            rows = rows[values.iloc[rows].isin(texts).to_numpy()] if texts else rows[:0]
+    except TypeError:  # lists
+        return frame
+    cells_of = frame.iloc[rows].to_numpy(object)
+    if not len(rows := rows[(cells_of == cells_of[:, :1]).all(axis=1)]):
+        return frame
+    is_heading = np.isin(np.arange(len(frame)), rows)
+    mention(f"Passed over {cells.describe_rows(frame, {'of headings': is_heading})[0]}.")
+    return frame[~is_heading]
+
+
 def without_markers(frame: pd.DataFrame, missing: Missing) -> pd.DataFrame:
     """With an empty cell for each of these markers."""
     if markers := [str(marker) for marker in _listed(missing)]:
