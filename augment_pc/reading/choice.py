@@ -74,7 +74,16 @@ def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
         is_known = any(layout.recognizes(header) for layout in layouts)
         if is_known and (at <= top or not is_data(rows[at], rows[at + 1 :])):
             return at
-    return None
+    return 0 if _names_its_columns(rows) else None
+
+
+def _names_its_columns(rows: Rows) -> bool:
+    """Whether one column alone repeats two of the first row's cells, as Win holds Aff and Neg."""
+    top = [fold(cell) for cell in rows[0]] if rows else []
+    words = {cell for cell in top if cell[:1].isalpha()}
+    found = {(at, fold(cell)) for row in rows[1:] for at, cell in enumerate(row[:100])}
+    echoes = [(at, word) for at, word in found if word in words]
+    return len(echoes) == 2 and echoes[0][0] == echoes[1][0] and len(words) == len(top)
 
 
 def _is_count(cell: str) -> bool:

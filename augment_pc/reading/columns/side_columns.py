@@ -1,8 +1,9 @@
 """Two sides are two columns that share their values, or that can be made from other columns."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 import pandas as pd
@@ -11,67 +12,93 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header, Marks, tokens
 from augment_pc.reading.columns.labels import SCORE
 from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.sample import Sample
 
-_NOUNS = {
+#: The words for a competitor in a header.
+NOUNS = {
     *("team", "player", "model", "competitor", "item", "club", "fighter", "option", "name"),
     *("candidate", "condition", "generator", "system", "method", "stimulus", "image", "script"),
 }
+
 #: Those of others who come in pairs.
-_BYSTANDERS = {
+BYSTANDERS = {
     *("umpire", "referee", "judge", "manager", "coach", "captain", "pitcher", "country", "city"),
     *("conference", "conf", "division", "hand", "stance", "formation", "color", "colour", "qb"),
 }
+_ID_WORDS = {*NOUNS, "id", "chosen", "selected", "preferred"}
+_FIGURES = re.compile(r"[-\d/: .]{8,}")
 _VERSUS = re.compile(r"(.+?) (?:vs\.?|v\.?|@|versus) (.+)", re.IGNORECASE)
 
 
-def find_sides(frame: pd.DataFrame, header: Header) -> Pair | None:
+def find_sides(frame: pd.DataFrame) -> Pair | None:
     """The likeliest pair, first side first. A column like 'Ana vs. Bo' is split in the frame."""
-    rows = cells.sample(frame).iloc[:, :200].reset_index(drop=True)
-    texts = {column: cells.as_text(values) for column, values in rows.items()}
-    texts = {column: one for column, one in texts.items() if len(one) > len(rows) / 2}
-    is_number = {column: cells.is_numbers(one[:50]) for column, one in texts.items()}
-    usual, merits = header.sides() + header.winners(), {}
-    for two in combinations(texts, 2):
-        if is_number[two[0]] != is_number[two[1]]:
+    sample, header = Sample(frame, frame.columns, 1000), Header(frame.columns)
+    counts = {column: Counter(sample.filled(column)) for column in sample.words}
+    counts = {one: own for one, own in counts.items() if own.total() > len(sample.at) / 2}
+    texts = [one for one in counts if one not in sample.numbers]
+    usual, merits = header.sides() + header.winners() + _named_by_a_column(counts), {}
+    ids = [one for one in counts if one in sample.numbers]
+    if frame.shape[1] > 2:  # nothing but a header can tell ids from other numbers
+        ids = [one for one in ids if one in chain(*usual) or _ID_WORDS & {*tokens(one)}]
+    for two in chain(combinations(texts, 2), combinations(ids, 2)):
+        shared = _shared(counts[two[0]], counts[two[1]])
+        words = {*tokens(two[0]), *tokens(two[1])}
+        has_noun = bool(words & NOUNS) or two[0] in ids
+        if words & BYSTANDERS or not (shared > 0.3 or has_noun or {two, two[::-1]} & {*usual}):
             continue
         pair = two[::-1] if Marks.of(two[::-1]).is_usual and not Marks.of(two).is_usual else two
-        marks, words = Marks.of(pair), {*tokens(pair[0]), *tokens(pair[1])}
-        is_named = pair in usual or (marks.is_usual and bool(words & _NOUNS))
-        if is_number[pair[0]]:  # ids, which nothing but a header can tell from other numbers
-            is_id = words <= {*_NOUNS, "id", *marks[:2]} and is_named
-            if not (is_id or rows.shape[1] == 2):
-                continue
-        shared = _shared(texts[pair[0]], texts[pair[1]])
-        if not words & _BYSTANDERS and shared is not None and (is_named or shared > 0.3):
+        marks = Marks.of(pair)
+        is_named = pair in usual or (marks.is_usual and has_noun)
+        if two[0] in ids and not (frame.shape[1] == 2 or (is_named and _are_ids(marks))):
+            continue
+        if (is_named or shared > 0.3) and _may_be_sides(sample, pair):
             merits[pair] = (
                 shared > 0.3,
-                not is_number[pair[0]],
+                pair[0] in texts,
                 is_named,
                 marks.is_usual,
                 "id" not in words,
-                shared * min(len(texts[one]) * texts[one].nunique() for one in pair),
+                shared * min(counts[one].total() * len(counts[one]) for one in pair),
             )
     if merits:
         return max(merits, key=merits.__getitem__)
-    for column, one in texts.items():
-        if one.map(_VERSUS.fullmatch).notna().mean() > 0.95 and one.str.count(":").mean() < 0.1:
+    for column in texts:
+        words_in = pd.Series(sample.filled(column), dtype=object)
+        is_games = words_in.map(_VERSUS.fullmatch).notna().mean() > 0.95
+        if is_games and words_in.str.count(":").mean() < 0.1:
             return _split(frame, column)
     return None
 
 
-def _shared(one: pd.Series, other: pd.Series) -> float | None:
-    """The share of cells whose value is in both columns, unless they cannot be two sides."""
-    share = float(min(one.isin(other).mean(), other.isin(one).mean()))
-    both = one.index.intersection(other.index)
-    if not len(both) or (one[both] == other[both]).mean() > 0.1:
-        return None
-    labels = {cells.word(text) for text in [*one[:50], *other[:50]]}
+def _are_ids(marks: Marks) -> bool:
+    """Whether two headers say only whose ids they hold, unlike team_a_score and team_b_score."""
+    return all(word in _ID_WORDS or word.isdigit() for word in marks.stem)
+
+
+def _named_by_a_column(counts: dict[Hashable, Counter[str]]) -> list[Pair]:
+    """The pairs of columns whose headers are another's cells, as Aff and Neg are under Win."""
+    keys = Header(counts).keys
+    named = ([one for key, one in keys.items() if key in own] for own in counts.values())
+    return [(two[0], two[1]) for two in named if len(two) == 2 and not str(two[0]).isdigit()]
+
+
+def _shared(one: Counter[str], other: Counter[str]) -> float:
+    """The share of cells whose value is in both columns."""
+    both = one.keys() & other.keys()
+    return min(sum(own[word] for word in both) / own.total() for own in (one, other))
+
+
+def _may_be_sides(sample: Sample, pair: Pair) -> bool:
+    """Two sides differ in nearly every row, and are neither flags, scores nor dates in figures."""
+    one, other = (sample.words[column] for column in pair)
+    both = (one != "") & (other != "")
+    if not both.any() or (one == other)[both].mean() > 0.1:
+        return False
+    labels = {*one[both][:50], *other[both][:50]}
     if labels <= cells.TRUE | cells.FALSE | {"w", "l", "d", "win", "loss", "tie", "draw"}:
-        return None
-    is_figures = all(
-        SCORE.fullmatch(text) or re.fullmatch(r"[-\d/: .]{8,}", text) for text in labels
-    )
-    return None if is_figures and not cells.is_numbers(one[:50]) else share
+        return False
+    is_figures = all(SCORE.fullmatch(text) or _FIGURES.fullmatch(text) for text in labels)
+    return not is_figures or pair[0] in sample.numbers
 
 
 def halves_of(column: Hashable) -> Pair:

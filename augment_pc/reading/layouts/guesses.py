@@ -36,7 +36,7 @@ _CLOCK_OR_SEASON = re.compile(r"\d\d?:\d\d|\d{4}.+")
 def guess_games(frame: pd.DataFrame, header: Header, request: Request) -> list[GameLayout]:
     """The layouts that the cells suggest. Where they show two sides and no winner, it asks."""
     given, kind, result = said(frame, request)
-    if not frame.columns.is_unique or not (sides := given or find_sides(frame, header)):
+    if not frame.columns.is_unique or not (sides := given or find_sides(frame)):
         return []
     rows = cells.sample(frame, 300)
     if kind:

@@ -1,0 +1,65 @@
+"""A few rows of a frame, which are enough to judge what its columns hold."""
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+
+#: The most columns that are looked at.
+MOST_COLUMNS = 200
+#: How much of a cell is looked at, and how many filled cells of a mostly empty column.
+_MOST_LETTERS, _FEW = 300, 20
+
+
+class Sample:
+    """About `size` rows spread over the frame, and some that fill each mostly empty column.
+
+    `at` has their positions, and `words` each column's cells in one spelling, with "" for a blank.
+    """
+
+    def __init__(self, frame: pd.DataFrame, columns: Iterable[Hashable], size: int = 300) -> None:
+        repeated = set(frame.columns[frame.columns.duplicated()])
+        distinct = [one for one in dict.fromkeys(columns) if one not in repeated][:MOST_COLUMNS]
+        self.frame = frame[distinct]
+        self._take(np.arange(0, len(frame), 1 + len(frame) // size))
+        if len(self.at) < len(frame):
+            empty = [one for one, words in self.words.items() if (words != "").sum() < _FEW]
+            if filled := [at for one in empty for at in _filled(frame[one])[:_FEW]]:
+                self._take(np.union1d(self.at, filled))
+
+    def _take(self, at: Array) -> None:
+        self.at, self.rows = at, self.frame.iloc[at]
+        self.words = {column: _words(values) for column, values in self.rows.items()}
+
+    def filled(self, column: Hashable) -> Array:
+        """A column's words, without the blanks."""
+        words = self.words[column]
+        return words[words != ""]
+
+    @cached_property
+    def numbers(self) -> dict[Hashable, Array]:
+        """The columns that hold nearly only numbers, with NaN for any other cell."""
+        found = {column: pd.to_numeric(one, errors="coerce") for column, one in self.words.items()}
+        return {
+            column: numbers.astype(float)
+            for column, numbers in found.items()
+            if 0 < 0.9 * len(self.filled(column)) <= np.isfinite(numbers.astype(float)).sum()
+        }
+
+
+def _words(values: pd.Series) -> Array:
+    texts = [str(value)[:_MOST_LETTERS] for value in values.tolist()]
+    spelt = {text: "" if (one := cells.word(text)) in cells.BLANKS else one for text in {*texts}}
+    return np.where(values.isna(), "", np.array([spelt[text] for text in texts], object))
+
+
+def _filled(values: pd.Series) -> Array:
+    is_filled = values.notna()
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        blanks = [one for one in values.array.categories if cells.word(one) in cells.BLANKS]
+        is_filled &= ~values.isin(blanks)
+    return np.flatnonzero(is_filled)
