@@ -187,6 +187,9 @@ def _clean(
     for layout in layouts if aliases else ():
         if isinstance(layout, Outcome) and frame[layout.result[0]].isin(frame[layout.first]).any():
             columns += layout.result  # the winners' names
+        if isinstance(layout, GameLayout):
+            picks = [one for one in (layout.host, layout.tied) if one is not None]
+            columns += [one for one in picks if frame[one].isin(frame[layout.first]).any()]
     if columns:
         clean_names(frame, columns, merge_case, aliases)
 

@@ -28,7 +28,7 @@ def example(reading: Reading[Any]) -> str:
         if one.counts()[0] != 1:
             text += f" {counted(one.counts()[0], 'time')}"
         layout = reading.layout
-        if isinstance(layout, GameLayout) and (layout.venue or layout.marks.is_home_and_away):
+        if isinstance(layout, GameLayout) and layout.says_venues:
             venue = -venue if layout.has_visitor_at_home(results) else venue
             text += [" at a neutral venue", " at home", " away"][venue]
         row = one.rows()[0]

@@ -17,6 +17,7 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import REPEATS, TIES, Header, Marks, find_neutral
 from augment_pc.reading.columns.home_side import find_venue, for_visitors, read_venues
 from augment_pc.reading.columns.labels import UNPLAYED
+from augment_pc.reading.columns.named_side import find_host, holds_sides, read_hosts, read_ties
 from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import Labels, Pair, Request, said
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
@@ -68,6 +69,8 @@ class GameLayout(Layout):
     ignores_neutral: bool = False
     venue: Hashable | None = None
     ignores_venue: bool = False
+    #: The column that names the side at home.
+    host: Hashable | None = None
     tied: Hashable | None = None
     #: Whether the cells, and no usual header, showed which columns these are.
     by_content: bool = False
@@ -125,23 +128,28 @@ class GameLayout(Layout):
             for column in (self.first, self.second, *self.result, *repeats[:1]):
                 cells.find_column(frame, header_key(column))
         venue, tied = request.column(frame, "venue"), request.column(frame, "tied")
+        sides, host = (self.first, self.second), None
+        if venue is not None and holds_sides(frame, venue, sides):
+            venue, host = None, venue
         if request.venue is None and request.neutral is not False:
             taken = {*self.result, request.column(frame, "neutral")}
             others = Header(column for column in header.columns if column not in taken)
-            venue = find_venue(frame, others, (self.first, self.second))
+            venue = find_venue(frame, others, sides)
+            host = find_host(frame, others, sides) if venue is None else None
         if request.tied is None and self.kind in ("winner", "outcome"):
             flags = (one for one in header.named(_TIE_FLAGS) if one not in (*self.result, weights))
-            tied = next((one for one in flags if _has_true_flags(frame, one)), None)
+            tied = next((one for one in flags if _marks_ties(frame, one, sides)), None)
         if tied is not None and (tied in repeats or self.kind == "counts"):
             raise cells.fault(
                 frame,
                 f"{quoted(tied)} marks ties, so it cannot go with {option('counts')}. "
                 "Leave that out.",
             )
-        has_neutral = self.kind != "winner" or venue is not None
+        has_neutral = self.kind != "winner" or venue is not None or host is not None
         return replace(
             self,
             venue=venue,
+            host=host,
             tied=tied,
             repeats=repeats[0] if repeats and self.kind != "counts" else None,
             weights=weights,
@@ -162,7 +170,7 @@ class GameLayout(Layout):
         names, (first, second) = cells.encode(frame, self.name_columns())
         outcome, tallies = self.results(frame, Sides(names, first, second))
         if self.tied is not None:
-            is_tie = cells.read_flags(frame, self.tied) & (first >= 0)
+            is_tie = read_ties(frame, self.tied, (self.first, self.second)) & (first >= 0)
             outcome = np.where(is_tie, np.int8(TIE), outcome)
         outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
         played = outcome != UNPLAYED
@@ -212,6 +220,8 @@ class GameLayout(Layout):
         """Each row's venue for its first side. A winner is at home only if a column says so."""
         if self.venue is not None:
             home = read_venues(frame, self.venue, needed)
+        elif self.host is not None:
+            home = read_hosts(frame, self.host, (self.first, self.second), needed)
         else:
             is_winner = self.kind == "winner" or (
                 self.kind == "scores" and self.marks.is_winner_first
@@ -224,6 +234,11 @@ class GameLayout(Layout):
     def has_visitor_at_home(self, games: Games) -> bool:
         """Whether the user named the visitor as the first side, which counts as the home side."""
         return self.marks.is_visitor_first and not (games.home == AWAY).any()
+
+    @property
+    def says_venues(self) -> bool:
+        """Whether a column or the sides' headers say who was at home."""
+        return self.venue is not None or self.host is not None or self.marks.is_home_and_away
 
     @property
     def marks(self) -> Marks:
@@ -240,7 +255,7 @@ class GameLayout(Layout):
     def _columns(self) -> dict[str, Hashable]:
         """Those beside the sides and the result, by role."""
         roles = {"repeats": self.repeats, "weights": self.weights, "neutral venues": self.neutral}
-        roles |= {"venue": self.venue, "ties": self.tied}
+        roles |= {"venue": self.venue, "host": self.host, "ties": self.tied}
         return {role: column for role, column in roles.items() if column is not None}
 
     def _once_each(
@@ -279,9 +294,9 @@ class GameLayout(Layout):
         return "; ".join(parts)
 
 
-def _has_true_flags(frame: pd.DataFrame, column: Hashable) -> bool:
+def _marks_ties(frame: pd.DataFrame, column: Hashable, sides: Pair) -> bool:
     try:
-        return bool(cells.read_flags(frame, cells.find_column(frame, column)).any())
+        return bool(read_ties(frame, cells.find_column(frame, column), sides).any())
     except DataError:
         return False
 
