@@ -1,13 +1,14 @@
 """A column that says whether the first side was at home, away or at a neutral venue."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import AWAY, HOME, NEUTRAL
+from augment_pc.data.names import header_key
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
@@ -26,6 +27,7 @@ _HEADERS = re.compile(
     r"(game|match|team|w|winner)?(venue|location|loc|site|ground|where|homeaway|homeoraway|hoa|ha"
     r"|han|(is|at|was)?home(team|game)?|matchup|at|)|(column|unnamed)\d+"
 )
+_OWN_HEADERS = re.compile(r"venue|location|loc|site|ground|homeaway|(is|at)home")
 _UNKNOWN = 2
 
 
@@ -33,11 +35,28 @@ def find_venue(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | N
     """The first column whose name and cells all speak of venues."""
     # Beside a column that is called home, a venue can only take that away.
     barred = {_UNKNOWN, AWAY} if Marks.of(sides).is_home_and_away else {_UNKNOWN}
-    for column, venues in _candidates(frame, header):
+    for column, venues in _candidates(frame, header, _own_venues(header, sides)):
         found = {*np.unique(venues).tolist()}
         if column not in sides and found & {AWAY, NEUTRAL} and not found & barred:
             return column
     return None
+
+
+def _own_venues(header: Header, sides: Pair) -> list[Hashable]:
+    """The columns that are headed as the first side's venue, as Venue_Team1 is."""
+    marks = Marks.of(sides)
+    own = {header_key(sides[0]), marks.first} - {""}
+    return [
+        column
+        for key, column in header.keys.items()
+        if any(part in key and _OWN_HEADERS.fullmatch(key.replace(part, "", 1)) for part in own)
+    ]
+
+
+def spells_venues(words: Collection[str]) -> bool:
+    """Whether these cells are all venues, and too well spelt out to be anything else."""
+    found = set(words)
+    return found <= _WORDS.keys() and bool(found & {"away", "neutral", "neutral site", "@"})
 
 
 def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
@@ -52,9 +71,11 @@ def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
             )
 
 
-def _candidates(frame: pd.DataFrame, header: Header) -> Iterator[tuple[Hashable, Array]]:
+def _candidates(
+    frame: pd.DataFrame, header: Header, others: Collection[Hashable] = ()
+) -> Iterator[tuple[Hashable, Array]]:
     for key, column in header.keys.items() if len(frame) and frame.columns.is_unique else ():
-        if _HEADERS.fullmatch(key) or halves_of(column)[0] in frame.columns:
+        if _HEADERS.fullmatch(key) or column in others or halves_of(column)[0] in frame.columns:
             with suppress(DataError):  # lists
                 if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
                     yield column, _venues(frame, column, strict=True)
