@@ -8,7 +8,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, close, quiet, season
+from helpers import ROOT, close, outside, quiet, season
 
 import augment_pc as apc
 
@@ -161,13 +161,26 @@ def test_doubleheaders_in_a_log_that_lists_each_game_once_are_kept(size):
     assert apc.WinTable.from_games(log).n_games == len(log) > size
 
 
-def test_a_game_that_is_listed_twice_under_one_id_is_named():
-    games = season(4, 40)[["home", "away", "outcome"]].assign(game_id=range(40))
+@pytest.mark.parametrize("size", [4, 25_000])
+def test_a_game_that_is_listed_twice_under_one_id_counts_once(size):
+    games = season(4, size)[["home", "away", "outcome"]].assign(game_id=range(size))
     text = pd.concat([games, games[:1]]).to_csv(index=False)
-    with pytest.warns(apc.AugmentWarning, match="1 row with the 'game_id' and the sides.*line 42"):
-        assert apc.read_table(io.StringIO(text)).n_games == 41
+    with pytest.warns(apc.AugmentWarning, match=f"Left out 1 row with the 'game_id'.*{size + 2}"):
+        assert apc.read_table(io.StringIO(text)).n_games == size
+
+
+def test_the_games_of_a_series_share_an_id_and_all_count():
+    games = season(4, 40)[["home", "away"]].assign(outcome=1, game_id=range(40))
     series = pd.concat([games, games, games], ignore_index=True)
     assert apc.WinTable.from_games(series).n_games == 120  # and no warning
+    final = pd.concat([games, games[:1].assign(outcome=0), games[:1]], ignore_index=True)
+    with pytest.warns(apc.AugmentWarning, match="Counted 2 rows with the 'game_id' and the sides"):
+        assert apc.WinTable.from_games(final).n_games == 42
+
+
+def test_the_short_baseball_season_has_898_games():
+    with quiet():
+        assert apc.read_table(outside("mlb_schedule_2020.json.gz")).n_games == 898
 
 
 def test_a_venue_that_cannot_be_read_is_not_passed_over_in_silence():

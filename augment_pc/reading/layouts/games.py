@@ -22,6 +22,7 @@ from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import Labels, Pair, Request, said
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
 from augment_pc.reading.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
+from augment_pc.reading.layouts.repeats import find_repeats
 from augment_pc.reading.layouts.unused import Unused
 
 _TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
@@ -179,6 +180,10 @@ class GameLayout(Layout):
             frame, Sides(names, first, second), RowResults(outcome, tallies), home
         )
         home[is_neutral] = NEUTRAL
+        if tallies is None and self.repeats is None:
+            sides = (self.first, self.second)
+            is_repeat, more = find_repeats(frame, sides, self.result, played & ~is_copy)
+            is_copy, notes = is_copy | is_repeat, notes + more
         played &= ~is_copy
         if self.game is not None:
             problem = "is not on exactly two rows, one for each side. Correct it"

@@ -17,7 +17,6 @@ from augment_pc.reading.columns.header import TIES, Header, Marks, tokens
 from augment_pc.reading.columns.home_side import unread_venues
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.score_columns import score_pairs
-from augment_pc.reading.layouts.mirrors import game_id
 
 #: Columns that may change what a row means, but are too vague to act on.
 _WEIGHTS, _TALLIES = ["weight", "weights"], ["n", "games", "wins", *TIES]
@@ -32,8 +31,6 @@ _NOT_PLAYED = re.compile(
     r"(status_)?(walk ?over|w/o|w\.o\.?|wo|forfeit(ed)?|cancell?ed|postponed|abandoned|void|bye"
     r"|not played|unplayed|scheduled|not started|upcoming|no contest|awarded)"
 )
-#: Beyond so many rows, comparing the games' ids would slow the reading by more than a tenth.
-_MOST_IDS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,7 @@ class Unused:
         notes = [*self._unsound_rows(header), *self._more_players(header, guessed)]
         if kind == "winner" and not (repeated or notes):
             notes += self._odd_scores()
-        notes += [*unread_venues(frame, header), *self._repeated_games(header)]
+        notes += unread_venues(frame, header)
         vague = header.named(_WEIGHTS + ([] if kind == "counts" else _TALLIES))
         if guessed and vague:
             notes.append(
@@ -96,25 +93,6 @@ class Unused:
                 flags = [cells.advice(frame, keep=f"{column}!={one}").strip("`") for one in values]
                 remedy = f"add `{' '.join(flags)}`"
             yield f"Counted {rows} like any other. To leave such rows out, {remedy}."
-
-    def _repeated_games(self, header: Header) -> Iterator[str]:
-        """Rows with an earlier one's game id and sides. Ids that often repeat name series."""
-        frame = self.frame
-        if len(frame) > _MOST_IDS or (column := game_id(frame)) not in header.columns:
-            return
-        rows = np.flatnonzero(self._fitted(np.ones(len(frame), bool)))
-        ids = frame[column].iloc[rows]
-        try:
-            is_shared = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
-        except TypeError:  # lists
-            return
-        if not 0 < is_shared.sum() <= 0.1 * len(rows):
-            return
-        rows, is_copy = rows[is_shared], np.zeros(len(frame), bool)
-        is_copy[rows] = frame[[column, *self.sides]].iloc[rows].duplicated()
-        reason = f"with the {quoted(column)} and the sides of an earlier row"
-        for copies in cells.describe_rows(frame, {reason: is_copy}):
-            yield f"Counted {copies} like any other. If a game is listed twice, remove one row."
 
     def _more_players(self, header: Header, guessed: bool) -> list[str]:
         """Columns that are named as the sides are, or as partners, and hold other competitors."""

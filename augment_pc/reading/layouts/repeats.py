@@ -1,0 +1,50 @@
+"""Games that are listed more than once under one id, as a suspended game is when it resumes."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.display.text import quoted
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.layouts.mirrors import game_id
+
+
+def find_repeats(
+    frame: pd.DataFrame, sides: Pair, result: Sequence[Hashable], played: Array
+) -> tuple[Array, list[str]]:
+    """The `played` rows with the id, the sides and the result of an earlier one, and a note.
+
+    An id names a series, and not a game, if most ids repeat or if one has several results.
+    """
+    is_repeat, column = np.zeros(len(frame), bool), game_id(frame)
+    if column is None or column in sides or not frame.columns.is_unique:
+        return is_repeat, []
+    try:
+        rows = np.flatnonzero(played & _is_shared(frame[column]))
+    except TypeError:  # lists
+        return is_repeat, []
+    part = frame.iloc[rows]
+    is_rematch = part.duplicated([column, *sides]).to_numpy()
+    if not is_rematch.any() or part.duplicated(column).sum() > played.sum() / 3:
+        return is_repeat, []
+    is_alike = part.duplicated([column, *sides, *result]).to_numpy()
+    is_repeat[rows] = is_rematch
+    if (is_alike == is_rematch).all():
+        reason = f"with the {quoted(column)}, the sides and the result of an earlier row"
+        (repeats,) = cells.describe_rows(frame, {reason: is_repeat})
+        return is_repeat, [f"Left out {repeats}. If it is another game, give it its own id."]
+    reason = f"with the {quoted(column)} and the sides of an earlier row"
+    (repeats,) = cells.describe_rows(frame, {reason: is_repeat})
+    note = f"Counted {repeats} like any other. If a game is listed twice, remove one row."
+    return np.zeros(len(frame), bool), [note] if len(rows) <= 0.1 * played.sum() else []
+
+
+def _is_shared(ids: pd.Series) -> Array:
+    """The rows whose id another row has too."""
+    codes, labels = ids.factorize()
+    if len(labels) == len(ids):
+        return np.zeros(len(ids), bool)
+    return (np.bincount(codes + 1)[codes + 1] > 1) & (codes >= 0)
