@@ -1,6 +1,6 @@
 """The one place that decides which layout a frame has."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,10 @@ from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, recorded, warn
 from augment_pc.numerics.links import Array
+from augment_pc.reading import proposals
+from augment_pc.reading.advice import Adviser, shape
+from augment_pc.reading.checks.doubt import Severity
+from augment_pc.reading.checks.examination import examine
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import Aliases, clean_names
 from augment_pc.reading.columns.header import Header
@@ -51,6 +55,7 @@ LAYOUTS: list[tuple[str, list[Finder]]] = [
 #: Those by whose header the first line of a file is known.
 _WITH_USUAL_HEADERS: list[type[Layout]] = [Scores, Counts, Outcome, WinnerLoser, LongRankings]
 _GRIDS: list[type[Layout]] = [Matrix, Crosstable]
+_SKIP_BAD = cells.Remedy("such rows can be left out", {"skip_bad": True})
 
 
 def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
@@ -106,23 +111,47 @@ def find_layouts(frame: pd.DataFrame, request: Request) -> Sequence[Layout]:
                     frame, "It holds rankings. Use read_model, or PlackettLuce.from_frame."
                 )
             return found
-    for column in frame.columns[:20]:
-        if source and source.has_header and " (column " in str(column):
-            cells.find_column(frame, str(column).partition(" (column ")[0])  # names the repeat
     if request.asks_for_rankings:
         return LongRankings.named(frame, header, request)
-    headless = "It seems to have no header. " if source and not source.has_header else ""
-    raise cells.fault(
-        frame,
-        f"{headless}Cannot tell which columns hold the games among {cells.column_list(frame)}. "
-        f"Name them with {option('winner', 'loser')}, or with {option('first', 'second')} and one "
-        f"of {option('outcome', 'scores', 'counts')}.",
-    )
+    error = proposals.unclear(frame, request)
+    for column in frame.columns[:20] if source and source.has_header else ():
+        stem, is_repeated, _ = str(column).partition(" (column ")
+        if is_repeated and error.cause.startswith("Cannot tell"):
+            cells.find_column(frame, stem)  # names the repeat
+    raise error
 
 
 @working("Finding the results")
 def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
-    """The frame's games or rankings, with the warnings that go with them."""
+    """The frame's games or rankings, checked, with the warnings that go with them."""
+    if isinstance(request.competitors, Iterator):
+        request = replace(request, competitors=list(request.competitors))  # for several readings
+    advise = Adviser(frame, request, _unchecked).advise
+    try:
+        reading = _unchecked(frame, request)
+    except cells.RefusalError as error:
+        if error.remedies:
+            message = advise(error.cause, error.remedies, error.otherwise)
+            error.args = cells.fault(frame, message).args
+        raise
+    findings = examine(reading, request)
+    for _, text, remedies, otherwise in findings.refusals:
+        raise cells.fault(frame, advise(text, remedies, f"{otherwise} {shape(frame)}".strip()))
+    # A doubt above a remark is a warning only because the user chose, and needs no way to choose.
+    notes = [
+        advise(text, remedies, otherwise) if severity == Severity.REMARK else text
+        for severity, text, remedies, otherwise in findings.warnings
+    ]
+    layout, guess = reading.layout, []
+    is_guess = isinstance(layout, Ballots) and not getattr(source_of(frame), "is_ballots", False)
+    if (is_guess or getattr(layout, "by_content", False)) and len(reading.results):
+        guess = [f"Guessed from the cells: {layout}. Check it by {example(reading)}."]
+    notes = [*guess, *reading.notes, *notes]
+    reading = replace(reading, notes=notes, venue_notes=findings.venue_notes)
+    return announce(reading, request.merge_case)
+
+
+def _unchecked(frame: pd.DataFrame, request: Request) -> Reading[Any]:
     frame = frame.copy(deep=False)  # a finder may add columns
     found = find_layouts(frame, request)
     try:
@@ -132,15 +161,10 @@ def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
         if not others:
             raise
         reading = _without_bad_rows(frame, others, request)
-    if reading.origin.frame is not None:  # a matrix keeps its idle competitors, and its order
-        names, sides = keep_used(reading.competitors, reading.results.sides(), request.competitors)
-        reading = replace(reading, competitors=names, results=reading.results.with_sides(sides))
-    layout = reading.layout
-    is_guess = isinstance(layout, Ballots) and not getattr(source_of(frame), "is_ballots", False)
-    if (is_guess or getattr(layout, "by_content", False)) and len(reading.results):
-        note = f"Guessed from the cells: {layout}. Check it by {example(reading)}."
-        reading = replace(reading, notes=[note, *reading.notes])
-    return announce(reading, request.merge_case)
+    if reading.origin.frame is None:  # a matrix keeps its idle competitors, and its order
+        return reading
+    names, sides = keep_used(reading.competitors, reading.results.sides(), request.competitors)
+    return replace(reading, competitors=names, results=reading.results.with_sides(sides))
 
 
 def _others(frame: pd.DataFrame, found: Sequence[Layout], request: Request) -> Sequence[Layout]:
@@ -170,8 +194,7 @@ def _without_bad_rows(
             if not (is_few and cells.is_file(frame) and len(error.bad) == len(frame)):
                 raise
             if not request.skip_bad:
-                if "`" not in str(error):
-                    error.args = (f"{error} To leave such rows out, add `--skip-bad`.",)
+                error.remedies = error.remedies or [_SKIP_BAD]
                 raise
             frame, reason = frame[~error.bad], reason or str(error).partition(". ")[0]
     if reason:
@@ -236,11 +259,12 @@ def _one_reading(frame: pd.DataFrame, layouts: Sequence[Layout], request: Reques
     for other in readings:
         if other is not best and not _agree(best, other):
             ways = [one.layout for one in (best, other) if isinstance(one.layout, GameLayout)]
-            flags = " or ".join(cells.advice(frame, **layout.options()) for layout in ways)
-            raise cells.fault(
+            raise cells.refusal(
                 frame,
                 f"The columns can be read in two ways that disagree: ({best.layout}) or "
-                f"({other.layout}). Choose with {flags}.",
+                f"({other.layout}).",
+                [layout.remedy() for layout in ways],
+                f"Choose with {option('first', 'second')} and the result.",
             )
     return best
 

@@ -37,3 +37,13 @@ def example(reading: Reading[Any]) -> str:
         text = f"{best} {'shared first place, among' if results.is_tied[1] else 'came ahead of'} "
         text, row = text + listing(rest, 3), results.row[0]
     return text if frame is None else f"{cells.place(frame, row)}: {text}"
+
+
+def size(reading: Reading[Any]) -> str:
+    """How much was read, such as '8,785 games, 2,321 ties'."""
+    results = reading.results
+    if not isinstance(results, Games):
+        return counted(results.count.sum(), "ranking")
+    ties = results.counts()[results.outcome == TIE].sum()
+    games = counted(results.counts().sum(), "game")
+    return f"{games}, {counted(ties, 'tie') if ties else 'no ties'}"

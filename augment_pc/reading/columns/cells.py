@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,23 @@ SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NULL!",
 _ROUNDED = "is an id that has lost its last digits. Save the column as text."
 
 
-class BadRowsError(DataError):
+class Remedy(NamedTuple):
+    """Keywords to add, if the `condition` is true of the data."""
+
+    condition: str
+    options: dict[str, Any]
+
+
+class RefusalError(DataError):
+    """A refusal in parts, so that its `remedies` can be tried before they are offered."""
+
+    cause: str = ""
+    remedies: Sequence[Remedy] = ()
+    #: What to say where there is no remedy to offer.
+    otherwise: str = ""
+
+
+class BadRowsError(RefusalError):
     """A fault in the rows that a mask marks, without which the rest could be read."""
 
     bad: Array
@@ -62,24 +78,52 @@ def fault(frame: pd.DataFrame, message: str) -> DataError:
     return DataError(f"{plain(source.name)}: {message}" if source else message)
 
 
-def bad_cell(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> BadRowsError:
+def refusal(
+    frame: pd.DataFrame, cause: str, remedies: Sequence[Remedy] = (), otherwise: str = ""
+) -> RefusalError:
+    """A `fault` that keywords may mend."""
+    offers = [f"If {one.condition}, add {advice(frame, **one.options)}." for one in remedies]
+    error = RefusalError(*fault(frame, " ".join([cause, *(offers or [otherwise])]).strip()).args)
+    error.cause, error.remedies, error.otherwise = cause, remedies, otherwise
+    return error
+
+
+def bad_cell(
+    frame: pd.DataFrame,
+    column: Hashable,
+    bad: Array,
+    problem: str,
+    remedies: Sequence[Remedy] = (),
+    otherwise: str = "",
+) -> BadRowsError:
     """An error about the first cell that the mask `bad` marks."""
+    whole = refusal(frame, _about(frame, column, bad, problem), remedies, otherwise)
+    error = BadRowsError(*whole.args)
+    vars(error).update(vars(whole), bad=bad)
+    return error
+
+
+def ask(
+    frame: pd.DataFrame,
+    column: Hashable,
+    unclear: Array,
+    question: str,
+    remedies: Sequence[Remedy] = (),
+    otherwise: str = "",
+) -> None:
+    """Refuse the marked cells, if any. They may be sound, so leaving them out is no remedy."""
+    if unclear.any():
+        raise refusal(frame, _about(frame, column, unclear, question), remedies, otherwise)
+
+
+def _about(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> str:
     position, others = int(np.argmax(bad)), int(np.count_nonzero(bad)) - 1
     value = frame[column].iloc[position]
     shown = "an empty cell" if pd.isna(value) is True else quoted(value)
     if shown == quoted(UNSAVED):
         shown, problem = "a formula", "has no saved value. Open it in a spreadsheet, and save it."
     more = f" ({others:,} more like it)" if others else ""
-    where = f"{place(frame, position)}, column {quoted(column)}{more}"
-    error = BadRowsError(*fault(frame, f"{where}: {shown} {problem}").args)
-    error.bad = bad
-    return error
-
-
-def ask(frame: pd.DataFrame, column: Hashable, unclear: Array, question: str) -> None:
-    """Refuse the marked cells, if any. They may be sound, so leaving them out is no remedy."""
-    if unclear.any():
-        raise DataError(*bad_cell(frame, column, unclear, question).args)
+    return f"{place(frame, position)}, column {quoted(column)}{more}: {shown} {problem}"
 
 
 def advice(frame: pd.DataFrame, **options: Any) -> str:
@@ -87,15 +131,15 @@ def advice(frame: pd.DataFrame, **options: Any) -> str:
     if not is_file(frame):
         return "`" + ", ".join(f"{name}={value!r}" for name, value in options.items()) + "`"
     words = []
-    for name, value in options.items():
-        words.append("--" + name.replace("_", "-"))
-        if isinstance(value, dict):
-            meanings = {label: "skip" if one is None else one for label, one in value.items()}
-            value = [f"{label}={one}" for label, one in meanings.items()]
-        if value is not True:
-            parts = value if isinstance(value, list | tuple) else [value]
-            text = ",".join(_by_number(plain(part)) for part in parts)
-            words[-1] += ("=" if text.startswith("-") else " ") + shlex.quote(text)
+    for name, given in options.items():
+        for value in given if name == "keep" and isinstance(given, list) else [given]:
+            words.append("--keep-case" if name == "merge_case" else "--" + name.replace("_", "-"))
+            if isinstance(value, dict):
+                value = [f"{key}={'skip' if one is None else one}" for key, one in value.items()]
+            if not isinstance(value, bool):
+                parts = value if isinstance(value, list | tuple) else [value]
+                text = ",".join(_by_number(plain(part)) for part in parts)
+                words[-1] += ("=" if text.startswith("-") else " ") + shlex.quote(text)
     return f"`{' '.join(words)}`"
 
 
@@ -113,11 +157,12 @@ def _by_number(name: str) -> str:
 
 def describe_rows(frame: pd.DataFrame, reasons: dict[str, Array]) -> list[str]:
     """For each reason whose mask marks any rows, how many they are and where the first is."""
-    return [
-        f"{counted(mask.sum(), 'row')} {reason} (first at {place(frame, int(np.argmax(mask)))})"
-        for reason, mask in reasons.items()
-        if mask.any()
-    ]
+    return [some_rows(frame, mask, f" {reason}") for reason, mask in reasons.items() if mask.any()]
+
+
+def some_rows(frame: pd.DataFrame, mask: Array, reason: str = "") -> str:
+    """The marked rows, as in '3 rows (first at line 7)'."""
+    return f"{counted(mask.sum(), 'row')}{reason} (first at {place(frame, int(np.argmax(mask)))})"
 
 
 def require(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> None:
@@ -190,11 +235,12 @@ def read_numbers(frame: pd.DataFrame, column: Hashable) -> Array:
     numbers = [parse_number(text, decimal) for text in texts]
     bad = np.array([*(number is None for number in numbers), False])[codes]
     if bad.any():
-        remedy = "Correct it, or leave the cell empty."
-        marks = labels[np.unique(codes[bad])]
+        marks, remedies = labels[np.unique(codes[bad])], []
         if is_file(frame) and len(marks) <= 5 and not re.search(r"\d", "".join(map(str, marks))):
-            remedy = f"If it means no value, add {advice(frame, missing=list(marks))}."
-        raise bad_cell(frame, column, bad, f"is not a number. {remedy}")
+            condition = f"{listing([*map(quoted, marks)])} can be read as an empty cell"
+            remedies = [Remedy(condition, {"missing": list(marks)})]
+        otherwise = "Correct it, or leave the cell empty."
+        raise bad_cell(frame, column, bad, "is not a number.", remedies, otherwise)
     return np.array([*numbers, np.nan], float)[codes]
 
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from augment_pc.data.games import LOSS, TIE, WIN
 from augment_pc.data.names import fold, header_key
-from augment_pc.display.text import option, quoted
+from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cells import (
     BLANKS,
     FALSE,
     TRUE,
-    advice,
+    Remedy,
     ask,
     bad_cell,
     factorize,
@@ -85,7 +85,7 @@ def read_outcomes(
     if not fits:
         bad = min((reading == UNKNOWN for reading in readings), key=np.count_nonzero)
         odd = [words[code] for code in pd.unique(codes[bad])]
-        raise bad_cell(frame, column, bad, _problem(frame, headers, odd, {*words} - BLANKS, bad))
+        raise bad_cell(frame, column, bad, *_problem(headers, odd, {*words} - BLANKS, bad))
     if len(fits) == 2:
         # A winner called NA is a name, and not a blank.
         differ = (fits[0] != fits[1]) & (fits[0] != UNPLAYED)
@@ -94,28 +94,35 @@ def read_outcomes(
     return fits[-1]
 
 
-def _problem(frame: pd.DataFrame, sides: Pair, odd: list[str], every: set[str], bad: Array) -> str:
-    """What is wrong with the `odd` labels among `every` one, and what to do."""
+def _problem(
+    sides: Pair, odd: list[str], every: set[str], bad: Array
+) -> tuple[str, list[Remedy], str]:
+    """What is wrong with the `odd` labels among `every` one, its remedies, and what else to do."""
     if _AS_DATE.fullmatch(odd[0]):
-        return (
+        problem = (
             "looks like a score that a spreadsheet turned into a date. Format the column as text "
             "and enter the scores again, or give each side's score a column."
         )
-    start = "is not an outcome that fits the column."
-    for win, loss, tie in _CODES:
-        if {win, loss} <= every <= {win, loss, tie}:
-            given = {win: 1, loss: 0} | ({tie: 0.5} if tie in every else {})
-            return (
-                f"{start} If {win} means that {quoted(sides[0])} won and {loss} that "
-                f"{quoted(sides[1])} did, add {advice(frame, labels=given)}."
-            )
-    if len(odd) <= 5 and bad.mean() < 0.5 and "," not in "".join(odd):
-        skipped = advice(frame, labels=dict.fromkeys(odd))
-        return f"{start} If that is no result, add {skipped}; for a tie, give it 0.5."
-    return (
-        f"{start} Use 1/0/0.5, W/L/D, H/A/D, a score such as 3-1, a side or the winner's name. "
-        f"Or: {_REMEDY}."
+        return problem, [], ""
+    remedies = [
+        Remedy(
+            f"{win} means that {quoted(sides[0])} won and {loss} that {quoted(sides[1])} did",
+            {"labels": {win: 1, loss: 0} | ({tie: 0.5} if tie in every else {})},
+        )
+        for win, loss, tie in _CODES
+        if {win, loss} <= every <= {win, loss, tie}
+    ][:1]
+    if not remedies and len(odd) <= 5 and bad.mean() < 0.5 and "," not in "".join(odd):
+        subject = f"{listing([*map(quoted, odd)])} {'mean' if odd[1:] else 'means'}"
+        remedies = [
+            Remedy(f"{subject} {meaning}", {"labels": dict.fromkeys(odd, value)})
+            for meaning, value in [("no result", None), ("a tie", 0.5)]
+        ]
+    otherwise = (
+        f"Use 1/0/0.5, W/L/D, H/A/D, a score such as 3-1, a side or the winner's name. Or: "
+        f"{_REMEDY}."
     )
+    return "is not an outcome that fits the column.", remedies, otherwise
 
 
 def _schemes(sides: Pair, given: Labels | None, words: list[str]) -> list[list[int]]:

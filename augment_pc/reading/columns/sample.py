@@ -1,6 +1,6 @@
 """A few rows of a frame, which are enough to judge what its columns hold."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable
 from functools import cached_property
 
 import numpy as np
@@ -19,12 +19,14 @@ class Sample:
     """About `size` rows spread over the frame, and some that fill each mostly empty column.
 
     `at` has their positions, and `words` each column's cells in one spelling, with "" for a blank.
+    The `wanted` columns are among them however wide the frame is.
     """
 
-    def __init__(self, frame: pd.DataFrame, columns: Iterable[Hashable], size: int = 300) -> None:
-        repeated = set(frame.columns[frame.columns.duplicated()])
-        distinct = [one for one in dict.fromkeys(columns) if one not in repeated][:MOST_COLUMNS]
-        self.frame = frame[distinct]
+    def __init__(
+        self, frame: pd.DataFrame, wanted: Collection[Hashable] = (), size: int = 300
+    ) -> None:
+        is_seen = (np.arange(frame.shape[1]) < MOST_COLUMNS) | frame.columns.isin(wanted)
+        self.frame = frame.loc[:, is_seen & ~frame.columns.duplicated(keep=False)]
         self._take(np.arange(0, len(frame), 1 + len(frame) // size))
         if len(self.at) < len(frame):
             empty = [one for one, words in self.words.items() if (words != "").sum() < _FEW]

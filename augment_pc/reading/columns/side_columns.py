@@ -32,7 +32,7 @@ _VERSUS = re.compile(r"(.+?) (?:vs\.?|v\.?|@|versus) (.+)", re.IGNORECASE)
 
 def find_sides(frame: pd.DataFrame) -> Pair | None:
     """The likeliest pair, first side first. A column like 'Ana vs. Bo' is split in the frame."""
-    sample, header = Sample(frame, frame.columns, 1000), Header(frame.columns)
+    sample, header = Sample(frame, size=1000), Header(frame.columns)
     counts = {column: Counter(sample.filled(column)) for column in sample.words}
     counts = {one: own for one, own in counts.items() if own.total() > len(sample.at) / 2}
     texts = [one for one in counts if one not in sample.numbers]

@@ -92,6 +92,13 @@ class Ballots(Layout):
         position = np.where(np.isinf(table[row, item]), np.nan, table[row, item])
         return row, items.to_numpy()[item], position
 
+    def roles(self) -> dict[Hashable, str]:
+        roles = {
+            column: f"name in place {place}" if self.by_place else "this item's position"
+            for place, column in enumerate(self.columns, 1)
+        }
+        return roles if self.counts is None else roles | {self.counts: "counts"}
+
     def __str__(self) -> str:
         what = "names, best first," if self.by_place else "positions, 1 for the best,"
         text = f"a row for each ranking, with {what} in {listing([*map(quoted, self.columns)], 3)}"

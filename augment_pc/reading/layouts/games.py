@@ -23,7 +23,6 @@ from augment_pc.reading.columns.request import Labels, Pair, Request, said
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
 from augment_pc.reading.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
 from augment_pc.reading.layouts.repeats import find_repeats
-from augment_pc.reading.layouts.unused import Unused
 
 _TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
 
@@ -216,9 +215,7 @@ class GameLayout(Layout):
                 f"There are no games to use ({self}): found {found}. "
                 "A result between at least two competitors is needed.",
             )
-        used = {*self._columns().values(), self.first, self.second, *self.result}
-        unused = Unused(frame, (self.first, self.second), used, names, games)
-        notes += left_out_note(left_out) + unused.notes(self.kind, self.guessed)
+        notes += left_out_note(left_out)
         return Reading(names, games, self, Origin.of(frame), notes, fixtures)
 
     def at_home(self, frame: pd.DataFrame, needed: Array) -> Array:
@@ -250,12 +247,33 @@ class GameLayout(Layout):
         """What the two sides' headers say of them."""
         return Marks.of((self.first, self.second))
 
-    def options(self) -> dict[str, Any]:
+    def meaning(self) -> str:
+        """What is true of the data if this layout is right."""
+        result, sides = (
+            listing([*map(quoted, columns)]) for columns in (self.result, self.name_columns())
+        )
+        return f"{result} are the {self.kind} of {sides}"
+
+    def remedy(self, **more: Any) -> cells.Remedy:
         """The keywords that would ask for this layout."""
-        if not self.result:
-            return {"winner": self.first, "loser": self.second}
-        result = self.result if self.result[1:] else self.result[0]
-        return {"first": self.first, "second": self.second, self.kind: result}
+        options: dict[str, Any] = {"winner": self.first, "loser": self.second}
+        if self.game is not None:
+            options = {"event": self.game, "competitor": self.first, self.kind: self.result[0]}
+        elif self.result:
+            is_split = str(self.first).endswith(" (left)")  # such sides are found again
+            options = {} if is_split else {"first": self.first, "second": self.second}
+            options[self.kind] = self.result if self.result[1:] else self.result[0]
+        return cells.Remedy(self.meaning(), options | more)
+
+    def roles(self) -> dict[Hashable, str]:
+        sides = ("first side", "second side") if self.result else ("winner", "loser")
+        results = {
+            "scores": ["first side's score", "second side's score"],
+            "counts": ["first side's wins", "first side's losses", "ties"],
+        }.get(self.kind, ["outcome"] * len(self.result))
+        roles = dict(zip([self.first, self.second, *self.result], [*sides, *results], strict=False))
+        roles |= {} if self.game is None else {self.game: "game"}
+        return roles | {column: role for role, column in self._columns().items()}
 
     def _columns(self) -> dict[str, Hashable]:
         """Those beside the sides and the result, by role."""

@@ -40,6 +40,10 @@ class Layout(ABC):
         """The columns that hold competitors' names."""
         return []
 
+    def roles(self) -> dict[Hashable, str]:
+        """What each column that is used is read as."""
+        return {}
+
 
 class Unplayed(NamedTuple):
     """The rows that name two sides and no result, as numbers into `names`."""
@@ -52,7 +56,8 @@ class Unplayed(NamedTuple):
 class Reading(Generic[Results]):
     """Results among numbered `competitors`, with where they came from.
 
-    `notes` become warnings if this reading is the one chosen. A sum of tables has no layout.
+    `notes` become warnings if this reading is the one chosen, and `venue_notes` if a home advantage
+    is then fitted. A sum of tables has no layout.
     """
 
     competitors: pd.Index
@@ -61,6 +66,7 @@ class Reading(Generic[Results]):
     origin: Origin = field(default_factory=Origin)
     notes: list[str] = field(default_factory=list)
     unplayed: Unplayed | None = None
+    venue_notes: Sequence[str] = ()
 
     def with_notes(self, notes: list[str]) -> Self:
         """With these notes too, each once."""

@@ -1,8 +1,9 @@
 """Rankings with one row for each competitor in each event."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from augment_pc.reading.columns.cleaning import clean_names
 from augment_pc.reading.columns.header import REPEATS, Header
 from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
+from augment_pc.reading.columns.sample import MOST_COLUMNS
 from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
 
 _USUAL = {
@@ -123,8 +125,9 @@ class LongRankings(Layout):
             frame,
             self.position,
             np.isinf(position) | (np.isnan(position) & (not request.top_k)),
-            "is not a position. If it means 'behind all who were placed', add "
-            f"{cells.advice(frame, top_k=True)}.",
+            "is not a position.",
+            [cells.Remedy("an empty position is behind all who were placed", {"top_k": True})],
+            f"Fill it in, or if it means 'behind all who were placed' pass {option('top_k')}.",
         )
         return position
 
@@ -134,18 +137,38 @@ class LongRankings(Layout):
             return
         zeros = pd.Series(is_zero).groupby(event).sum()
         best = pd.Series(np.where(is_zero, np.nan, position)).groupby(event).min()
-        if (best.dropna() == 1).all() and ((zeros == 0).any() or (zeros > 1).mean() >= 0.5):
-            remedy = "leave those rows out"
-            if cells.is_file(frame):
-                remedy = f"add {cells.advice(frame, keep=f'{self.position}!=0')}"
-            question = (
-                f"seems to mean unranked, and not first. If so, {remedy}. If not, count from 1."
+        is_unranked = (zeros == 0).any() or (zeros > 1).mean() >= 0.5
+        if not is_unranked or (best.dropna() != 1).mean() >= 0.5:
+            return
+        problem, remedies = "seems to mean unranked, and not first.", []
+        otherwise = "If so, leave those rows out. If not, count from 1."
+        if (flag := _winner_flag(frame, position)) is not None:
+            otherwise = (
+                f"In such rows {quoted(flag)} marks the winners. Give those the position 1, leave "
+                f"the others' empty, and pass {option('top_k')}."
             )
-            cells.ask(frame, self.position, is_zero, question)
+        elif cells.is_file(frame):
+            remedies = [cells.Remedy("so", {"keep": [f"{self.position}!=0"]})]
+        cells.ask(frame, self.position, is_zero, problem, remedies, otherwise)
+
+    def roles(self) -> dict[Hashable, str]:
+        roles = {getattr(self, role): role for role in (*RANKING_COLUMNS, "counts")}
+        return {column: role for column, role in roles.items() if column is not None}
 
     def __str__(self) -> str:
         roles = [*RANKING_COLUMNS, *([] if self.counts is None else ["counts"])]
         return "; ".join(f"{role} {quoted(getattr(self, role))}" for role in roles)
+
+
+def _winner_flag(frame: pd.DataFrame, position: Array) -> Hashable | None:
+    """A column that is true in first place and not behind it, and true at some positions of 0."""
+    for column in frame.columns[:MOST_COLUMNS] if frame.columns.is_unique else ():
+        with suppress(DataError):
+            is_true = cells.read_flags(frame, column)
+            agrees = (is_true == (position == 1))[position > 0]
+            if is_true[position == 0].any() and agrees.sum() >= 0.9 * len(agrees):
+                return column
+    return None
 
 
 def usual_columns(header: Header, role: str) -> list[Hashable]:
@@ -158,13 +181,12 @@ def _column(frame: pd.DataFrame, header: Header, request: Request, role: str) ->
     names = [request.column(frame, role)] if request.given(role) else usual_columns(header, role)
     if len(names) != 1:
         among = listing([quoted(name) for name in names]) or cells.column_list(frame)
-        remedy = f"Name it with {option(role)}"
-        if names:
-            likeliest: dict[str, Any] = {role: names[0]}
-            if role == "position" and len(cells.as_text(frame[names[0]])) < len(frame):
-                likeliest["top_k"] = True
-            remedy += f", as in {cells.advice(frame, **likeliest)}"
-        raise cells.fault(frame, f"Cannot tell which of {among} is the {role}. {remedy}.")
+        raise cells.refusal(
+            frame,
+            f"Cannot tell which of {among} is the {role}.",
+            [cells.Remedy(f"it is {quoted(name)}", {role: name}) for name in names[:1]],
+            f"Name it with {option(role)}.",
+        )
     return cells.find_column(frame, names[0])
 
 

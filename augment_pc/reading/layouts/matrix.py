@@ -11,7 +11,15 @@ import scipy
 
 from augment_pc.data.frames import native
 from augment_pc.data.games import Games
-from augment_pc.data.names import as_index, checked, fold, header_key
+from augment_pc.data.names import (
+    as_index,
+    checked,
+    describe_twins,
+    find_twins,
+    fold,
+    header_key,
+    tidy,
+)
 from augment_pc.display.text import counted, listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
@@ -57,6 +65,13 @@ class Matrix(Layout):
         nameless = np.array([not fold(name) for name in rows])
         problem = "is not a name. Fill it in, or remove the row."
         cells.require(frame, frame.columns[0], nameless, problem)
+        if request.merge_case and (twins := find_twins(sorted({*map(tidy, rows)}), fold)):
+            raise cells.refusal(
+                frame,
+                f"The matrix has rows for {describe_twins(twins)}, which differ only in case.",
+                [cells.Remedy("they are different competitors", {"merge_case": False})],
+                "Give each competitor one row and one column.",
+            )
         spelt = spellings(Counter(rows + rows + columns), bool(request.merge_case), request.aliases)
         names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns]
         matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)

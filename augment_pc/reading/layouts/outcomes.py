@@ -8,7 +8,7 @@ import pandas as pd
 
 from augment_pc.data.games import TIE
 from augment_pc.data.names import header_key
-from augment_pc.display.text import quoted
+from augment_pc.display.text import listing, option, quoted
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import WIN_FORMS, Header, side_words
 from augment_pc.reading.columns.labels import SCORE, UNPLAYED, read_outcomes
@@ -55,6 +55,12 @@ class Outcome(GameLayout):
         labels = cells.factorize(frame, self.result[0])[1]
         return any(header_key(label) in words for label in labels[:9])
 
+    def meaning(self) -> str:
+        if self.result[1:]:
+            verdicts = listing([*map(quoted, self.result)])
+            return f"{verdicts} are verdicts on one game, and a split is a tie"
+        return f"{quoted(self.result[0])} says whether {quoted(self.first)} won"
+
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
         headers = (self.first, self.second)
         outcome, *others = (
@@ -72,9 +78,13 @@ class Outcome(GameLayout):
         """'3-1' can go either way when the away side is listed before the home side."""
         codes, labels = cells.factorize(frame, self.result[0])
         is_score = [bool(SCORE.fullmatch(cells.word(label))) for label in labels.tolist()]
-        problem = (
-            f"could begin with the score of {quoted(self.second)} or of {quoted(self.first)}. "
-            f"If it begins with that of {quoted(self.second)}, add "
-            f"{cells.advice(frame, first=self.second, second=self.first, outcome=self.result[0])}."
+        one, other = quoted(self.second), quoted(self.first)
+        options = {"first": self.second, "second": self.first, "outcome": self.result[0]}
+        cells.ask(
+            frame,
+            self.result[0],
+            np.array([*is_score, False])[codes],
+            f"could begin with the score of {one} or of {other}.",
+            [cells.Remedy(f"it begins with that of {one}", options)],
+            f"Name the side whose score is first with {option('first', 'second')}.",
         )
-        cells.ask(frame, self.result[0], np.array([*is_score, False])[codes], problem)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from augment_pc.data.games import WIN
 from augment_pc.data.names import fold
-from augment_pc.display.text import option
+from augment_pc.display.text import option, quoted
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header, Marks
 from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED
@@ -28,6 +28,9 @@ class WinnerLoser(GameLayout):
     @classmethod
     def usual_results(cls, header: Header, sides: Pair) -> Iterator[tuple[Hashable, ...]]:
         yield ()
+
+    def meaning(self) -> str:
+        return f"{quoted(self.first)} always won"
 
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
         if self.guessed:

@@ -1,0 +1,99 @@
+"""Advice is tried before it is given: only flags whose reading passes the check are offered."""
+
+import contextvars
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from augment_pc.display.text import counted, shorten
+from augment_pc.errors import AugmentWarning, DataError
+from augment_pc.reading.checks.examination import examine
+from augment_pc.reading.columns import cells, levers
+from augment_pc.reading.columns.cells import RefusalError, Remedy
+from augment_pc.reading.columns.request import Request
+from augment_pc.reading.example import size
+from augment_pc.reading.layouts.layout import Reading
+
+#: The most remedies that are offered, and the most that are added up into one.
+_MOST_OFFERS, _MOST_STEPS = 3, 4
+_SHAPES = (
+    "What can be read is a row for each game, such as 'Ana,Bo,3,1' under "
+    "'first,second,score1,score2', or for each finisher, under 'event,competitor,position'."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Adviser:
+    """Tries remedies on a `frame`, on top of the `request`, with a function that can `read` it."""
+
+    frame: pd.DataFrame
+    request: Request
+    read: Callable[[pd.DataFrame, Request], Reading[Any]]
+
+    def advise(self, cause: str, remedies: Sequence[Remedy], otherwise: str) -> str:
+        """The cause, and each remedy that works with what it gives. Or else why none does."""
+        offers: dict[str, None] = {}
+        obstacles = []
+        for remedy in remedies:
+            try:
+                offers[self._offer(remedy)] = None
+            except RefusalError as error:
+                obstacles += [error] if error.cause not in cause else []
+            except DataError:
+                continue
+            if len(offers) == _MOST_OFFERS:
+                break
+        if offers:
+            return " ".join([cause, *offers])
+        if obstacles and len(remedies) == 1:
+            (remedy,), (obstacle,) = remedies, obstacles
+            fault = f"{obstacle.cause[:1].upper()}{obstacle.cause[1:]} {obstacle.otherwise}".strip()
+            otherwise = f"If {remedy.condition}, there is a further fault. {fault}"
+            otherwise += f" {shape(self.frame)}"
+        return f"{cause} {otherwise}".strip()
+
+    def _offer(self, remedy: Remedy) -> str:
+        """A remedy that leads to another fault is joined by the first remedy for that."""
+        conditions, options = [remedy.condition], remedy.options
+        while True:
+            try:
+                # In an empty context nothing is recorded for a report.
+                reading = contextvars.Context().run(self._trial, options)
+                break
+            except RefusalError as error:
+                further = [one for one in error.remedies[:1] if not one.options.keys() & {*options}]
+                if not further or len(conditions) == _MOST_STEPS:
+                    raise
+                conditions.append(further[0].condition)
+                options = options | further[0].options
+        flags = cells.advice(self.frame, **options)
+        return f"If {', and '.join(conditions)}, add {flags} ({size(reading)})."
+
+    def _trial(self, options: dict[str, Any]) -> Reading[Any]:
+        options = dict(options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AugmentWarning)
+            frame = levers.kept_rows(self.frame, options.pop("keep", None))
+            frame = levers.without_markers(frame, options.pop("missing", None))
+            request = replace(self.request, **options)
+            reading = self.read(frame, request)
+            findings = examine(reading, request)
+        for doubt in findings.objections:
+            raise cells.refusal(frame, doubt.text, doubt.remedies, doubt.otherwise)
+        return reading
+
+
+def shape(frame: pd.DataFrame) -> str:
+    """What was found in the frame, and what could be read."""
+    if frame.empty:
+        return _SHAPES
+    first = [
+        f"{shorten(column, 20)} = {'' if pd.isna(cell) is True else shorten(cell, 20)}".strip()
+        for column, cell in zip(frame.columns[:8], frame.iloc[0, :8].tolist(), strict=True)
+    ]
+    found = f"{counted(len(frame), 'row')} of {counted(frame.shape[1], 'column')}"
+    shown = "; ".join(first + ["..."] * (frame.shape[1] > 8))
+    return f"Found {found}, where {cells.place(frame, 0)} has [{shown}]. {_SHAPES}"

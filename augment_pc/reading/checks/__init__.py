@@ -1,0 +1,1 @@
+"""The check of a reading against the rest of its frame."""

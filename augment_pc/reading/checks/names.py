@@ -1,0 +1,171 @@
+"""Are the competitors plausible, and is anyone left out?"""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.names import header_key
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.reading.checks.doubt import Doubt, Severity
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Marks, tokens
+from augment_pc.reading.columns.labels import SCORE
+from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.sample import Sample
+from augment_pc.reading.columns.side_columns import BYSTANDERS, NOUNS
+from augment_pc.reading.layouts.long_rankings import LongRankings
+
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+#: What a column may hold in place of names.
+_NOT_NAMES = {
+    "dates": re.compile(
+        r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
+        rf"|([a-z]+,? )?({_MONTH} \d\d?|\d\d?[- ]{_MONTH}),?[- ]\d{{2,4}})([ t]\d.*)?"
+    ),
+    "results": re.compile(rf"[wldbhux]( +\d+)?|[-+=]\d+|\d+[wb][-+=01\u00bd]|{SCORE.pattern}"),
+    "sentences": re.compile(r"(\S+ ){9}.*"),
+}
+_TWO_NAMES = re.compile(r"([^_|]*[^\W\d_][^_|]*)(?:_vs_|_|\|)([^_|]*[^\W\d_][^_|]*)")
+_NAME_THEM = f"If the sides are right as they are, name them with {option('first', 'second')}."
+
+
+def broken_names(frame: pd.DataFrame, columns: Sequence[Hashable], names: pd.Index) -> list[Doubt]:
+    """A name that ends in & is half of a pair, whose other half is on the next line."""
+    if names.inferred_type != "string" or not len(broken := names[names.str.endswith(" &")]):
+        return []
+    at = int(frame[list(columns)].isin(broken[:1]).any(axis=1).to_numpy().argmax())
+    text = (
+        f"{cells.place(frame, at)}: {quoted(broken[0])} is no competitor, but half of a pair of "
+        "partners that runs on to the next line, as in doubles."
+    )
+    return [Doubt(Severity.OBJECTION, text, otherwise="Put each game on one line.")]
+
+
+def implausible_sides(
+    sample: Sample, sides: Pair, names: pd.Index, is_guess: bool
+) -> Iterator[Doubt]:
+    """Sides that are no names. If both are alike and headed as sides, they may well be meant."""
+    marks, kinds = Marks.of(sides), [_kind(sample, side) for side in sides]
+    is_alike = kinds[0] == kinds[1]
+    is_suspect = is_guess or not is_alike
+    if "sentences" in kinds:  # ideas that are voted on are competitors, and they recur
+        is_suspect = len(names) > 1.5 * len(sample.frame) or (is_guess and not is_alike)
+    one, other = ({*sample.filled(side)} for side in sides)
+    is_unheaded = is_guess and not NOUNS & {*tokens(sides[0])}
+    otherwise = "" if "results" in kinds else _NAME_THEM
+    if marks.is_own_log:
+        otherwise = "If this is one player's own log, add a column 'player' with that name."
+    if any(kinds) and is_suspect:
+        side, kind = (sides[0], kinds[0]) if kinds[0] else (sides[1], kinds[1])
+        at = [bool(_NOT_NAMES[kind].fullmatch(text)) for text in sample.words[side]].index(True)
+        cell = quoted(" ".join(str(sample.rows[side].iloc[at]).split()))
+        text = f"{quoted(side)} holds {kind}, such as {cell}, and not competitors."
+        yield Doubt(Severity.OBJECTION, text, otherwise=otherwise)
+    elif is_unheaded and marks.is_own_log and len(one) > 1 and not one & other:
+        text = f"{quoted(sides[0])} shares no name with {quoted(sides[1])}, so it is not a side."
+        yield Doubt(Severity.OBJECTION, text, otherwise=otherwise)
+    elif is_unheaded:
+        yield from pair_keys(sample, sides)
+
+
+def _kind(sample: Sample, column: Hashable) -> str:
+    """What the column holds in place of names, or nothing."""
+    words = sample.filled(column)[:50]
+    for kind, pattern in _NOT_NAMES.items() if column not in sample.numbers else ():
+        found = [text for text in words if pattern.fullmatch(text)]
+        if len(found) > 0.8 * len(words) and any(len(text) > 1 for text in found):
+            return kind
+    return ""
+
+
+def pair_keys(sample: Sample, sides: Sequence[Hashable] = ()) -> Iterator[Doubt]:
+    """A column of cells like Ana_Bo, whose names do not go with those of the `sides`."""
+    for column, words in sample.words.items():
+        matches = [found for text in words if (found := _TWO_NAMES.fullmatch(text))]
+        if column in sides or len(matches) < len(words):
+            continue
+        first, second = ([match[at] for match in matches] for at in (1, 2))
+        spellings = [len({*zip(first, sample.words[side], strict=True)}) for side in sides]
+        if np.isin(first, second).mean() > 0.5 and len({*first}) not in spellings:
+            cell = quoted(sample.rows[column].iloc[0])
+            text = f"Both competitors seem to be in {quoted(column)}, as in {cell}."
+            yield Doubt(Severity.OBJECTION, text, otherwise="Give each of the two a column.")
+
+
+def partners(
+    sample: Sample, sides: Pair, names: pd.Index, unused: Sequence[Hashable]
+) -> Iterator[Doubt]:
+    """Further columns of players: they draw on the sides' names, or are headed as the sides are."""
+    first, second = (sample.words[side] for side in sides)
+    playing, stems = {*first, *second}, {*map(_stem, sides)}
+    if len(stems) == 1 and not NOUNS & {*tokens(sides[0])}:  # red_1 and red_2, and so yellow_1 too
+        stems |= {stem for stem, count in Counter(map(_stem, unused)).items() if count > 1}
+    drawn, headed = [], []
+    for column in unused:
+        words, header = sample.words[column], {*tokens(column)}
+        is_third = ((words != first) & (words != second))[words != ""]
+        if header & BYSTANDERS or is_third.sum() <= 0.9 * len(is_third):
+            continue
+        is_text, filled = column not in sample.numbers, sample.filled(column)
+        is_headed = _stem(column) in stems or bool({"partner", "teammate"} & header)
+        # Small numbers may be scores, though they are ids too. Only a header can tell.
+        is_named_so = is_headed and _stem(column) in {*map(_stem, sides)} - {"column"}
+        is_drawn = False
+        if (is_text or is_named_so) and not playing.isdisjoint(filled):
+            known = {*map(cells.word, names.tolist())}
+            is_drawn = bool(np.mean([text in known for text in filled]) > 0.3)
+        drawn += [column] * is_drawn
+        is_partner = is_text and (is_named_so or bool({"partner", "teammate"} & header))
+        headed += [column] * (is_headed and (is_drawn or is_partner))
+    more = {*drawn, *headed}
+    if len(more) < 2 and not headed:  # such as a referee who plays at other times
+        return
+    severity = Severity.OBJECTION if len(more) > 1 else Severity.REMARK
+    otherwise = (
+        "A game here has one competitor on each side. Give each pair one name, such as Ana/Bo, or "
+        "list games in which each plays alone as rankings."
+    )
+    if len({*drawn} & {*headed}) > 1:
+        severity = Severity.FAULT
+    elif len(more) > 1:
+        otherwise += f" {_NAME_THEM}"
+    columns = [quoted(column) for column in sample.words if column in {*sides, *more}]
+    text = f"A row has more than two players, as in doubles or team games: {listing(columns, 12)}."
+    yield Doubt(severity, text, otherwise=otherwise)
+
+
+def _stem(column: Hashable) -> str:
+    return re.sub(r"\d", "", header_key(column))
+
+
+def partners_in_rankings(frame: pd.DataFrame, layout: LongRankings, tied: float) -> Iterator[Doubt]:
+    """A column that groups those who share a place, where the share `tied` of all rows do."""
+    if tied < 0.2:
+        return
+    rows = frame.loc[:, ~frame.columns.duplicated(keep=False)].iloc[:2000, :200]
+    if not {layout.event, layout.position} <= {*rows.columns}:
+        return
+
+    def groups(*columns: Hashable) -> int:
+        return len(rows[list(columns)].astype(str).drop_duplicates())
+
+    places = groups(layout.event, layout.position)
+    for column in rows.columns:
+        is_headed = bool({"team", "side", "pair", "crew"} & {*tokens(column)})
+        if column in layout.roles() or not (is_headed or not cells.is_numbers(rows[column][:50])):
+            continue
+        teams = groups(layout.event, column)
+        shares_places = groups(layout.event, column, layout.position) == teams <= 1.1 * places
+        # A medal goes with a place too, but with the same one in every event.
+        is_prize = groups(column, layout.position) == groups(layout.position)
+        if shares_places and teams < len(rows) and (is_headed or not is_prize):
+            yield Doubt(
+                Severity.FAULT if is_headed else Severity.OBJECTION,
+                f"Those who share a {quoted(layout.position)} share a {quoted(column)} too, so "
+                "they are partners, as in doubles or team games, and did not tie.",
+                otherwise="Give each team one name and one row.",
+            )
+            return

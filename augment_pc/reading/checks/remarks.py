@@ -1,0 +1,102 @@
+"""Unused columns that may change what a row means: its status, its weight or its venue."""
+
+import re
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from augment_pc.data.games import AWAY, HOME, TIE
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.errors import DataError
+from augment_pc.reading.checks.doubt import Doubt, GameRows, Severity
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import TIES, Header
+from augment_pc.reading.columns.home_side import read_venues, spells_venues, unread_venues
+from augment_pc.reading.columns.named_side import FIRST, SECOND, named_side
+
+#: Columns that may change what a row means, but are too vague to act on.
+_WEIGHTS, _TALLIES = ["weight", "weights"], ["n", "games", "wins", *TIES]
+#: Flags that are true of a sound game, and flags that are true of an unsound one.
+_SOUND = re.compile(r"(is|was)?(valid|played|completed?|finished|included?|counted)")
+_UNSOUND = re.compile(
+    r"(is|was)?(invalid|void(ed)?|excluded?|deleted|skipped|walkover|wo|forfeit(ed)?|bye"
+    r"|cancell?ed|postponed|abandoned)"
+)
+_REMARKS = re.compile(r".*(comment|status|state|note|remark|score|result|method|termination)s?")
+_NOT_PLAYED = re.compile(
+    r"(status_)?(walk ?over|w/o|w\.o\.?|wo|forfeit(ed)?|cancell?ed|postponed|abandoned|void|bye"
+    r"|not played|unplayed|scheduled|not started|upcoming|no contest|awarded)"
+)
+
+
+def remarks(rows: GameRows) -> Iterator[Doubt]:
+    """A warning for each such column."""
+    header, layout = Header(rows.unused), rows.layout
+    yield from _unsound_rows(rows, header)
+    for text in unread_venues(rows.frame, header):
+        yield Doubt(Severity.REMARK, text)
+    vague = header.named(_WEIGHTS + ([] if layout.kind == "counts" else _TALLIES))
+    if layout.guessed and vague:
+        yield Doubt(
+            Severity.REMARK,
+            f"Did not use {listing([*map(quoted, vague)])}. If the results depend on it, name the "
+            f"columns yourself; see {option('weights', 'counts')}.",
+        )
+
+
+def _unsound_rows(rows: GameRows, header: Header) -> Iterator[Doubt]:
+    frame = rows.frame
+    for key, column in header.keys.items():
+        if not any(pattern.fullmatch(key) for pattern in (_SOUND, _UNSOUND, _REMARKS)):
+            continue
+        try:
+            codes, labels = cells.factorize(frame, column)
+        except DataError:  # lists
+            continue
+        if _REMARKS.fullmatch(key):
+            short = labels.astype(str).str.strip().str.lower()
+            is_odd = np.asarray(short.str.fullmatch(_NOT_PLAYED.pattern), bool)
+        else:
+            odd = cells.FALSE if _SOUND.fullmatch(key) else cells.TRUE
+            is_odd = np.array([cells.word(label) in odd for label in labels], bool)
+        if is_odd.any() and (bad := np.append(is_odd, False)[codes] & (rows.outcome <= TIE)).any():
+            values = labels[np.unique(codes[bad])]
+            whose = f"whose {quoted(column)} is {listing([*map(quoted, values)])}"
+            keep = {"keep": [f"{column}!={value}" for value in values]}
+            yield Doubt(
+                Severity.REMARK,
+                f"Counted {cells.describe_rows(frame, {whose: bad})[0]} like any other.",
+                [cells.Remedy("such rows should not count", keep)] if cells.is_file(frame) else [],
+                "To leave such rows out, filter them first.",
+            )
+
+
+def other_venues(rows: GameRows, results: set[Hashable]) -> Iterator[str]:
+    """Columns that could say who was at home, by a word or a name, and differ from the reading.
+
+    Those in `results` say who won.
+    """
+    sample, layout, games = rows.sample, rows.layout, rows.reading.results
+    first, second = (sample.words[side] for side in rows.sides)
+    for column in rows.unused:
+        words = sample.words[column]
+        if column in results or layout.ignores_venue or layout.kind == "counts":
+            continue
+        if spells_venues(sample.filled(column)) and layout.venue is None:
+            venues = read_venues(rows.frame, column, np.zeros(len(rows.frame), bool))[games.rows()]
+            differs = venues != games.home
+        elif column not in sample.numbers and ((words == first) | (words == second)).mean() > 0.7:
+            named = named_side(rows.frame, column, rows.sides)[games.rows()]
+            if (named == FIRST).all() or (named == SECOND).all():  # a side again
+                continue
+            differs = np.where(games.home == HOME, named == SECOND, False)
+            differs |= (games.home == AWAY) & (named == FIRST)
+        else:
+            continue
+        # Where the reading knows the venues, a column that often differs is something else.
+        if differs.any() and not (layout.says_venues and differs.mean() > 0.35):
+            mask = np.bincount(games.rows()[differs], minlength=len(rows.frame)) > 0
+            yield (
+                f"If {quoted(column)} says who was at home, the venue is wrong in "
+                f"{cells.some_rows(rows.frame, mask)}. If so, name it with {option('venue')}."
+            )

@@ -1,0 +1,182 @@
+"""Does an unused column tell another story of who won?"""
+
+import re
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.games import LOSS, TIE, WIN
+from augment_pc.data.names import header_key
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.checks.doubt import LEFT_OUT, Doubt, GameRows, Severity
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED
+from augment_pc.reading.columns.named_side import read_ties
+from augment_pc.reading.layouts.candidates import (
+    Agreement,
+    Candidate,
+    Clue,
+    is_flags,
+    outcomes_under,
+)
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.scores import Scores
+
+#: Words, in a cell or in its header, for why a game's score is not its result.
+_DECIDED_OTHERWISE = re.compile(
+    r"\b(ret(ired)?|walk.?over|w/o|forfeit\w*|awarded|default\w*|disq\w*|pens?|penalties|so"
+    r"|shoot.?out|super.?over|eliminator|tie.?break\w*|abandoned|void|postponed|cancell?ed"
+    r"|scheduled|in progress|no contest)\b"
+)
+_NAME_THEM = (
+    f"To read it so all the same, name the columns with {option('winner', 'loser')}, or with "
+    f"{option('first', 'second')} and the result."
+)
+
+
+def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
+    """The candidates among the unused columns that tell of the same games as the reading does."""
+    own, layout = rows.outcome[rows.sample.at], rows.layout
+    is_always_first = layout.kind == "winner"
+
+    def is_rival(other: Candidate) -> bool:
+        agreement, is_scores = Agreement.of(own, other.outcome), other.layout.kind == "scores"
+        if other.clue < Clue.HEADER:  # goals at half-time, or shots, are no second result
+            is_whole = agreement.result >= 0.9 or not (own == TIE).any()
+            return agreement.is_close and is_whole and not (is_scores and layout.kind == "scores")
+        if is_always_first and not layout.marks.is_winner_first:
+            return True
+        if is_always_first:  # the winner's and the loser's points may be those of a ranking
+            return agreement.winner >= 0.98 and agreement.result > 0.5
+        if is_scores and layout.kind == "scores":  # sets decide, whatever the points
+            return agreement.winner >= 0.7 and "sets" not in header_key(layout.result[0])
+        is_reverse = not is_scores and agreement.result <= 0.1 and (other.outcome <= LOSS).any()
+        return agreement.winner >= 0.9 or bool(is_reverse)
+
+    unused = {*rows.unused}
+    found = [one for one in candidates if unused >= {*one.layout.result} and is_rival(one)]
+    return sorted(found, key=lambda one: -one.clue)[:3]
+
+
+def disputes(rows: GameRows, rival: GameLayout, is_named: bool) -> Iterator[Doubt]:
+    """The gravest way in which a rival and the reading differ, if they do."""
+    frame, layout = rows.frame, rows.layout
+    ours, theirs = (
+        listing([*map(quoted, one.result or one.name_columns())]) for one in (layout, rival)
+    )
+    for severity, own, other, mask in _differences(rows, rival, is_named):
+        if mask.any() and (mask := _unexplained(rows, mask)).any():
+            text = (
+                f"In {cells.some_rows(frame, mask)}, the result is {own} by {ours}, but {other} "
+                f"by {theirs}."
+            )
+            remedies = [replace(rival, game=layout.game).remedy()]
+            if severity == Severity.REMARK:
+                yield Doubt(severity, text, remedies)
+            else:
+                yield Doubt(severity, text, [*remedies, layout.remedy()], _NAME_THEM)
+            return
+
+
+def _differences(
+    rows: GameRows, rival: GameLayout, is_named: bool
+) -> Iterator[tuple[Severity, str, str, Array]]:
+    """Each kind of row on which the two differ, with what each says there, the gravest first."""
+    frame, layout, own = rows.frame, rows.layout, rows.outcome
+    other = outcomes_under(rival, frame)[0]
+    if ((own == other) | (own == LEFT_OUT)).all():
+        return
+    other = np.where(_unknown_scores(frame, rival, other), UNPLAYED, other)
+    if _is_flag(rows, rival, other):  # then false is only 'not a win'
+        other = np.where((other == LOSS) & (own > LOSS), own, other)
+    yield Severity.OBJECTION, "0-0", "no tie", _unknown_scores(frame, layout, own) & (other != TIE)
+    yield Severity.OBJECTION, "missing", "a tie", (own == UNPLAYED) & (other == TIE)
+    is_won = own <= LOSS
+    is_level = is_won & (other == TIE)
+    if layout.kind == "winner" or (_is_flag(rows, layout, own) and WIN not in own[is_level]):
+        yield Severity.OBJECTION, "a win", "a tie", is_level
+    elif not is_named:  # a winner beside level scores may come from a shoot-out
+        yield Severity.CHOICE, "a win", "a tie", is_level
+    for is_odd, said in [
+        (is_won & (other <= LOSS) & (own != other), ("one side's win", "the other's")),
+        ((own == TIE) & (other <= LOSS) & (TIE in other and not is_named), ("a tie", "a win")),
+    ]:
+        are_slips = is_odd.sum() <= 0.02 * is_won.sum()
+        yield Severity.REMARK if are_slips else Severity.CHOICE, *said, is_odd
+    yield Severity.REMARK, "missing", "a win", (own == UNPLAYED) & (other <= LOSS)
+    if layout.kind == "winner" and rival.kind == "scores":
+        yield Severity.REMARK, "a win", "missing", is_won & (other == UNPLAYED)
+
+
+def _is_flag(rows: GameRows, layout: GameLayout, outcome: Array) -> bool:
+    """Whether the result is only true or false, and so cannot hold a tie."""
+    is_outcome = layout.kind == "outcome" and TIE not in outcome
+    return is_outcome and is_flags(rows.sample, layout.result[0])
+
+
+def _unknown_scores(frame: pd.DataFrame, layout: GameLayout, outcome: Array) -> Array:
+    """The rows in which 0-0 stands for no score, since no other game is level."""
+    is_level = outcome == TIE
+    if isinstance(layout, Scores) and is_level.any():
+        try:
+            lowest = np.fmin(*(cells.read_numbers(frame, column) for column in layout.result))
+        except DataError:
+            return np.zeros(len(frame), bool)
+        is_nil = is_level & (lowest == 0)
+        if not (lowest[~is_level] == 0).any() or is_nil.sum() == is_level.sum() >= 3:
+            return is_nil
+    return np.zeros(len(frame), bool)
+
+
+def _unexplained(rows: GameRows, mask: Array) -> Array:
+    """Of the marked rows, those without a remark such as 'Retired' or a count of penalties."""
+    at = np.flatnonzero(mask)
+    part, is_explained = rows.sample.frame.iloc[at], np.zeros(len(at), bool)
+    for column in [*rows.unused, *rows.layout.result]:
+        is_headed = _DECIDED_OTHERWISE.search(re.sub("[_.]", " ", str(column).lower()))
+        if not is_headed and column in rows.sample.numbers:
+            continue
+        try:
+            codes, words = cells.words_in(part, column)
+        except DataError:  # lists
+            continue
+        if is_headed and np.isin(rows.sample.words[column], ["", *cells.FALSE]).mean() > 0.5:
+            says = [text not in cells.BLANKS | cells.FALSE for text in words]
+        else:
+            says = [len(text) < 60 and bool(_DECIDED_OTHERWISE.search(text)) for text in words]
+        is_explained |= np.array(says)[codes]
+    return np.bincount(at[~is_explained], minlength=len(mask)) > 0
+
+
+def tie_columns(rows: GameRows, others: set[Hashable]) -> Iterator[Doubt]:
+    """A column that now and then says 'tie', or names the loser, where the reading has no ties.
+
+    The `others` were read as results in their own right.
+    """
+    sample, own = rows.sample, rows.outcome
+    if (own == TIE).any():
+        return
+    first, second = (sample.words[side] for side in rows.sides)
+    losers = np.where(own[sample.at] == LOSS, first, second)
+    for column in rows.unused:
+        words = sample.words[column]
+        is_filled = words != ""
+        names_losers = 0 < is_filled.mean() < 0.4 and (words == losers)[is_filled].all()
+        says_tie = column not in others and not TIE_WORDS.isdisjoint(words)
+        if not (says_tie or (names_losers and column not in sample.numbers)):
+            continue
+        try:
+            is_tie = read_ties(rows.frame, column, rows.sides) & (own <= LOSS)
+        except DataError:
+            continue
+        if 0 < is_tie.mean() < 0.5 and (is_tie := _unexplained(rows, is_tie)).any():
+            yield Doubt(
+                Severity.OBJECTION,
+                f"{quoted(column)} seems to mark a tie in {cells.some_rows(rows.frame, is_tie)}.",
+                [cells.Remedy("it does", {"tied": column})],
+                _NAME_THEM,
+            )
