@@ -18,6 +18,7 @@ from augment_pc.reading import proposals
 from augment_pc.reading.advice import Adviser, shape
 from augment_pc.reading.checks.doubt import Severity
 from augment_pc.reading.checks.examination import examine
+from augment_pc.reading.clean_table import as_written
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import Aliases, clean_names
 from augment_pc.reading.columns.header import Header
@@ -126,6 +127,7 @@ def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
     """The frame's games or rankings, checked, with the warnings that go with them."""
     if isinstance(request.competitors, Iterator):
         request = replace(request, competitors=list(request.competitors))  # for several readings
+    frame, request = as_written(frame, request)
     advise = Adviser(frame, request, _unchecked).advise
     try:
         reading = _unchecked(frame, request)

@@ -13,14 +13,19 @@ from augment_pc.reading.layouts.layout import Reading
 
 def example(reading: Reading[Any]) -> str:
     """The first ranking, or the first game that was not a tie, with its place in the data."""
-    results, frame = reading.results, reading.origin.frame
+    results = reading.results
+    is_games = isinstance(results, Games)
+    return sentence(reading, int(np.argmax(results.outcome[:1000] != TIE)) if is_games else 0)
+
+
+def sentence(reading: Reading[Any], at: int) -> str:
+    """The game or the ranking of this number, with its place in the data."""
+    frame, one = reading.origin.frame, reading.results.take(np.array([at]))
 
     def name(number: int) -> str:
         return shorten(reading.competitors[number], 40)
 
-    if isinstance(results, Games):
-        at = int(np.argmax(results.outcome[:1000] != TIE))
-        one = results.take(np.array([at]))
+    if isinstance(one, Games):
         sides, venue = [name(one.first[0]), name(one.second[0])], int(one.home[0])
         if one.outcome[0] == LOSS:
             sides, venue = sides[::-1], -venue
@@ -29,14 +34,13 @@ def example(reading: Reading[Any]) -> str:
             text += f" {counted(one.counts()[0], 'time')}"
         layout = reading.layout
         if isinstance(layout, GameLayout) and layout.says_venues:
-            venue = -venue if layout.has_visitor_at_home(results) else venue
+            venue = -venue if layout.has_visitor_at_home(reading.results) else venue
             text += [" at a neutral venue", " at home", " away"][venue]
-        row = one.rows()[0]
     else:
-        best, *rest = map(name, results.members[: results.lengths[0]])
-        text = f"{best} {'shared first place, among' if results.is_tied[1] else 'came ahead of'} "
-        text, row = text + listing(rest, 3), results.row[0]
-    return text if frame is None else f"{cells.place(frame, row)}: {text}"
+        best, *rest = map(name, one.members)
+        text = f"{best} {'shared first place, among' if one.is_tied[1] else 'came ahead of'} "
+        text += listing(rest, 3)
+    return text if frame is None else f"{cells.place(frame, one.rows()[0])}: {text}"
 
 
 def size(reading: Reading[Any]) -> str:

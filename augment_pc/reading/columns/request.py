@@ -47,6 +47,8 @@ class Request:
     skip_bad: bool = False
     #: For one chunk of a log, which need not hold a game.
     may_be_empty: bool = False
+    #: For a clean table, in which no row repeats another from the other side.
+    lists_games_once: bool = False
 
     def given(self, *roles: str) -> list[str]:
         """Those of the keywords that were given."""

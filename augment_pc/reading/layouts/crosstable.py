@@ -26,6 +26,8 @@ class Crosstable(Layout):
     """Each cell holds the row's results against the column's player, such as 1, 0 or ½."""
 
     names: Hashable
+    #: The column of the results against each player, in the order of the rows.
+    columns: tuple[Hashable, ...]
 
     @classmethod
     def recognizes(cls, header: Header) -> bool:
@@ -38,14 +40,17 @@ class Crosstable(Layout):
             return []
         before = frame.columns[: list(frame.columns).index(header.keys["1"])]
         texts = [one for one in before if not cells.is_numbers(frame[one]) and frame[one].is_unique]
-        return [cls(texts[0])] if texts else []
+        columns = tuple(header.keys[str(number + 1)] for number in range(len(frame)))
+        return [cls(texts[0], columns)] if texts else []
 
     def name_columns(self) -> list[Hashable]:
         return [self.names]
 
+    def roles(self) -> dict[Hashable, str]:
+        return {self.names: "competitor"} | dict.fromkeys(self.columns, "results against this one")
+
     def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
-        header, size = Header(frame.columns), len(frame)
-        columns = [header.keys[str(number)] for number in range(1, size + 1)]
+        columns, size = self.columns, len(frame)
         table = [[_results(cell) for cell in frame[column]] for column in columns]
         entries = []
         for other, column in enumerate(columns):

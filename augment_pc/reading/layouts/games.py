@@ -176,7 +176,7 @@ class GameLayout(Layout):
         played = outcome != UNPLAYED
         home = self.at_home(frame, played)
         second, is_neutral, is_copy, notes = self._once_each(
-            frame, Sides(names, first, second), RowResults(outcome, tallies), home
+            frame, Sides(names, first, second), RowResults(outcome, tallies), home, request
         )
         home[is_neutral] = NEUTRAL
         if tallies is None and self.repeats is None:
@@ -282,7 +282,7 @@ class GameLayout(Layout):
         return {role: column for role, column in roles.items() if column is not None}
 
     def _once_each(
-        self, frame: pd.DataFrame, sides: Sides, results: RowResults, home: Array
+        self, frame: pd.DataFrame, sides: Sides, results: RowResults, home: Array, request: Request
     ) -> Mirrors:
         """The rows that only repeat a game from its other side."""
         no_row = np.zeros(len(frame), bool)
@@ -297,6 +297,7 @@ class GameLayout(Layout):
         )
         if (
             self.kind == "winner"
+            or request.lists_games_once
             or marks.is_winner_first
             or not len(frame)
             or not (is_own_log or could_be)
