@@ -4,7 +4,7 @@ import math
 import shlex
 import sys
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import click
@@ -20,13 +20,20 @@ from augment_pc.cli.estimates import (
     values_of,
 )
 from augment_pc.cli.flags import Command, Group, flags_of
-from augment_pc.cli.inputs import model_of, regularizer_of, tuning_keywords
+from augment_pc.cli.inputs import (
+    model_of,
+    reading_keywords,
+    regularizer_of,
+    source_of,
+    tuning_keywords,
+)
 from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import draw, for_terminal, records, say, say_effects, send, write
 from augment_pc.cli.predict import predict
 from augment_pc.errors import DataError, recorded
 from augment_pc.models.history import History
 from augment_pc.models.model import span_note
+from augment_pc.reading.account import explain
 
 _Work = Callable[[Options], None]
 _DATA = groups.Task, groups.Form, groups.Columns, groups.Rankings, groups.File, groups.Output
@@ -65,6 +72,27 @@ def _command(*own: type[Group], without: tuple[str, ...] = ()) -> Callable[[_Wor
         return work
 
     return register
+
+
+_NOT_FOR_READING = *(one.name for one in fields(groups.Form)), "plot", "format"
+
+
+@_command(groups.Time, without=(*_NOT_FOR_READING, "drift", "period", "half_life", "horizon"))
+def read(options: Options) -> None:
+    """Show how the file is read, without fitting. --output writes the clean table, as CSV.
+
+    \b
+    Examples:
+      augment-pc read games.csv
+      augment-pc read export.xlsx --keep season=2024 --output clean.csv
+    """
+    time, output = options.time, options.output.output
+    keywords = reading_keywords(options) | {"time": time.time, "dayfirst": time.dayfirst}
+    account = explain(source_of(options), **keywords)
+    send(f"{account}\n", None, getattr(sys.stdout, "encoding", None) or "utf-8")
+    if output:
+        send(account.table().to_csv(index=False, lineterminator="\n"), output)
+        say(f"Wrote the clean table to {output}.")
 
 
 @_command(*_FIT, groups.View)

@@ -1,6 +1,7 @@
 """From flags to a model and a regularizer."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,8 +19,8 @@ from augment_pc.reading.columns.header import Header
 from augment_pc.reading.reader import read_aliases, read_by_competitor
 
 
-def model_of(options: Options) -> Model:
-    """Read the file, say how it was read, and build the model."""
+def source_of(options: Options) -> str | Path:
+    """The file to read, once it is known that no input will be overwritten."""
     path, example = options.path, options.task.example
     if (path is None) == (example is None):
         raise DataError("Give one FILE ('-' for standard input), or --example NAME.")
@@ -27,14 +28,22 @@ def model_of(options: Options) -> Model:
     others = options.method.centres, options.form.attributes, options.fixtures.fixtures
     for read in filter(None, [source, *others]):
         check_targets(read, options.output)
-    keywords = (
-        vars(options.form) | vars(options.columns) | vars(options.rankings) | vars(options.file)
-    )
+    return source
+
+
+def reading_keywords(options: Options) -> dict[str, Any]:
+    """Those of `read_table`."""
+    keywords = vars(options.columns) | vars(options.rankings) | vars(options.file)
     keywords |= {name: False for name in ("neutral", "venue", "tied") if keywords[name] == "none"}
-    keywords["aliases"] = aliases_of(options)
     keywords["merge_case"] = not keywords.pop("keep_case")
-    keywords["residual"] = not keywords.pop("no_residual")
-    model = read_model(source, **keywords)
+    return keywords | {"aliases": aliases_of(options)}
+
+
+def model_of(options: Options) -> Model:
+    """Read the file, say how it was read, and build the model."""
+    form = dict(vars(options.form))
+    form["residual"] = not form.pop("no_residual")
+    model = read_model(source_of(options), **form, **reading_keywords(options))
     say(f"Read {model.describe()}.")
     return model
 
