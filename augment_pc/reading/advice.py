@@ -17,8 +17,8 @@ from augment_pc.reading.columns.request import Request
 from augment_pc.reading.example import size
 from augment_pc.reading.layouts.layout import Reading
 
-#: The most remedies that are offered, and the most that are added up into one.
-_MOST_OFFERS, _MOST_STEPS = 3, 4
+#: The most remedies that are added up into one.
+_MOST_STEPS = 4
 _SHAPES = (
     "What can be read is a row for each game, such as 'Ana,Bo,3,1' under "
     "'first,second,score1,score2', or for each finisher, under 'event,competitor,position'."
@@ -44,8 +44,6 @@ class Adviser:
                 obstacles += [error] if error.cause not in cause else []
             except DataError:
                 continue
-            if len(offers) == _MOST_OFFERS:
-                break
         if offers:
             return " ".join([cause, *offers])
         if obstacles and len(remedies) == 1:

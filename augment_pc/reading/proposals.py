@@ -1,12 +1,13 @@
 """Where no layout is sure: what the frame looks like, and the readings that are worth a try."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.games import TIE
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.numerics.links import Array
 from augment_pc.reading.advice import shape
@@ -17,7 +18,7 @@ from augment_pc.reading.columns.cells import RefusalError, Remedy
 from augment_pc.reading.columns.header import Header, Marks, tokens
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Pair, Request, said
 from augment_pc.reading.columns.sample import Sample
-from augment_pc.reading.columns.side_columns import find_sides
+from augment_pc.reading.columns.side_columns import are_borne_out, find_sides
 from augment_pc.reading.formats.source import source_of
 from augment_pc.reading.layouts.candidates import Agreement, Candidate, Clue, find_candidates
 from augment_pc.reading.layouts.long_rankings import usual_columns
@@ -28,6 +29,8 @@ _NAME_THEM = (
     f"Name them with {option('winner', 'loser')}, or with {option('first', 'second')} and one of "
     f"{option('outcome', 'scores', 'counts')}."
 )
+#: The most columns, or pairs of them, that are offered as the result.
+_MOST_GUESSES = 4
 
 
 def unclear(frame: pd.DataFrame, request: Request) -> RefusalError:
@@ -56,12 +59,16 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> tuple[str, list[Remedy]
         for doubt in doubts:
             if doubt.severity >= (Severity.FAULT if given else Severity.OBJECTION):
                 return doubt.text, [], doubt.otherwise
+        others = names.other_players(sample, sides, known, unused)
+        if others and not (given or are_borne_out(sample, sides)):
+            columns = listing([quoted(one) for one in sample.words if one in {*sides, *others}])
+            return f"Cannot tell which two of {columns} are the sides.", [], _NAME_THEM
         cause = (
             f"{listing([*map(quoted, sides)])} look like the two sides, but nothing says for sure "
             "who won."
         )
         otherwise = f"Name the result with one of {option('outcome', 'scores', 'counts')}."
-        return cause, [*_games(sample, sides)], otherwise
+        return cause, _games(sample, sides), otherwise
     if len(sample.numbers) == frame.shape[1] == len(frame) > 2:
         cause = "It looks like a square matrix of wins, but its rows have no names."
         return cause, [], "Begin each row with the name of the competitor whose wins it holds."
@@ -75,27 +82,40 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> tuple[str, list[Remedy]
     return cause, [], _NAME_THEM
 
 
-def _games(sample: Sample, sides: Pair) -> Iterator[Remedy]:
-    """The ways to read who won, the likeliest first."""
-    candidates = sorted(find_candidates(sample, sides), key=lambda one: -one.clue)
+def _games(sample: Sample, sides: Pair) -> list[Remedy]:
+    """The ways to read who won, the likeliest first. Among many, none is likely enough."""
+    candidates = find_candidates(sample, sides)
     outcomes = [one for one in candidates if isinstance(one.layout, Outcome)]
-    verdicts = [one for one in outcomes if one.clue == Clue.HEADER]
-    if len(verdicts) > 1:
-        yield Outcome(*sides, tuple(one.layout.result[0] for one in verdicts)).remedy()
+    if len(verdicts := [one.layout for one in outcomes if one.clue == Clue.HEADER]) > 1:
+        together = Outcome(*sides, tuple(one.result[0] for one in verdicts))
+        return [layout.remedy() for layout in [together, *verdicts[:2]]]
+    likely = [one for one in candidates if one.clue > Clue.NUMBERS]
     # Scores and an outcome that agree bear each other out.
-    borne_out = [
-        one
+    matches = [
+        (agreement.result, outcome, scores)
         for scores in candidates
         for outcome in outcomes
-        if scores.layout.kind == "scores" and Agreement.of(scores.outcome, outcome.outcome).is_close
-        for one in (scores, outcome)
+        if scores.layout.kind == "scores"
+        and (agreement := Agreement.of(scores.outcome, outcome.outcome)).is_close
+        and (agreement.result >= 0.9 or TIE not in outcome.outcome)
     ]
-    likely = verdicts or borne_out or [one for one in candidates if one.clue > Clue.NUMBERS]
-    for one in likely[:4]:
-        yield from _flags(sample, one) if likely is not borne_out else [one.layout.remedy()]
+    if matches:
+        _, outcome, scores = max(matches, key=lambda match: match[0])
+        both = (outcome, scores) if TIE in outcome.outcome else (scores, outcome)
+        return [one.layout.remedy() for one in both]
+
+    def merit(one: Candidate) -> tuple[bool, Clue, float]:
+        support = sum(Agreement.of(one.outcome, other.outcome).winner for other in likely)
+        return one.layout.kind == "outcome" and one.clue > Clue.FLAGS, one.clue, support
+
+    if len(likely) > _MOST_GUESSES:
+        return []
+    remedies = [way for one in sorted(likely, key=merit)[::-1] for way in _flags(sample, one)]
     has_result = any(one.clue > Clue.FLAGS for one in likely)
-    if len(sample.words) == 2 or not (has_result or Marks.of(sides).is_usual):
-        yield WinnerLoser(*sides).remedy()
+    marks = Marks.of(sides)
+    if len(sample.words) == 2 or not (has_result or marks.is_usual or marks.is_home_and_away):
+        remedies.append(WinnerLoser(*sides).remedy())
+    return remedies
 
 
 def _flags(sample: Sample, candidate: Candidate) -> list[Remedy]:

@@ -95,31 +95,46 @@ def pair_keys(sample: Sample, sides: Sequence[Hashable] = ()) -> Iterator[Doubt]
             yield Doubt(Severity.OBJECTION, text, otherwise="Give each of the two a column.")
 
 
+def other_players(
+    sample: Sample, sides: Pair, names: pd.Index, unused: Sequence[Hashable]
+) -> list[Hashable]:
+    """The columns that draw on the sides' names, and in each row hold someone else."""
+    playing, found = {word for side in sides for word in sample.words[side]}, []
+    for column in unused:
+        # Small numbers may be scores, though they are ids too. Only a header can tell.
+        may_be_names = column not in sample.numbers or _is_headed_alike(column, sides)
+        filled = sample.filled(column)
+        if may_be_names and not playing.isdisjoint(filled) and _is_third(sample, column, sides):
+            known = {*map(cells.word, names.tolist())}
+            found += [column] if np.mean([word in known for word in filled]) > 0.3 else []
+    return found
+
+
+def _is_third(sample: Sample, column: Hashable, sides: Pair) -> bool:
+    words, (first, second) = sample.words[column], (sample.words[side] for side in sides)
+    is_third = ((words != first) & (words != second))[words != ""]
+    return not BYSTANDERS & {*tokens(column)} and bool(is_third.sum() > 0.9 * len(is_third))
+
+
+def _is_headed_alike(column: Hashable, sides: Pair) -> bool:
+    is_partner = bool({"partner", "teammate"} & {*tokens(column)})
+    return is_partner or _stem(column) in {*map(_stem, sides)} - {"column"}
+
+
 def partners(
     sample: Sample, sides: Pair, names: pd.Index, unused: Sequence[Hashable]
 ) -> Iterator[Doubt]:
     """Further columns of players: they draw on the sides' names, or are headed as the sides are."""
-    first, second = (sample.words[side] for side in sides)
-    playing, stems = {*first, *second}, {*map(_stem, sides)}
-    if len(stems) == 1 and not NOUNS & {*tokens(sides[0])}:  # red_1 and red_2, and so yellow_1 too
-        stems |= {stem for stem, count in Counter(map(_stem, unused)).items() if count > 1}
-    drawn, headed = [], []
-    for column in unused:
-        words, header = sample.words[column], {*tokens(column)}
-        is_third = ((words != first) & (words != second))[words != ""]
-        if header & BYSTANDERS or is_third.sum() <= 0.9 * len(is_third):
-            continue
-        is_text, filled = column not in sample.numbers, sample.filled(column)
-        is_headed = _stem(column) in stems or bool({"partner", "teammate"} & header)
-        # Small numbers may be scores, though they are ids too. Only a header can tell.
-        is_named_so = is_headed and _stem(column) in {*map(_stem, sides)} - {"column"}
-        is_drawn = False
-        if (is_text or is_named_so) and not playing.isdisjoint(filled):
-            known = {*map(cells.word, names.tolist())}
-            is_drawn = bool(np.mean([text in known for text in filled]) > 0.3)
-        drawn += [column] * is_drawn
-        is_partner = is_text and (is_named_so or bool({"partner", "teammate"} & header))
-        headed += [column] * (is_headed and (is_drawn or is_partner))
+    drawn = other_players(sample, sides, names, unused)
+    headed = [
+        column
+        for column in unused
+        if _is_headed_alike(column, sides) and _is_third(sample, column, sides)
+        if column in drawn or column not in sample.numbers
+    ]
+    if _stem(sides[0]) == _stem(sides[1]) and not NOUNS & {*tokens(sides[0])}:
+        stems = Counter(map(_stem, drawn))  # red_1 and red_2, and so yellow_1 and yellow_2
+        headed += [column for column in drawn if stems[_stem(column)] > 1]
     more = {*drawn, *headed}
     if len(more) < 2 and not headed:  # such as a referee who plays at other times
         return

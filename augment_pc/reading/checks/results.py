@@ -41,10 +41,14 @@ _NAME_THEM = (
 def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
     """The candidates among the unused columns that tell of the same games as the reading does."""
     own, layout = rows.outcome[rows.sample.at], rows.layout
-    is_always_first = layout.kind == "winner"
+    is_always_first, is_flag = layout.kind == "winner", _is_flag(rows, layout, own)
 
     def is_rival(other: Candidate) -> bool:
         agreement, is_scores = Agreement.of(own, other.outcome), other.layout.kind == "scores"
+        if is_flag:  # it may count the other's ties as losses
+            lumped = Agreement.of(own, np.where(other.outcome == TIE, LOSS, other.outcome))
+            if lumped.is_telling and lumped.result >= 0.98:
+                return True
         if other.clue < Clue.HEADER:  # goals at half-time, or shots, are no second result
             is_whole = agreement.result >= 0.9 or not (own == TIE).any()
             return agreement.is_close and is_whole and not (is_scores and layout.kind == "scores")
@@ -74,11 +78,12 @@ def disputes(rows: GameRows, rival: GameLayout, is_named: bool) -> Iterator[Doub
                 f"In {cells.some_rows(frame, mask)}, the result is {own} by {ours}, but {other} "
                 f"by {theirs}."
             )
-            remedies = [replace(rival, game=layout.game).remedy()]
+            remedies = [replace(rival, game=layout.game).remedy(), layout.remedy()]
             if severity == Severity.REMARK:
-                yield Doubt(severity, text, remedies)
-            else:
-                yield Doubt(severity, text, [*remedies, layout.remedy()], _NAME_THEM)
+                yield Doubt(severity, text, remedies[:1])
+            else:  # the reading that keeps the ties comes first
+                order = -1 if TIE in rows.outcome else 1
+                yield Doubt(severity, text, remedies[::order], _NAME_THEM)
             return
 
 

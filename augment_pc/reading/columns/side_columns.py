@@ -57,6 +57,7 @@ def find_sides(frame: pd.DataFrame) -> Pair | None:
                 pair[0] in texts,
                 is_named,
                 marks.is_usual,
+                shared > 0.3 and are_borne_out(sample, pair),
                 "id" not in words,
                 shared * min(counts[one].total() * len(counts[one]) for one in pair),
             )
@@ -68,6 +69,25 @@ def find_sides(frame: pd.DataFrame) -> Pair | None:
         if is_games and words_in.str.count(":").mean() < 0.1:
             return _split(frame, column)
     return None
+
+
+def are_borne_out(sample: Sample, sides: Pair) -> bool:
+    """Whether headers set two columns against each other, or a third picks one of them by row."""
+    marks, headers = Marks.of(sides), {tuple(tokens(one)) for one in sample.words}
+    twins = {
+        tuple(marks.second if word == marks.first else word for word in header)
+        for header in headers
+        if marks.first in header
+    }
+    if marks.is_usual or marks.is_home_and_away or len(twins & headers) > 1:
+        return True
+    first, second = (sample.words[side] for side in sides)
+    for column in sample.words.keys() - sample.numbers.keys() - {*sides}:
+        is_filled = sample.words[column] != ""
+        one, other = ((sample.words[column] == side)[is_filled].sum() for side in (first, second))
+        if min(one, other) > 1 and one + other > 0.6 * max(is_filled.sum(), len(first) / 2):
+            return True
+    return False
 
 
 def _are_ids(marks: Marks) -> bool:

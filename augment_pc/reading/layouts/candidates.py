@@ -124,7 +124,7 @@ def _may_be_outcomes(sample: Sample, column: Hashable, sides: Pair) -> bool:
     if _names_a_side(sample, column, sides):
         return True
     if column in sample.numbers:
-        return bool(np.isin(words, ["0", "1", "0.5"]).mean() >= 0.9)
+        return bool(np.isin(words, ["0", "1", "0.5"]).mean() >= 0.98)
     is_few = sum(count for _, count in Counter(words).most_common(8)) >= 0.9 * len(words)
     return is_few or any(SCORE.search(text) and len(text) < 10 for text in words[:20])
 
