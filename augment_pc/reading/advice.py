@@ -35,17 +35,19 @@ class Adviser:
 
     def advise(self, cause: str, remedies: Sequence[Remedy], otherwise: str) -> str:
         """The cause, and each remedy that works with what it gives. Or else why none does."""
-        offers: dict[str, None] = {}
+        offers: dict[tuple[bytes, ...], str] = {}
         obstacles = []
         for remedy in remedies:
             try:
-                offers[self._offer(remedy)] = None
+                reading, offer = self._offer(remedy)
+                arrays = (one for one in vars(reading.results).values() if one is not None)
+                offers.setdefault(tuple(one.tobytes() for one in arrays), offer)  # each result once
             except RefusalError as error:
                 obstacles += [error] if error.cause not in cause else []
             except DataError:
                 continue
         if offers:
-            return " ".join([cause, *offers])
+            return " ".join([cause, *offers.values()])
         if obstacles and len(remedies) == 1:
             (remedy,), (obstacle,) = remedies, obstacles
             fault = f"{obstacle.cause[:1].upper()}{obstacle.cause[1:]} {obstacle.otherwise}".strip()
@@ -53,7 +55,7 @@ class Adviser:
             otherwise += f" {shape(self.frame)}"
         return f"{cause} {otherwise}".strip()
 
-    def _offer(self, remedy: Remedy) -> str:
+    def _offer(self, remedy: Remedy) -> tuple[Reading[Any], str]:
         """A remedy that leads to another fault is joined by the first remedy for that."""
         conditions, options = [remedy.condition], remedy.options
         while True:
@@ -68,7 +70,7 @@ class Adviser:
                 conditions.append(further[0].condition)
                 options = options | further[0].options
         flags = cells.advice(self.frame, **options)
-        return f"If {', and '.join(conditions)}, add {flags} ({size(reading)})."
+        return reading, f"If {', and '.join(conditions)}, add {flags} ({size(reading)})."
 
     def _trial(self, options: dict[str, Any]) -> Reading[Any]:
         options = dict(options)

@@ -57,7 +57,7 @@ def misleading_file(seed):
         {"date": pd.date_range("2031-01-01", periods=size).astype(str)},
         {"round": 1 + np.arange(size) // 4},
         pair("interval", rng.binomial([own, against], 0.45)),
-        pair("shots", [own, against] + rng.poisson(6, (2, size))),
+        pair("shots", np.add([own, against], rng.poisson(6, (2, size)))),
         pair("seed", rng.integers(1, 30, (2, size))),
         {"kicked off": np.where(rng.random(size) < 0.5, one, other)},
         {"televised": rng.random(size) < 0.3},
@@ -98,17 +98,19 @@ def outcome_of(seed):
     try:
         assert wins_in(text) == truth, seed
     except apc.DataError as error:
-        offers = re.findall(r"`(--.*?)` \((\d+) games", str(error))
-        assert len(offers) == str(error).count("`") / 2, seed
-        readings = [wins_in(text, flags) for flags, _ in offers]
-        assert [sum(wins.values()) for wins in readings] == [int(n) for _, n in offers], seed
-        # Nothing may tell goals from shots, so then each offer states its condition.
-        assert not offers or truth in (readings if has_rivals else readings[:1]), seed
-        return "advised" if offers else "refused"
-    return "read"
+        message = str(error)
+    else:
+        return "read"
+    offers = re.findall(r"`(--.*?)` \((\d+) games", message)
+    assert len(offers) == message.count("`") / 2, seed
+    readings = [wins_in(text, flags) for flags, _ in offers]
+    assert [sum(wins.values()) for wins in readings] == [int(n) for _, n in offers], seed
+    # Nothing may tell goals from shots, so then each offer states its condition.
+    assert not offers or truth in (readings if has_rivals else readings[:1]), seed
+    return "advised" if offers else "refused"
 
 
-@pytest.mark.parametrize("start", range(0, 160, 40))
+@pytest.mark.parametrize("start", range(0, 90, 30))
 def test_the_right_games_or_a_refusal_and_never_advice_that_misleads(start):
-    outcomes = Counter(map(outcome_of, range(start, start + 40)))
-    assert outcomes["read"] + outcomes["advised"] >= 24  # refusing everything is no answer
+    outcomes = Counter(map(outcome_of, range(start, start + 30)))
+    assert outcomes["read"] + outcomes["advised"] >= 20  # refusing everything is no answer

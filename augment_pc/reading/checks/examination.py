@@ -70,8 +70,8 @@ def _examine_games(
     if layout.kind != "counts" and rows.unused:
         is_named = bool(request.given("winner", "outcome", "scores"))
         candidates = find_candidates(rows.sample, rows.sides)
-        rivals = [one.layout for one in results.rivals(rows, candidates)]
-        said_who_won = {column for rival in rivals for column in rival.result}
+        rivals = results.rivals(rows, candidates)
+        said_who_won = {column for rival in rivals for column in rival.layout.result}
         doubts = [doubt for rival in rivals for doubt in results.disputes(rows, rival, is_named)]
         if request.tied is None and layout.kind != "scores":
             outcomes = {one.layout.result[0] for one in candidates if one.layout.kind == "outcome"}

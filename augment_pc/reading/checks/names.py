@@ -138,17 +138,24 @@ def partners(
     more = {*drawn, *headed}
     if len(more) < 2 and not headed:  # such as a referee who plays at other times
         return
-    severity = Severity.OBJECTION if len(more) > 1 else Severity.REMARK
+    # Each side has a partner, so such columns are filled in the same rows.
+    filled = Counter((sample.words[column] != "").tobytes() for column in more)
+    is_doubles = len(headed) > 1 or max(filled.values()) > 1
+    severity = Severity.OBJECTION if is_doubles else Severity.REMARK
     otherwise = (
         "A game here has one competitor on each side. Give each pair one name, such as Ana/Bo, or "
         "list games in which each plays alone as rankings."
     )
     if len({*drawn} & {*headed}) > 1:
         severity = Severity.FAULT
-    elif len(more) > 1:
+    elif is_doubles:
         otherwise += f" {_NAME_THEM}"
+    else:
+        otherwise = f"Only {listing([*map(quoted, sides)])} are read as playing."
     columns = [quoted(column) for column in sample.words if column in {*sides, *more}]
-    text = f"A row has more than two players, as in doubles or team games: {listing(columns, 12)}."
+    text = (
+        f"A row names more than two players, as in doubles or team games: {listing(columns, 12)}."
+    )
     yield Doubt(severity, text, otherwise=otherwise)
 
 

@@ -42,6 +42,9 @@ def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
     """The candidates among the unused columns that tell of the same games as the reading does."""
     own, layout = rows.outcome[rows.sample.at], rows.layout
     is_always_first, is_flag = layout.kind == "winner", _is_flag(rows, layout, own)
+    others = [one for one in candidates if {*one.layout.result} <= {*rows.unused}]
+    headed = (one for one in others if one.clue == Clue.HEADER)
+    is_borne_out = any(Agreement.of(own, one.outcome).result == 1 for one in headed)
 
     def is_rival(other: Candidate) -> bool:
         agreement, is_scores = Agreement.of(own, other.outcome), other.layout.kind == "scores"
@@ -50,8 +53,13 @@ def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
             if lumped.is_telling and lumped.result >= 0.98:
                 return True
         if other.clue < Clue.HEADER:  # goals at half-time, or shots, are no second result
-            is_whole = agreement.result >= 0.9 or not (own == TIE).any()
-            return agreement.is_close and is_whole and not (is_scores and layout.kind == "scores")
+            if not agreement.is_telling or (is_borne_out and agreement.result < 1):
+                return False
+            if agreement.result < (0.9 if TIE in own and TIE in other.outcome else 0.65):
+                return False
+            if layout.kind == "scores":
+                return not is_scores and agreement.winner >= 0.9
+            return agreement.winner >= 0.98
         if is_always_first and not layout.marks.is_winner_first:
             return True
         if is_always_first:  # the winner's and the loser's points may be those of a ranking
@@ -61,18 +69,16 @@ def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
         is_reverse = not is_scores and agreement.result <= 0.1 and (other.outcome <= LOSS).any()
         return agreement.winner >= 0.9 or bool(is_reverse)
 
-    unused = {*rows.unused}
-    found = [one for one in candidates if unused >= {*one.layout.result} and is_rival(one)]
-    return sorted(found, key=lambda one: -one.clue)[:3]
+    return sorted(filter(is_rival, others), key=lambda one: -one.clue)[:3]
 
 
-def disputes(rows: GameRows, rival: GameLayout, is_named: bool) -> Iterator[Doubt]:
+def disputes(rows: GameRows, candidate: Candidate, is_named: bool) -> Iterator[Doubt]:
     """The gravest way in which a rival and the reading differ, if they do."""
-    frame, layout = rows.frame, rows.layout
+    frame, layout, rival = rows.frame, rows.layout, candidate.layout
     ours, theirs = (
         listing([*map(quoted, one.result or one.name_columns())]) for one in (layout, rival)
     )
-    for severity, own, other, mask in _differences(rows, rival, is_named):
+    for severity, own, other, mask in _differences(rows, candidate, is_named):
         if mask.any() and (mask := _unexplained(rows, mask)).any():
             text = (
                 f"In {cells.some_rows(frame, mask)}, the result is {own} by {ours}, but {other} "
@@ -88,10 +94,10 @@ def disputes(rows: GameRows, rival: GameLayout, is_named: bool) -> Iterator[Doub
 
 
 def _differences(
-    rows: GameRows, rival: GameLayout, is_named: bool
+    rows: GameRows, candidate: Candidate, is_named: bool
 ) -> Iterator[tuple[Severity, str, str, Array]]:
     """Each kind of row on which the two differ, with what each says there, the gravest first."""
-    frame, layout, own = rows.frame, rows.layout, rows.outcome
+    frame, layout, own, rival = rows.frame, rows.layout, rows.outcome, candidate.layout
     other = outcomes_under(rival, frame)[0]
     if ((own == other) | (own == LEFT_OUT)).all():
         return
@@ -102,10 +108,11 @@ def _differences(
     yield Severity.OBJECTION, "missing", "a tie", (own == UNPLAYED) & (other == TIE)
     is_won = own <= LOSS
     is_level = is_won & (other == TIE)
+    is_one_sided = is_level.sum() > 3 and len(np.unique(own[is_level])) == 1
     if layout.kind == "winner" or (_is_flag(rows, layout, own) and WIN not in own[is_level]):
         yield Severity.OBJECTION, "a win", "a tie", is_level
-    elif not is_named:  # a winner beside level scores may come from a shoot-out
-        yield Severity.CHOICE, "a win", "a tie", is_level
+    elif not is_named and (candidate.clue == Clue.HEADER or is_one_sided):
+        yield Severity.CHOICE, "a win", "a tie", is_level  # it may have come from a shoot-out
     for is_odd, said in [
         (is_won & (other <= LOSS) & (own != other), ("one side's win", "the other's")),
         ((own == TIE) & (other <= LOSS) & (TIE in other and not is_named), ("a tie", "a win")),
@@ -180,8 +187,8 @@ def tie_columns(rows: GameRows, others: set[Hashable]) -> Iterator[Doubt]:
             continue
         if 0 < is_tie.mean() < 0.5 and (is_tie := _unexplained(rows, is_tie)).any():
             yield Doubt(
-                Severity.OBJECTION,
+                Severity.CHOICE if says_tie and rows.layout.result else Severity.OBJECTION,
                 f"{quoted(column)} seems to mark a tie in {cells.some_rows(rows.frame, is_tie)}.",
-                [cells.Remedy("it does", {"tied": column})],
+                [cells.Remedy("it does", {"tied": column}), rows.layout.remedy()],
                 _NAME_THEM,
             )

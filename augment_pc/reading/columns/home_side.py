@@ -89,6 +89,11 @@ def read_venues(frame: pd.DataFrame, column: Hashable, needed: Array) -> Array:
     return np.where(venues == _UNKNOWN, np.int8(NEUTRAL), venues)
 
 
+def holds_venues(frame: pd.DataFrame, column: Hashable) -> bool:
+    """Whether most of a column's cells are venues."""
+    return bool((_venues(cells.sample(frame), column, strict=False) != _UNKNOWN).mean() > 0.9)
+
+
 def for_visitors(venues: Array) -> Array:
     """The venues of a side that is headed as the visitor: away, wherever it is not neutral."""
     return np.int8(AWAY) * (venues != NEUTRAL)

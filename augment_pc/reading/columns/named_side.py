@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import AWAY, HOME, NEUTRAL
+from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header, Marks
@@ -52,9 +53,10 @@ def find_host(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | No
 
 def holds_sides(frame: pd.DataFrame, column: Hashable, sides: Pair) -> bool:
     """Whether most of a column's filled cells name a side of their own row."""
-    if not frame[column].dropna()[:1].map(pd.api.types.is_hashable).all():
+    try:
+        named = named_side(cells.sample(frame), column, sides)
+    except DataError:  # lists
         return False
-    named = named_side(cells.sample(frame), column, sides)
     return bool((named <= SECOND).sum() > 0.6 * (named != NO_ONE).sum())
 
 

@@ -15,7 +15,7 @@ from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import REPEATS, TIES, Header, Marks, find_neutral
-from augment_pc.reading.columns.home_side import find_venue, for_visitors, read_venues
+from augment_pc.reading.columns.home_side import find_venue, for_visitors, holds_venues, read_venues
 from augment_pc.reading.columns.labels import UNPLAYED
 from augment_pc.reading.columns.named_side import find_host, holds_sides, read_hosts, read_ties
 from augment_pc.reading.columns.origin import Origin
@@ -129,7 +129,11 @@ class GameLayout(Layout):
                 cells.find_column(frame, header_key(column))
         venue, tied = request.column(frame, "venue"), request.column(frame, "tied")
         sides, host = (self.first, self.second), None
-        if venue is not None and holds_sides(frame, venue, sides):
+        if (
+            venue is not None
+            and not holds_venues(frame, venue)
+            and holds_sides(frame, venue, sides)
+        ):
             venue, host = None, venue
         if request.venue is None and request.neutral is not False:
             taken = {*self.result, request.column(frame, "neutral")}
