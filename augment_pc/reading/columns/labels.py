@@ -148,7 +148,8 @@ def _schemes(sides: Pair, given: Labels | None, words: list[str]) -> list[list[i
         options.append(({"2"}, {"1"}) if "2" in one else ({"1"}, {"2"}))
     options += [({"wl"}, {"lw"}), _naming(sides, words)]
     # Of the schemes that fit, the earliest counts: 'a' is side a, where there is one, before away.
-    schemes = [[_meaning(text, wins, losses) for text in words] for wins, losses in options]
+    keys = [_key(text) for text in words]
+    schemes = [[_meaning(key, wins, losses) for key in keys] for wins, losses in options]
     return [*schemes, [_score(text) for text in words]]
 
 
@@ -175,12 +176,17 @@ def _given(labels: Labels) -> dict[str, int]:
     return {word(label): codes[value] for label, value in labels.items()}
 
 
-def _meaning(text: str, wins: set[str], losses: set[str]) -> int:
+def _key(text: str) -> str | None:
+    """What is compared of a label, or None if it says that there is no result."""
     key = header_key(text) if text[:1].isalpha() else text
     if text in BLANKS or key in _NO_RESULT:
+        return None
+    return text[0] if re.match(r"[wldt][ ,]+\(?\d", text) else key  # as in 'W 3-1'
+
+
+def _meaning(key: str | None, wins: set[str], losses: set[str]) -> int:
+    if key is None:
         return UNPLAYED
-    if re.match(r"[wldt][ ,]+\(?\d", text):  # as in 'W 3-1'
-        key = text[0]
     if key in wins or key in losses:
         return WIN if key in wins else LOSS
     is_tie = key in TIE_WORDS or key in _TIE_MARKS or (key == "x" and "2" in wins | losses)
@@ -190,7 +196,7 @@ def _meaning(text: str, wins: set[str], losses: set[str]) -> int:
 def _score(text: str) -> int:
     match = SCORE.fullmatch(text)
     if not match:
-        return _meaning(text, set(), set())
+        return _meaning(_key(text), set(), set())
     one, other = (0.5 if part in _TIE_MARKS else float(word(part)) for part in match.groups())
     return WIN if one > other else LOSS if one < other else TIE
 
@@ -215,7 +221,7 @@ def _by_name(
         return []
     # A competitor's name in a row that it did not play is a fault, even if the name is D.
     otherwise = [
-        UNKNOWN if number >= 0 else _meaning(text, set(), set())
+        UNKNOWN if number >= 0 else _meaning(_key(text), set(), set())
         for number, text in zip(named, words, strict=True)
     ]
     winner = np.array([*named, -2]).take(codes)

@@ -35,19 +35,23 @@ def without_headings(frame: pd.DataFrame) -> pd.DataFrame:
     """Without the rows in which one text, such as a month, fills each of four or more columns."""
     if frame.shape[1] < 4 or any(kind.kind != "O" for kind in frame.dtypes):
         return frame
-    columns = sorted((one for _, one in frame.items()), key=lambda one: one.dtype != "category")
+    columns = [values for _, values in frame.items()]
+    labels = [{*one.array.categories} for one in columns if one.dtype == "category"]
     try:
-        texts = {text for text in columns[0].dropna().unique() if re.search(r"[^\W\d]", str(text))}
-        rows = np.arange(len(frame))
-        for values in columns[1:]:
-            rows = rows[values.iloc[rows].isin(texts).to_numpy()] if texts else rows[:0]
+        texts = set.intersection(*labels) if labels else {*columns[0].dropna()}
+        texts = {text for text in texts if re.search(r"[^\W\d]", str(text))}
+        rows = np.arange(len(frame) if texts else 0)
+        for values in columns:
+            rows = rows[values.iloc[rows].isin(texts).to_numpy()] if len(rows) else rows
     except TypeError:  # lists
         return frame
-    cells_of = frame.iloc[rows].to_numpy(object)
-    if not len(rows := rows[(cells_of == cells_of[:, :1]).all(axis=1)]):
+    if len(rows):
+        found = frame.iloc[rows].to_numpy(object)
+        rows = rows[(found == found[:, :1]).all(axis=1)]
+    if not len(rows):
         return frame
     is_heading = np.isin(np.arange(len(frame)), rows)
-    mention(f"Passed over {cells.describe_rows(frame, {'of headings': is_heading})[0]}.")
+    mention(f"Passed over {cells.some_rows(frame, is_heading, ' of headings')}.")
     return frame[~is_heading]
 
 

@@ -1,6 +1,7 @@
 """Games that are listed more than once under one id, as a suspended game is when it resumes."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,11 @@ def find_repeats(
 
 def _is_shared(ids: pd.Series) -> Array:
     """The rows whose id another row has too."""
-    codes, labels = ids.factorize()
-    if len(labels) == len(ids):
+    if isinstance(ids.dtype, pd.StringDtype) and ids[:100].str.isdigit().all():
+        with suppress(ValueError, OverflowError):  # numbers are compared far sooner than texts
+            numbers = np.sort(ids.dropna().astype("Int64").to_numpy(np.int64))
+            if np.diff(numbers).all():
+                return np.zeros(len(ids), bool)
+    if len(ids.unique()) == len(ids):
         return np.zeros(len(ids), bool)
-    return (np.bincount(codes + 1)[codes + 1] > 1) & (codes >= 0)
+    return (ids.duplicated(keep=False) & ids.notna()).to_numpy()
