@@ -93,8 +93,9 @@ def other_venues(rows: GameRows, results: set[Hashable]) -> Iterator[str]:
             differs |= (games.home == AWAY) & (named == FIRST)
         else:
             continue
-        # Where the reading knows the venues, a column that often differs is something else.
-        if differs.any() and not (layout.says_venues and differs.mean() > 0.35):
+        # Where the reading knows the venues, a column that often differs is something else, and
+        # one that hardly ever does bears the reading out.
+        if 0.01 < differs.mean() <= 0.35 if layout.says_venues else differs.any():
             mask = np.bincount(games.rows()[differs], minlength=len(rows.frame)) > 0
             yield (
                 f"If {quoted(column)} says who was at home, the venue is wrong in "
