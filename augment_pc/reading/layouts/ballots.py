@@ -83,14 +83,18 @@ class Ballots(Layout):
             table = np.full((len(frame), len(items) + 1), np.nan)
             for place, code in reversed(list(enumerate(codes, 1))):  # of repeats, the best counts
                 table[np.arange(len(frame)), code] = place
-            table = table[:, :-1]
+            columns = iter(table.T[:-1])
         else:
             items = pd.Index(self.columns)
-            table = np.column_stack([cells.read_numbers(frame, one) for one in self.columns])
-            table[table == 0] = np.nan
-        row, item = np.nonzero(~np.isnan(table) | request.top_k)
-        position = np.where(np.isinf(table[row, item]), np.nan, table[row, item])
-        return row, items.to_numpy()[item], position
+            columns = (cells.read_numbers(frame, one) for one in self.columns)
+        entries = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+        for at, places in enumerate(columns):  # one at a time, as most cells may be empty
+            row = np.flatnonzero((np.abs(places) > 0) | request.top_k)
+            entries.append((row, np.full(len(row), at), places[row]))
+        row, item, position = map(np.concatenate, zip(*entries, strict=True))
+        position[np.isinf(position) | (position == 0)] = np.nan
+        order = np.argsort(row, kind="stable")
+        return row[order], items.to_numpy()[item[order]], position[order]
 
     def roles(self) -> dict[Hashable, str]:
         roles = {
