@@ -13,16 +13,16 @@ from augment_pc.reading.columns.cleaning import Aliases, with_types
 from augment_pc.reading.columns.dates import find_time
 from augment_pc.reading.columns.header import Header, Marks
 from augment_pc.reading.columns.home_side import find_venue
+from augment_pc.reading.columns.named_side import HOST_HEADER
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.formats.grid import Rows
 from augment_pc.reading.formats.source import described, source_of
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading, left_out_note
-from augment_pc.reading.new_games import PLAIN_SIDES, NewGames
+from augment_pc.reading.new_games import PLAIN_SIDES, NewGames, host_columns
 
 #: A game in one cell. After '@' or 'at' stands the home side.
 _GAME = re.compile(r"(.+?) (?:(@|at)|vs?\.?|versus|[-\u2013]) (.+)", re.IGNORECASE)
-_HOST = re.compile("(home|host)s?(team|side|club|player)?(name)?")
 _VISITOR = re.compile("(away|visit(or|ing)|road|guest)s?(team|side|club|player)?(name)?")
 
 
@@ -62,6 +62,10 @@ def listed_games(
     frame, (first, second) = frame.copy(), coding.sides(frame)
     for side in (first, second):
         frame[side] = pd.Series([speller.spelt(name) for name in frame[side]], frame.index, object)
+    for column in host_columns(frame, (first, second)):
+        if speller.names_any(frame[column]):
+            rows = zip(frame[column], frame[first], frame[second], strict=True)
+            frame[column] = [speller.host(name, pair) for name, *pair in rows]
     lacks_name = frame[[first, second]].isna().any(axis=1).to_numpy()
     is_alone = (frame[first] == frame[second]).to_numpy() & ~lacks_name
     reasons = {"that lack a side": lacks_name, "with a competitor against itself": is_alone}
@@ -100,6 +104,11 @@ class _Speller:
         """Whether the name is a competitor's."""
         return self.spelt(name) in self._competitors
 
+    def host(self, name: Any, sides: list[Hashable]) -> Hashable:
+        """As it is spelt among a game's sides. At a third competitor's home, a game is neutral."""
+        spelt = self.spelt(name)
+        return "neutral" if spelt in self._competitors and spelt not in sides else spelt
+
     def game_in(self, cell: Any) -> tuple[str, str] | None:
         """The home side and the visitor of a cell like 'Ana v Bo', unless it is one name."""
         if self.knows(cell) or not (match := _GAME.fullmatch(tidy(str(cell)))):
@@ -127,12 +136,14 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
         return frame
     if frame.shape[1] == 2 and find_time(frame) is None:
         sides = list(frame.columns)
+    hosts = host_columns(frame, []) if len(sides) == 3 else []
+    sides = [column for column in sides if column not in hosts]
     if len(sides) != 2:
         return frame
     pair, names = (sides[0], sides[1]), coding.home_and_away()
     if _is_visitor_first(pair):
         pair = pair[::-1]
-    elif find_venue(frame, Header(frame.columns), pair) is not None:
+    elif hosts or find_venue(frame, Header(frame.columns), pair) is not None:
         names = PLAIN_SIDES  # so that the column alone says who is at home
     return frame.rename(columns=dict(zip(pair, names, strict=True)))
 
@@ -140,5 +151,5 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
 def _is_visitor_first(sides: Pair) -> bool:
     """One header is enough to say so, as in 'Away' and 'Team'."""
     one, other = map(header_key, sides)
-    is_said = _VISITOR.fullmatch(one) or _HOST.fullmatch(other)
+    is_said = _VISITOR.fullmatch(one) or HOST_HEADER.fullmatch(other)
     return bool(is_said) or Marks.of(sides).is_visitor_first

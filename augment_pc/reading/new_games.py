@@ -21,6 +21,7 @@ from augment_pc.reading.columns.home_side import (
     read_venues,
     unread_venues,
 )
+from augment_pc.reading.columns.named_side import HOST_HEADER, STRANGER, named_side, read_hosts
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.layouts.games import GameLayout
 
@@ -127,6 +128,8 @@ class NewGames:
         marks, venues = Marks.of(self.sides(frame)), np.full(len(frame), HOME, np.int8)
         if (column := self._venue(frame)) is not None:
             venues = read_venues(frame, column, np.ones(len(frame), bool))
+        elif (column := self._host(frame)) is not None:
+            return read_hosts(frame, column, self.sides(frame), np.ones(len(frame), bool))
         elif not marks.is_home_and_away:
             return None
         return for_visitors(venues) if marks.is_visitor_first else venues
@@ -138,6 +141,18 @@ class NewGames:
             return own.venue
         others = Header(column for column in frame.columns if column != self._neutral(frame))
         return find_venue(frame, others, self.sides(frame))
+
+    def _host(self, frame: pd.DataFrame) -> Hashable | None:
+        """The column that names the side at home, unless the fit was told to ignore venues."""
+        own = self.layout
+        if own and (own.ignores_venue or own.host in frame.columns):
+            return own.host
+        sides = self.sides(frame)
+        for column in () if Marks.of(sides).is_home_and_away else host_columns(frame, sides):
+            # One cell that names a side is enough, so that a misspelt one is refused.
+            if (named_side(frame, column, sides)[frame[column].notna()] != STRANGER).any():
+                return column
+        return None
 
     def _neutral(self, frame: pd.DataFrame) -> Hashable | None:
         """The column of neutral venues, unless the fit was told to ignore those."""
@@ -151,6 +166,12 @@ def by_game(values: Any, first: Side, second: Side, argument: str) -> Any:
     """A Series in the order of the games, if those have an index too. All else is as given."""
     indexed = [side for side in (first, second) if isinstance(side, pd.Series | pd.DataFrame)]
     return aligned(values, indexed[0].index, argument) if indexed else values
+
+
+def host_columns(frame: pd.DataFrame, sides: Iterable[Hashable]) -> list[Hashable]:
+    """The columns, the sides apart, that are headed as the host."""
+    keys = Header(frame.columns).keys.items()
+    return [column for key, column in keys if HOST_HEADER.fullmatch(key) and column not in sides]
 
 
 def is_one_name(competitors: pd.Index, value: object) -> bool:

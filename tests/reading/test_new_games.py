@@ -63,3 +63,27 @@ def test_fixtures_may_hold_only_the_levels_that_look_like_numbers(term):
     close(model.fit().predict_fixtures(games)["probability"], [0.75, 0.5])
     with pytest.raises(apc.DataError, match="3 is a level that the fit has no effect for"):
         model.fit().predict(games.assign(stage=3))
+
+
+@pytest.mark.parametrize(
+    ("text", "chances"),
+    [
+        ("team1,team2,home_team\nAna,Bo,Bo\nAna,Bo,Ana\nAna,Bo,\n", [0.25, 0.75, 0.5]),
+        ("team1,team2,home_team\nAna,Bo,bo\n", [0.25]),
+        ("team,opponent,Host\nAna,Bo,Bo\nAna,Bo,Ana\n", [0.25, 0.75]),
+        ("p,q,host\nAna,Bo,Bo\nAna,Bo,Ana\n", [0.25, 0.75]),
+        ("team1,team2,home_team\nAna,Bob,Bob\nAna,Bo,Ana\n", [0.25, 0.75]),
+    ],
+)
+def test_a_third_column_names_the_host(model, text, chances):
+    games = model.fixtures(io.StringIO(text), aliases={"Bob": "Bo"})
+    close(model.fit().predict_fixtures(games)["probability"], chances)
+
+
+def test_a_host_who_is_neither_side():
+    model = apc.read_model(io.StringIO(RESULTS + "Bo,Cy,3,1\nCy,Bo,3,1\n"), home_advantage=True)
+    games = model.fixtures(io.StringIO("team1,team2,host\nAna,Bo,Cy\n"))
+    close(model.fit().predict_fixtures(games)["probability"], 0.5)
+    games = model.fixtures(io.StringIO("team1,team2,host\nAna,Bo,Bo\nAna,Bo,Boo\n"))
+    with pytest.raises(apc.DataError, match="line 3, column 'host': 'Boo' is no competitor"):
+        model.fit().predict_fixtures(games)

@@ -16,7 +16,7 @@ from augment_pc.reading.columns.request import Pair
 
 #: What a cell names: a side of its row, a competitor who is not in that row, no one, or a stranger.
 FIRST, SECOND, THIRD, NO_ONE, STRANGER = range(5)
-_HOST = re.compile(r"(home|host(s|edby)?)(team|side|club|nation|country|player)?(name|id)?")
+HOST_HEADER = re.compile(r"(home|host(s|edby)?)(team|side|club|nation|country|player)?(name|id)?")
 
 
 def named_side(frame: pd.DataFrame, column: Hashable, sides: Pair) -> Array:
@@ -43,7 +43,7 @@ def find_host(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | No
     if Marks.of(sides).is_home_and_away or not frame.columns.is_unique:
         return None
     for key, column in header.keys.items():
-        if _HOST.fullmatch(key) and column not in sides and holds_sides(frame, column, sides):
+        if HOST_HEADER.fullmatch(key) and column not in sides and holds_sides(frame, column, sides):
             named = named_side(frame, column, sides)
             is_game = frame[list(sides)].notna().all(axis=1).to_numpy()
             if not (named[is_game] == STRANGER).any():
