@@ -23,6 +23,7 @@ FORMS = {
     "comments to the line's end": CLEAN.replace("]\n", '] ; not {, nor [White "Di"]\n'),
     "a leading comment": "{Oslo, 2024}\n; by Eve, the arbiter\n" + CLEAN,
     "a title": "Oslo, spring, 2024\n\n" + CLEAN,
+    "teams": CLEAN.replace("[Result", '[WhiteTeam "Oslo"]\n[BlackTeam "Rome"]\n[Result'),
     "no moves": CLEAN.replace("1. e4 e5 *", ""),
     "unescaped quotes": CLEAN.replace("Club", 'The "Rook" Club'),
     "a broken tag": CLEAN.replace("[Black", "[Annotator]\n[Black"),

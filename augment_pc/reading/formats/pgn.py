@@ -7,6 +7,7 @@ import pandas as pd
 
 from augment_pc.errors import DataError
 from augment_pc.reading.formats.records import frame_of_records
+from augment_pc.reading.formats.source import described
 
 #: A tag early in the file, at the start of a line or after a comment.
 PGN_START = re.compile(rb'(?s:.{0,20000}?[\n}])??[ \t]*\[[ \t]*\w+[ \t]*"[^"\n]*"[ \t]*\]')
@@ -29,7 +30,8 @@ _DOUBLE_FORFEIT = re.compile("0 ?[-:] ?0")
 
 def read_pgn(data: bytes) -> pd.DataFrame:
     """Indexed by the line on which each game begins. The moves are skipped."""
-    return frame_of_records(_games(data), "line")
+    frame, sides = frame_of_records(_games(data), "line"), ("White", "Black")
+    return described(frame, sides=sides if set(sides) <= set(frame.columns) else None)
 
 
 def _games(data: bytes) -> Iterator[tuple[int, dict[str, str | None]]]:

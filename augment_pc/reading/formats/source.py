@@ -22,6 +22,8 @@ class Source:
     has_header: bool = True
     #: Whether the format says that each row is a ranking: a count, and then each item's position.
     is_ballots: bool = False
+    #: The columns of the two sides, if the format fixes them.
+    sides: tuple[str, str] | None = None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Source":
         return self  # pandas copies attrs at every step

@@ -20,6 +20,7 @@ from augment_pc.reading.columns.labels import UNPLAYED
 from augment_pc.reading.columns.named_side import find_host, holds_sides, read_hosts, read_ties
 from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import Labels, Pair, Request, said
+from augment_pc.reading.formats.source import source_of
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
 from augment_pc.reading.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
 from augment_pc.reading.layouts.repeats import find_repeats
@@ -100,9 +101,12 @@ class GameLayout(Layout):
         sides, kind, result = said(frame, request)
         if kind not in (None, cls.kind) or (sides and not kind and cls.kind == "winner"):
             return []
+        source, usual = source_of(frame), cls.usual_sides(header)
+        if source and source.sides and source.sides in usual:
+            usual = [source.sides]
         found = [
             cls(*pair, columns, guessed=not sides)
-            for pair in ([sides] if sides else cls.usual_sides(header))
+            for pair in ([sides] if sides else usual)
             for columns in ([result] if kind else cls.usual_results(header, pair))
             if not set(columns) & set(pair)
         ]
