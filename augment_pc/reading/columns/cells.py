@@ -14,7 +14,7 @@ from augment_pc.display.text import counted, listing, option, plain, quoted, sug
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.formats.source import numbered, source_of
-from augment_pc.reading.formats.workbook import UNSAVED
+from augment_pc.reading.formats.workbook_markup import UNSAVED
 
 #: How files say that a cell has no value. These never apply to names.
 BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--", "\u2013", "\u2014", "*", "\\n"}

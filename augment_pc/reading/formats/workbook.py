@@ -16,9 +16,7 @@ from augment_pc.errors import DataError, TooLargeError
 from augment_pc.reading.formats import grid
 from augment_pc.reading.formats.options import FileOptions
 from augment_pc.reading.formats.raw import check_cells, check_size, parsing
-from augment_pc.reading.formats.workbook_markup import UNSAVED, Markup, read_markup
-
-__all__ = ["UNSAVED", "WORKBOOK_START", "read_workbook"]
+from augment_pc.reading.formats.workbook_markup import Markup, read_markup
 
 #: xlsx and ods are zip archives, and xls is a compound file.
 WORKBOOK_START = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
