@@ -11,6 +11,7 @@ from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.augment.rows import Rows
 from augment_pc.data.graph import Diagnosis
+from augment_pc.data.teams import Team
 from augment_pc.errors import (
     AugmentError,
     AugmentWarning,
@@ -61,6 +62,7 @@ __all__ = [
     "Result",
     "Ridge",
     "Rows",
+    "Team",
     "Term",
     "TooLargeError",
     "Tuning",

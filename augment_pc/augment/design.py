@@ -17,6 +17,7 @@ from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.data.names import ability_names
 from augment_pc.data.pairs import ABILITIES, Pairs, parameter_names
+from augment_pc.data.teams import line_ups
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
 from augment_pc.numerics.columns import placed
@@ -166,7 +167,13 @@ def build_design(
         if constraint == "sum":
             exog[:, : count - 1] -= exog[:, [count - 1]]
         exog, columns = np.delete(exog, count - 1, axis=1), columns[: count - 1] + columns[count:]
-    rows = rows.reset_index(drop=True)
+    rows, sides = rows.reset_index(drop=True), [*competitors, *names[len(competitors) :]]
+    if pairs.games.partners is not None:  # then each observed row has sides of its own
+        for column, teams in zip(
+            ("first", "second"), line_ups(pairs.graph, competitors), strict=True
+        ):
+            rows.loc[: len(teams) - 1, column] = len(sides) + np.arange(len(teams))
+            sides += map(str, teams)
     return Design(
         rows[["wins", "losses"]].copy(),
         pd.DataFrame(exog, columns=columns, copy=False),
@@ -175,7 +182,7 @@ def build_design(
         competitors,
         None if is_free else constraint,
         rows,
-        [*competitors, *names[len(competitors) :]],
+        sides,
         _attributes=None if pairs.attributes is None else pairs.attributes.to_numpy(),
         _has_abilities=count > 0,
     )

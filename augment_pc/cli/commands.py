@@ -23,13 +23,14 @@ from augment_pc.cli.flags import Command, Group, flags_of
 from augment_pc.cli.inputs import (
     model_of,
     reading_keywords,
-    regularizer_of,
+    regularizers_of,
     source_of,
     tuning_keywords,
 )
 from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import draw, for_terminal, records, say, say_effects, send, write
 from augment_pc.cli.predict import predict
+from augment_pc.data.pairs import ABILITIES
 from augment_pc.errors import DataError, recorded
 from augment_pc.models.history import History
 from augment_pc.models.model import span_note
@@ -38,7 +39,7 @@ from augment_pc.reading.account import explain
 _Work = Callable[[Options], None]
 _DATA = groups.Task, groups.Form, groups.Columns, groups.Rankings, groups.File, groups.Output
 _VALUES = groups.Method, groups.Search, groups.Time
-_FIT = *_VALUES, groups.Errors, groups.Moment
+_FIT = *_VALUES, groups.Errors, groups.Moment, groups.Level
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -108,7 +109,7 @@ def fit(options: Options) -> None:
     refuse_idle_flags(options)
     view, moment, model = options.view, options.moment, model_of(options)
     if moment.trajectories:
-        options.refuse(["reference", "errors_for"], "with --trajectories")
+        options.refuse(["reference", "errors_for", "level"], "with --trajectories")
     estimates, keywords = estimates_of(options, model), _view(options)
     fitted, effects = estimates.fitted, estimates.effects_table()
     if not fitted.calendar and (span := span_note(model)):
@@ -138,11 +139,20 @@ def fit(options: Options) -> None:
                 "period": fitted.calendar.games.periods.name,
                 "trajectories": records(trajectories()),
             }
+        if others := {
+            name: one for name, one in fitted.regularizers.by_term.items() if name != ABILITIES
+        }:
+            head["other_regularizers"] = {name: _described(one) for name, one in others.items()}
+        if fitted.context:
+            head["departures"] = records(estimates.departures())
         return head
 
     shown = trajectories() if moment.trajectories else board
     hindsight = "Each period's ability uses later games too." if moment.trajectories else ""
-    notes = [*filter(None, [hindsight, shown.attrs.get("note")]), estimates.interval_note()]
+    notes = [
+        *filter(None, [hindsight, shown.attrs.get("note"), estimates.fitted.context_note()]),
+        estimates.interval_note(),
+    ]
     if options.output.format == "csv":
         for remark in notes[:-1]:
             say(remark)
@@ -204,7 +214,9 @@ def tune(options: Options) -> None:
     model, cuts = over_time_if_asked(options, model_of(options)), options.backtest.backtest
     if isinstance(model, History) and cuts is not None:
         options.refuse(["plot"], "with --backtest")
-        table = model.backtest(regularizer_of(options), cuts=cuts, horizon=options.time.horizon)
+        table = model.backtest(
+            regularizers_of(options, model), cuts=cuts, horizon=options.time.horizon
+        )
         table = table.reset_index("model").round(4)
         return write(options.output, table, None, lambda: {"backtest": records(table)})
     tuning = tuning_of(options, model)
@@ -224,8 +236,9 @@ def compare(options: Options) -> None:
       augment-pc compare games.csv
       augment-pc compare games.csv --rho 2 --delta 0.1 --lam 0.5
     """
-    regularizers = [regularizer_of(options, name) for name in METHODS if name != "firth"]
-    comparison = model_of(options).compare(regularizers, **tuning_keywords(options))
+    model = model_of(options)
+    regularizers = [regularizers_of(options, model, name) for name in METHODS if name != "firth"]
+    comparison = model.compare(regularizers, **tuning_keywords(options))
     for note in comparison.notes:
         say(f"note: {note}")
     draw(options.output.plot, comparison.plot)
@@ -261,6 +274,10 @@ def check(options: Options) -> None:
         frame[name] = pd.Series({one: at for at, group in enumerate(groups, 1) for one in group})
     for name in ("undefeated", "winless", "idle", "thinly_linked"):
         frame[name] = frame.index.isin(getattr(diagnosis, name))
+    if diagnosis.inseparable:
+        frame["inseparable"] = frame.index.isin(
+            [one for group in diagnosis.inseparable for one in group]
+        )
     draw(options.output.plot, model.plot_matrix)
     document = {"mle_exists": diagnosis.mle_exists} | vars(diagnosis)
     write(options.output, frame, repr(diagnosis), lambda: document)
@@ -289,6 +306,7 @@ def _view(options: Options) -> dict[str, Any]:
         "at": moment.at,
         "include_idle": moment.include_idle,
         "errors_for": errors_for,
+        "context": options.level.level,
     }
 
 

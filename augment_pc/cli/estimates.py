@@ -1,7 +1,7 @@
 """The tuning, the fit or the draws that the flags ask for, of a constant model or over time."""
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.cli.inputs import regularizer_of, tuning_keywords
+from augment_pc.cli.inputs import regularizer_of, regularizers_of, tuning_keywords
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import say
 from augment_pc.models.history import History
@@ -29,7 +29,13 @@ def refuse_idle_flags(options: Options) -> None:
         options.refuse(_WALD, "with --bootstrap")
     else:
         options.refuse(["resample", "jobs"], "without --bootstrap or --posterior")
-    if regularizer_of(options).is_fixed:
+    if not options.form.context:
+        options.refuse(["context_rho", "level"], "without --context")
+    method = options.method
+    tunes_others = (options.form.context and method.context_rho is None) or (
+        method.shrink_effects and method.effects_rho is None
+    )
+    if regularizer_of(options).is_fixed and not tunes_others:
         options.refuse([*_HELD_OUT, *groups, "horizon"], "when nothing is tuned")
 
 
@@ -49,7 +55,7 @@ def over_time_if_asked(options: Options, model: Model) -> Model | History:
 
 def tuning_of(options: Options, model: Model | History) -> Tuning:
     """Choose the values, and say how."""
-    regularizer = regularizer_of(options)
+    regularizer = regularizers_of(options, model)
     if isinstance(model, History):
         tuning = model.tune(regularizer, horizon=options.time.horizon)
     else:
@@ -58,17 +64,21 @@ def tuning_of(options: Options, model: Model | History) -> Tuning:
     return tuning
 
 
-def values_of(options: Options, model: Model | History) -> Regularizer | Tuning:
-    """A regularizer that has its values, or else its tuning."""
-    regularizer = regularizer_of(options)
-    return regularizer if regularizer.is_fixed else tuning_of(options, model)
+def values_of(options: Options, model: Model | History) -> dict[str, Regularizer] | Tuning:
+    """Regularizers that have their values, or else their tuning."""
+    regularizer = regularizers_of(options, model)
+    return (
+        regularizer
+        if all(one.is_fixed for one in regularizer.values())
+        else tuning_of(options, model)
+    )
 
 
 def estimates_of(options: Options, constant: Model) -> Estimates:
     """The fit, the bootstrap or the posterior."""
     model, errors, search = over_time_if_asked(options, constant), options.errors, options.search
     if errors.posterior is not None:
-        prior = values_of(options, model) if options.time.drift else regularizer_of(options)
+        prior = values_of(options, model) if options.time.drift else regularizers_of(options, model)
         return model.posterior(prior, draws=errors.posterior, seed=search.seed, n_jobs=errors.jobs)
     if errors.bootstrap is not None:
         return model.bootstrap(
@@ -81,7 +91,7 @@ def estimates_of(options: Options, constant: Model) -> Estimates:
         )
     # Left to tune for itself, a fit keeps the clusters whole.
     tunes_itself = errors.cluster and not (search.given() or options.time.horizon)
-    given = regularizer_of(options) if tunes_itself else values_of(options, model)
+    given = regularizers_of(options, model) if tunes_itself else values_of(options, model)
     result = model.fit(given, engine=errors.engine, cluster=errors.cluster, errors=errors.errors)
     if tunes_itself and result.tuning:
         say(result.tuning.why)

@@ -11,8 +11,10 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import check_targets, say
+from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.datasets import bundled
 from augment_pc.errors import DataError
+from augment_pc.models.core import Core
 from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
 from augment_pc.reading.columns.header import Header
@@ -78,6 +80,20 @@ def regularizer_of(options: Options, name: str | None = None) -> Regularizer:
         centres = _centres(method.centres) if method.centres else None
         return Phantom(method.rho, strengths=method.strengths or (0.0,), centres=centres)
     return kind(values[kind.parameter]) if kind.parameter else kind()
+
+
+def regularizers_of(
+    options: Options, model: Core, name: str | None = None
+) -> dict[str, Regularizer]:
+    """`regularizer_of` for the abilities, and a phantom for each other term that is to have one."""
+    method, named = options.method, {ABILITIES: regularizer_of(options, name)}
+    if options.form.context:
+        named[next(term for term in model.terms if term not in (ABILITIES, EFFECTS))] = Phantom(
+            method.context_rho
+        )
+    if method.shrink_effects or method.effects_rho is not None:
+        named[EFFECTS] = Phantom(method.effects_rho)
+    return named
 
 
 def _centres(path: str) -> pd.Series:

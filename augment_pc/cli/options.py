@@ -83,6 +83,7 @@ class Form(Group):
     attributes: str | None = flag("A table by competitor, which predicts abilities.", "FILE")
     ability: str | None = flag("A formula in the attributes.  [default: all of them]", "TEXT")
     no_residual: bool = flag("Make each ability its attributes' part alone.", default=False)
+    context: str | None = flag("Let abilities differ by this column, such as a surface.", "COLUMN")
     link: str = choice(LINKS, "Bradley-Terry or Thurstone-Mosteller.", "logit")
     home_advantage: bool = flag("Estimate the first side's advantage.", default=False)
     ties: str = choice(TIES, "Half a win, left out, or modelled.", "half")
@@ -98,6 +99,12 @@ class View(Group):
     anchor: float | None = flag(
         "The Elo rating of the mean or the reference.", "RATING", type=float
     )
+
+
+@dataclass(frozen=True)
+class Level(Group):
+    heading = View.heading
+    level: str | None = flag("Rank or predict in this level of --context.", "NAME")
 
 
 @dataclass(frozen=True)
@@ -159,6 +166,13 @@ class Method(Group):
     lam: float | None = flag("The ridge penalty; tuned if absent.", "NUMBER", type=float)
     strengths: list[float] | None = flag("Those of several phantoms.", "-1,0,1", type=_numbers)
     centres: str | None = flag("Names and known abilities, at which their phantoms stand.", "FILE")
+    context_rho: float | None = flag(
+        "The phantom's weight for contexts; tuned if absent.", "NUMBER", type=float
+    )
+    shrink_effects: bool = flag("Give the effects a phantom too.", default=False)
+    effects_rho: float | None = flag(
+        "That phantom's weight; tuned if absent.", "NUMBER", type=float
+    )
 
 
 @dataclass(frozen=True)
@@ -247,6 +261,7 @@ class Options:
     fixtures: Fixtures
     form: Form
     view: View
+    level: Level
     rows: Rows
     output: Output
     page: Page

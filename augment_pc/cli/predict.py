@@ -28,7 +28,9 @@ def predict(options: Options) -> None:
     model = model_of(options)
     games, neutral = _games(options, model), options.fixtures.neutral_site or None
     estimates = estimates_of(options, model)
-    table = estimates.predict_fixtures(games, options.moment.at, neutral=neutral)
+    table = estimates.predict_fixtures(
+        games, options.moment.at, neutral=neutral, context=options.level.level
+    )
     note, table = _note(options, table), table.set_index(table.columns[0])
     shown = table.drop(columns="newcomer")
     if table["newcomer"].any():

@@ -21,8 +21,9 @@ class Games:
     `home` is the first side's venue, as HOME, AWAY or NEUTRAL, and `row` is the entry's
     position in the user's frame. None stands for counts and weights of 1, and for rows in order.
 
-    A game may have further competitors. `partners` has a row of them for each entry, and `shares`
-    says how each counts: 1 beside the first side, -1 beside the second, and 0 for an empty place.
+    A game may have further competitors. `partners` then has a row of them for each entry, and
+    `shares` a column for each of the `sides`: a player's part of the game, which is negative on the
+    second side. An empty place repeats `first`, with a share of 0.
     """
 
     first: Array
@@ -60,7 +61,7 @@ class Games:
 
     def with_sides(self, sides: list[Array]) -> "Games":
         """The same games, with `sides` numbered in another way."""
-        partners = None if self.partners is None else np.column_stack(sides[2:])
+        partners = None if self.partners is None else np.column_stack(sides)[:, 2:]
         return replace(self, first=sides[0], second=sides[1], partners=partners)
 
     def take(self, which: Array) -> "Games":

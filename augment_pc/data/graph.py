@@ -1,7 +1,7 @@
 """What the graph of wins says about whether ordinary estimates exist."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ def describe_groups(groups: list[list[Hashable]]) -> str:
 
 def unlinked(competitors: pd.Index, graph: SparseColumns, *, ignore_idle: bool = False) -> str:
     """The groups that no pair of the graph links, in words, or nothing if there is one group."""
-    count, labels = label_groups(graph.between(np.ones(len(graph))), "weak")
+    count, labels = label_groups(graph.links(), "weak")
     if count == 1:
         return ""
     keep = (np.bincount(labels) > ignore_idle)[labels]
@@ -61,6 +61,14 @@ def unlinked_note(competitors: pd.Index, graph: SparseColumns, unit: str) -> str
             "takes each group to be about average. See diagnose()."
         )
     return ""
+
+
+def inseparable_note(groups: list[list[Hashable]]) -> str:
+    """What to say of players who always play together."""
+    return (
+        f"The players {describe_groups(groups)} always play together, so the games give only the "
+        "sum of their abilities. The regularizer shares it out, and their errors allow for that."
+    )
 
 
 def order_by_group(beat: Sparse) -> tuple[Array, Array]:
@@ -92,6 +100,8 @@ class Diagnosis:
         Competitors with fewer than five games, or with one opponent among several.
     causes : list of str
         What stands in the way of the ordinary estimate.
+    inseparable : list of list
+        Groups of players who always play together, so that only their sum is known.
     """
 
     components: list[list[Hashable]]
@@ -101,6 +111,7 @@ class Diagnosis:
     idle: list[Hashable]
     thinly_linked: list[Hashable]
     causes: list[str]
+    inseparable: list[list[Hashable]] = field(default_factory=list)
 
     @property
     def mle_exists(self) -> bool:
@@ -128,6 +139,8 @@ class Diagnosis:
                 f"Thinly linked (under {FEW_GAMES} games, or a single opponent): "
                 f"{listing(self.thinly_linked)}. Their abilities are poorly determined."
             )
+        if self.inseparable:
+            lines.append(inseparable_note(self.inseparable))
         if len(self.components) > 1:
             lines.append("Only the regularizer will compare the groups, until they meet.")
         return lines

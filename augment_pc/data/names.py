@@ -94,7 +94,7 @@ def locate(competitors: pd.Index, names: Iterable[Hashable], *, unseen: str | No
     return found
 
 
-def owners(abilities: pd.Index) -> pd.Index:
+def competitors_of(abilities: pd.Index) -> pd.Index:
     """The competitor of each ability. Over time, an ability's label has its period too."""
     return abilities.get_level_values(0)
 
@@ -104,8 +104,13 @@ def ability_names(abilities: pd.Index) -> pd.Index:
     if not isinstance(abilities, pd.MultiIndex):
         return abilities
     times = abilities.levels[1].astype(str)[abilities.codes[1]]
-    both = zip(owners(abilities), times, strict=True)
+    both = zip(competitors_of(abilities), times, strict=True)
     return as_index(distinct(f"{name} at {time}" for name, time in both))
+
+
+def label_text(label: Hashable) -> str:
+    """A further term's label, which may have parts, such as a competitor and a context."""
+    return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 def tidy(name: str) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.games import AWAY, TIE, Games
-from augment_pc.data.names import ability_names
+from augment_pc.data.names import ability_names, label_text
 from augment_pc.display.text import distinct
 from augment_pc.errors import TooLargeError, check_dense
 from augment_pc.numerics.columns import (
@@ -17,8 +17,7 @@ from augment_pc.numerics.columns import (
     Sparse,
     SparseColumns,
     padded,
-    picker,
-    scaled_rows,
+    unpadded,
 )
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.model_matrix import ModelMatrix
@@ -97,6 +96,13 @@ class Covariates:
         code, head = distinct_rows(frame.to_numpy())
         return cls(list(frame.columns), frame.to_numpy(float)[head], code)
 
+    def with_column(self, name: str, values: Array) -> "Covariates":
+        """With one more effect, before any further term. It has a value for each game."""
+        own = np.broadcast_to(self.code, len(values)).astype(np.intp)
+        code, head = distinct_rows(own, values)
+        columns = np.column_stack([self.values[own[head]], values[head]])
+        return Covariates(distinct([*self.names, name]), columns, code)
+
     def with_term(self, labels: pd.Index, sparse: Sparse, offset: Array) -> "Covariates":
         """With a further term, named as its labels are. The arrays have a row for each game."""
         own = np.broadcast_to(self.code, len(offset)).astype(np.intp)
@@ -152,9 +158,9 @@ class Pairs:
         self.second = pair - self.first * size
         self.graph: SparseColumns = PairGraph(size, self.first, self.second)
         if games.partners is not None and games.shares is not None:
-            places = zip(games.partners[head[kind]].T, games.shares[head[kind]].T, strict=True)
-            more = sum(scaled_rows(share, picker(number, size)) for number, share in places)
-            self.graph, kind = SparseColumns(self.graph.csr + more, size), code[head[kind]]
+            players = np.column_stack([self.first, self.second, games.partners[head[kind]]])
+            self.graph = SparseColumns(unpadded(players, games.shares[head[kind]], size), size)
+            kind = code[head[kind]]
         self.matrix = self._model_matrix(kind.astype(np.intp, copy=False))
 
     def _model_matrix(self, kind: Array) -> ModelMatrix:
@@ -249,9 +255,9 @@ def parameter_names(
     abilities: pd.Index, terms: dict[str, TermColumns], effects: list[str]
 ) -> list[str]:
     """A name for each ability, each parameter of a further term, and each effect."""
-    labels = {"ability": ability_names(abilities)}
-    labels |= {name: one.labels for name, one in terms.items() if name not in (ABILITIES, EFFECTS)}
-    listed = [f"{term}[{label}]" for term, own in labels.items() for label in own.tolist()]
+    listed = [f"ability[{name}]" for name in ability_names(abilities).tolist()]
+    for term in [name for name in terms if name not in (ABILITIES, EFFECTS)]:
+        listed += [f"{term}[{label_text(label)}]" for label in terms[term].labels.tolist()]
     return distinct([*listed, *effects])
 
 

@@ -13,7 +13,7 @@ class Feature(Enum):
     DAVIDSON = "Davidson's ties"
     RANKINGS = "rankings"
     LONG_RANKINGS = "tied rankings, or rankings of three or more"
-    TEAMS = "several competitors on a side"
+    UNEVEN_SIDES = "sides of different sizes"
     FURTHER_TERM = "a further term"
     NO_RESIDUAL = "`residual=False`"
     CONSTANT = "a model without `over_time()`"
@@ -91,9 +91,9 @@ REFUSED = {
         "The parametric bootstrap plays every game again independently, as the model says, so it "
         "cannot respect groups=. Use method='bayesian' or 'nonparametric'."
     ),
-    (Feature.TEAMS, Feature.NO_PHANTOM): (
-        "With several competitors on a side, wins alone need not tell partners apart. Use Phantom "
-        "or Ridge."
+    (Feature.UNEVEN_SIDES, Feature.NO_PHANTOM): (
+        "Where sides differ in size, the games cannot tell the players' common level from the "
+        "effect of an extra player. Use Phantom or Ridge, which fix that level."
     ),
     (Feature.OVER_TIME, Feature.NO_RESIDUAL): (
         "Attributes are fixed, so with residual=False no part of an ability can change. Keep the "

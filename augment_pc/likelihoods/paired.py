@@ -9,10 +9,12 @@ import scipy
 
 from augment_pc.data.games import Games
 from augment_pc.data.graph import win_graph
+from augment_pc.data.names import competitors_of
 from augment_pc.data.pairs import Pairs, Sample, TermColumns, records
+from augment_pc.data.teams import line_ups
 from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood
-from augment_pc.numerics.columns import Sparse, scaled_rows
+from augment_pc.numerics.columns import ALL, Sparse, SparseColumns, scaled_rows, unpadded
 from augment_pc.numerics.links import Array, Link
 from augment_pc.numerics.simulation import Inverse
 
@@ -38,12 +40,23 @@ class Paired(Likelihood):
         traits = {
             Feature.PROBIT: self.link.name == "probit",
             Feature.DAVIDSON: self.has_ties,
-            Feature.TEAMS: self.results.partners is not None and bool(self.abilities.stop),
+            Feature.UNEVEN_SIDES: not self.graph.level_size and bool(self.abilities.stop),
         }
         return [feature for feature, is_there in traits.items() if is_there]
 
     def binomial(self) -> Pairs:
         return self.pairs
+
+    def sides_of_games(self, which: Array | slice = ALL) -> tuple[pd.Index, pd.Index]:
+        """The two sides of some of the `results`, as names or teams."""
+        games, names = self.results, competitors_of(self.competitors)
+        if games.shares is None:
+            return names[games.first[which]], names[games.second[which]]
+        players, size = np.column_stack(games.sides())[which], len(names)
+        first, second = line_ups(
+            SparseColumns(unpadded(players, games.shares[which], size), size), names
+        )
+        return first, second
 
     def outcomes(self) -> Array:
         """The totals as wins, losses and ties by row."""

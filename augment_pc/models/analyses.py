@@ -15,6 +15,7 @@ from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
 from augment_pc.data.clock import Length, Periods
 from augment_pc.data.pairs import ABILITIES, EFFECTS
+from augment_pc.data.teams import inseparable
 from augment_pc.display import plots
 from augment_pc.display.text import distinct, quoted
 from augment_pc.errors import AugmentError, DataError, NoFiniteEstimateError, check_dense
@@ -29,6 +30,7 @@ from augment_pc.likelihoods.over_time import TimedGames
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.models.core import Core
 from augment_pc.models.history import History
+from augment_pc.numerics.columns import PairGraph
 from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.results.calendar import Calendar
 from augment_pc.results.comparison import Comparison
@@ -146,29 +148,33 @@ class Analyses(Core):
         >>> len(model.fit({"abilities": Phantom(2), "own_ice": Phantom(20)}).params)
         116
         """
+        model = copy.copy(self)
+        model._add_term(term)
+        return model
+
+    def _add_term(self, term: Term) -> None:
         likelihood, predictor, frame = self._likelihood, self._predictor, self._reading.origin.frame
         check_combination(*likelihood.features, Feature.FURTHER_TERM)
         assert isinstance(likelihood, Paired)
         name = getattr(term, "name", None) if isinstance(term, Term) else None
         if not isinstance(name, str) or name in (
             ABILITIES,
+            EFFECTS,
             *(one.name for one in predictor.others),
         ):
             raise DataError(
                 f"Give a Term whose name no other term has; got {quoted(name or term)}."
             )
-        games, names = likelihood.results, self.competitors
+        games = likelihood.results
         rows = None if frame is None else frame.iloc[games.rows()]
-        played = Matchups(names[games.first], names[games.second], games.home.astype(int), rows)
+        played = Matchups(*likelihood.sides_of_games(), games.home.astype(int), rows)
         term = term.learnt_from(played)
         columns, offset = term.columns(played).seen, term.checked_offset(played)
         others = sorted([*predictor.others, term], key=lambda one: one.name == EFFECTS)
-        model = copy.copy(self)
-        model._likelihood = likelihood.with_pairs(
+        self._likelihood = likelihood.with_pairs(
             likelihood.pairs.with_term(term.labels, columns, offset)
         )
-        model._predictor = replace(predictor, others=tuple(others))
-        return model
+        self._predictor = replace(predictor, others=tuple(others))
 
     def over_time(
         self,
@@ -209,7 +215,10 @@ class Analyses(Core):
         diagnosis = graph.diagnose(self.competitors, likelihood.beat(), likelihood.played())
         if not self._has_residual:  # then only the effects can be at fault
             diagnosis = replace(diagnosis, causes=[])
-        if diagnosis.mle_exists and likelihood.names:
+        diagnosis = replace(diagnosis, inseparable=inseparable(likelihood.graph, self.competitors))
+        if diagnosis.mle_exists and (
+            likelihood.names or not isinstance(likelihood.graph, PairGraph)
+        ):
             try:
                 self._fit(self._regularizers(None).at_one(), None, "newton")
             except AugmentError as error:

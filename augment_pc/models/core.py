@@ -14,6 +14,7 @@ from augment_pc.augment.drift import Drift
 from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.data import graph
 from augment_pc.data.pairs import ABILITIES
+from augment_pc.data.teams import inseparable
 from augment_pc.display.progress import working
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, check_choice, check_whole, warn
@@ -73,6 +74,11 @@ class Core:
     def title(self) -> str:
         """The model's name, such as "Bradley-Terry"."""
         return self._likelihood.title
+
+    @property
+    def terms(self) -> list[str]:
+        """The names of the terms, by which a mapping gives each its regularizer."""
+        return list(self._likelihood.terms)
 
     def fit(
         self,
@@ -354,6 +360,8 @@ class Core:
         likelihood = self._likelihood
         if note := graph.unlinked_note(self.competitors, likelihood.graph, likelihood.unit):
             warn(note)
+        if groups := inseparable(likelihood.graph, self.competitors):
+            warn(graph.inseparable_note(groups))
 
     def __repr__(self) -> str:
         return f"<{self._likelihood.title} model of {self._likelihood.describe()}>"

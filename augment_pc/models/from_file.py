@@ -31,6 +31,7 @@ def read_model(
     attributes: "File | pd.DataFrame | None" = None,
     ability: str | None = None,
     residual: bool = True,
+    context: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -55,7 +56,7 @@ def read_model(
         attributes = _without_stray_text(attributes)
     reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
     request = reader.request
-    form = Form(link, ties, pseudo_ties, attributes, ability, residual, scope={})
+    form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, scope={})
     if formula is not None:
         from augment_pc.terms.formulas.parts import Parsed
 
@@ -77,6 +78,7 @@ def read_model(
         "home_advantage": home_advantage,
         "ties": ties != "half",
         "pseudo_ties": pseudo_ties,
+        "context": context,
         "attributes": attributes is not None or ability or not residual,
     }
     idle = request.asks_for_games + request.given("labels", "neutral", "venue", "tied")

@@ -6,10 +6,12 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import TIE, Games
 from augment_pc.data.pairs import Pairs
+from augment_pc.data.teams import EXTRA_PLAYER, UNEVEN
 from augment_pc.display.text import counted, option
 from augment_pc.errors import DataError, check_amount, check_choice
 from augment_pc.likelihoods.binary import Binary
@@ -22,8 +24,10 @@ from augment_pc.reading.columns.request import Labels, Request
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.win_table import WinTable, reading_of
-from augment_pc.terms.abilities import Abilities
+from augment_pc.terms.abilities import Abilities, ExtraPlayer
+from augment_pc.terms.contexts import Context
 from augment_pc.terms.predictor import CovariateTerm, LinearPredictor
+from augment_pc.terms.term import Term
 
 if TYPE_CHECKING:
     from augment_pc.terms.attributes import Attributes
@@ -40,6 +44,7 @@ class Form(NamedTuple):
     attributes: pd.DataFrame | None
     ability: str | None
     residual: bool
+    context: Hashable | None
     scope: Mapping[str, object]
 
 
@@ -63,6 +68,10 @@ class PairedComparison(Model):
         regularizer acts. A missing attribute is taken at the field's average, with a warning.
     residual
         False makes each ability its predicted part alone.
+    context
+        A column of the games' frame, such as a surface or a map. Each competitor then has a
+        departure from its ability in each level. A mapping of regularizers finds those by the
+        column's name, and by default they have a tuned phantom.
 
     Examples
     --------
@@ -83,8 +92,11 @@ class PairedComparison(Model):
         attributes: pd.DataFrame | None = None,
         ability: str | None = None,
         residual: bool = True,
+        context: Hashable | None = None,
     ) -> None:
-        form = Form(link, ties, pseudo_ties, attributes, ability, residual, _callers_variables())
+        form = Form(
+            link, ties, pseudo_ties, attributes, ability, residual, context, _callers_variables()
+        )
         self._build(table, _plain_coding(table, home_advantage), form)
 
     @classmethod
@@ -105,6 +117,7 @@ class PairedComparison(Model):
         residual: bool = True,
         venue: Hashable | None = None,
         tied: Hashable | None = None,
+        context: Hashable | None = None,
     ) -> "PairedComparison":
         """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
 
@@ -116,7 +129,9 @@ class PairedComparison(Model):
 
         A formula is run as Python code, so never take one from a source that you do not trust.
         """
-        form = Form(link, ties, pseudo_ties, attributes, ability, residual, _callers_variables())
+        form = Form(
+            link, ties, pseudo_ties, attributes, ability, residual, context, _callers_variables()
+        )
         request = Request(
             weights=weights,
             neutral=neutral,
@@ -138,19 +153,30 @@ class PairedComparison(Model):
             check_combination(Feature.DAVIDSON, Feature.PROBIT)
         if pseudo_ties and ties != "davidson":
             raise DataError("pseudo_ties= acts on Davidson's tie parameter. Add ties='davidson'.")
-        attributes = _attributes(form, table)
+        attributes, others = _attributes(form, table), list[Term]([CovariateTerm(covariates.names)])
+        if games.shares is not None and np.abs(extra := games.shares.sum(axis=1)).max() > UNEVEN:
+            covariates, others = (
+                covariates.with_column(EXTRA_PLAYER, extra),
+                [*others, ExtraPlayer()],
+            )
+        others += [attributes] if attributes else []
         if not covariates.names and not attributes and games is reading.results:
             pairs = reading.pairs
         else:
             coded = attributes.coded if attributes else None
             pairs = Pairs(table.competitors, games, covariates, coded, bool(form.residual))
         likelihood = Davidson(pairs, pseudo_ties) if ties == "davidson" else Binary(pairs, curve)
-        others = CovariateTerm(covariates.names), *([attributes] if attributes else [])
-        predictor = LinearPredictor(Abilities(table.competitors, form.residual), others, coding)
+        predictor = LinearPredictor(
+            Abilities(table.competitors, form.residual), tuple(others), coding
+        )
         used, self.table = replace(reading, results=games), table
         if dropped := ties == "drop" and reading.results.counts().sum() - games.counts().sum():
             used = used.with_notes([f"Left out {counted(dropped, 'tie')}."])
         super().__init__(used, likelihood, predictor)
+        if form.context is not None:
+            if not pd.api.types.is_hashable(form.context):
+                raise DataError("context= takes the name of one column of the games' frame.")
+            self._add_term(Context(*reading.origin.column(form.context, "context")))
 
 
 def games_model(table: WinTable, home_advantage: bool, form: Form) -> PairedComparison:

@@ -6,11 +6,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy
 
+from augment_pc.errors import TooLargeError
 from augment_pc.numerics.links import Array
 
 #: A `scipy.sparse.csr_array`. SciPy ships no types.
 Sparse: TypeAlias = Any
 ALL = slice(None)
+#: The most entries of XᵀWX that are ever stored. Products with it need none.
+_MOST_ENTRIES = 3 * 10**7
 
 
 def picker(numbers: Array, size: int) -> Sparse:
@@ -38,6 +41,15 @@ def padded(matrix: Sparse) -> tuple[Array, Array]:
     numbers, values = np.zeros(is_there.shape, np.intp), np.zeros(is_there.shape)
     numbers[is_there], values[is_there] = matrix.indices, matrix.data
     return numbers, values
+
+
+def unpadded(numbers: Array, values: Array, size: int) -> Sparse:
+    """The inverse of `padded`, for a matrix of `size` columns."""
+    is_there = values != 0
+    starts = np.append(0, np.cumsum(is_there.sum(axis=1)))
+    return scipy.sparse.csr_array(
+        (values[is_there], numbers[is_there], starts), (len(values), size)
+    )
 
 
 class SparseColumns:
@@ -73,10 +85,18 @@ class SparseColumns:
 
     def diagonal(self, weights: Array) -> Array:
         """That of XᵀWX."""
-        return (self.csr * self.csr).T @ weights
+        return self._squares.T @ weights
+
+    def links(self) -> Sparse:
+        """A square matrix whose entries connect all the columns of each row."""
+        leaders = picker(self.csr.indices[self.csr.indptr[:-1]], self.size)
+        return (leaders.T @ self._squares).tocsr()
 
     def adjacency(self, weights: Array) -> Sparse:
         """A matrix A such that XᵀWX is its `diagonal` less A and less Aᵀ."""
+        entries = int((np.diff(self.csr.indptr) ** 2).sum())
+        if min(entries, self.size**2) > _MOST_ENTRIES:
+            raise TooLargeError(f"The curvature would have up to {entries:,} entries to factor.")
         return -scipy.sparse.triu(self.csr.T @ scaled_rows(weights, self.csr), 1, "csr")
 
     def above_diagonal(self, weights: Array, size: int) -> Array:
@@ -92,6 +112,10 @@ class SparseColumns:
         for number, value in zip(numbers.T, values.T, strict=True):
             variances += value * (values * covariance[number[:, None], numbers]).sum(axis=1)
         return variances
+
+    @cached_property
+    def _squares(self) -> Sparse:
+        return self.csr.power(2)
 
 
 class PairGraph(SparseColumns):
@@ -133,6 +157,9 @@ class PairGraph(SparseColumns):
 
     def diagonal(self, weights: Array) -> Array:
         return np.add(*self.sums(weights))
+
+    def links(self) -> Sparse:
+        return self.between(np.ones(len(self)))
 
     def adjacency(self, weights: Array) -> Sparse:
         return self.between(weights)

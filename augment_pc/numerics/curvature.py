@@ -99,7 +99,7 @@ class Curvature:
     @cached_property
     def degree(self) -> Array:
         """The sparse block's diagonal, apart from `all_pairs`."""
-        degree = self.columns.diagonal(self.weights)
+        degree = self.columns.diagonal(self.weights).astype(float, copy=False)
         if (pairs := self.some_pairs) is not None:
             degree[: pairs.graph.size] += pairs.graph.diagonal(pairs.weights)
         return degree if self.prior_diagonal is None else degree + self.prior_diagonal
@@ -130,10 +130,7 @@ class Curvature:
     def dot(self, vector: Array) -> Array:
         """The matrix times a vector, or another matrix."""
         own, effects = vector[: self.columns.size], vector[self.columns.size :]
-        forward, backward = self.adjacency
-        top = by_row(self.degree, own)
-        top -= forward @ own
-        top -= backward @ own
+        top = self._sparse_dot(own)
         if self.all_pairs is not None:
             count = len(self.all_pairs.degree)
             top[:count] += self.all_pairs.dot(own[:count])
@@ -141,6 +138,23 @@ class Curvature:
             return top
         bottom = self.mixed_block.T @ own + self.effects_block @ effects
         return np.concatenate([top + self.mixed_block @ effects, bottom])
+
+    def _sparse_dot(self, own: Array) -> Array:
+        """The sparse block, apart from `all_pairs`, times a vector or a matrix."""
+        if isinstance(self.columns, PairGraph):
+            top, parts = by_row(self.degree, own), self.adjacency
+        else:  # whose XᵀWX has far more entries than X
+            prior = self._prior_alone
+            top, parts = by_row(prior.degree, own), prior.adjacency
+            top += self.columns.transpose_dot(by_row(self.weights, self.columns.dot(own)))
+        for part in parts:
+            top -= part @ own
+        return top
+
+    @cached_property
+    def _prior_alone(self) -> "Curvature":
+        none = np.zeros(0, np.intp)
+        return replace(self, columns=PairGraph(self.columns.size, none, none), weights=np.zeros(0))
 
     def upper_triangle(self) -> Array:
         """A dense matrix that is right on and above its diagonal."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from augment_pc.errors import ConvergenceError
+from augment_pc.errors import ConvergenceError, TooLargeError
 from augment_pc.numerics.chains import Chains
 from augment_pc.numerics.columns import PairGraph
 from augment_pc.numerics.curvature import Curvature
@@ -164,7 +164,10 @@ def _preconditioner(curvature: Curvature, scale: Array) -> Any:
     is just what makes them cheap to factor.
     """
     count, graphs = curvature.columns.size, scipy.sparse.csgraph
-    forward, backward = curvature.adjacency
+    try:
+        forward, backward = curvature.adjacency
+    except TooLargeError:
+        return None
     links = (forward + backward).tocsr()
     order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True)
     place, (rows, columns) = np.argsort(order), links.nonzero()

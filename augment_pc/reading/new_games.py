@@ -46,7 +46,7 @@ class NewGames:
     ) -> tuple[list[Hashable], list[Hashable], Array, Array]:
         """The two sides, the venues and the covariates, from names, sequences or one frame."""
         if isinstance(first, pd.DataFrame) and second is None:
-            frame, sides = first, [first[column].tolist() for column in self.sides(first)]
+            frame, sides = first, self.names_in(first)
         elif second is None or isinstance(first, pd.DataFrame):
             raise DataError("Give two names, two sequences of names, or one DataFrame of games.")
         else:
@@ -57,6 +57,10 @@ class NewGames:
             frame, sides = None, _sequences(competitors, first, second)
         home = self.venues(frame, neutral, len(sides[0]))
         return sides[0], sides[1], home, self.covariates(frame, home)
+
+    def names_in(self, frame: pd.DataFrame) -> list[list[Hashable]]:
+        """The first and the second side of each of a frame's games."""
+        return [frame[column].tolist() for column in self.sides(frame)]
 
     def learn(self, games: Games) -> Covariates:
         """The covariates of the games that are fitted, which fix the coding of new ones."""

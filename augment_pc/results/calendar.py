@@ -99,10 +99,7 @@ class Calendar:
 
     def standings(self, at: Moment, include_idle: bool) -> Standings:
         """Those who had played by a time, with their records until then."""
-        games, moment = self.games, self.games.last
-        if at is not None:
-            (moment,) = read_moments([at], "at", games.clock)
-            moment += 1 - 1e-6 if self._hides_hours and moment % 1 == 0 else 0  # the whole day
+        games, moment = self.games, self._moment(at)
         last = games.last_played(moment)
         if np.isnan(last).all():
             raise DataError(
@@ -121,6 +118,16 @@ class Calendar:
                 f"{games.clock.in_words(games.long_idle)}; {option('include_idle')} shows them."
             )
         return standings
+
+    def is_played_by(self, at: Moment) -> Array:
+        """Whether each result was in by a time."""
+        return self.games.times <= self._moment(at)
+
+    def _moment(self, at: Moment) -> float:
+        """A date stands for its whole day."""
+        moment = float(self.times(at if at is None else [at], 1)[0])
+        is_day = at is not None and self._hides_hours and moment % 1 == 0
+        return moment + 1 - 1e-6 if is_day else moment
 
     def text(self, time: float) -> str:
         """A time, for people."""

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import owners
 from augment_pc.display import plots
 from augment_pc.errors import check_whole
 from augment_pc.inference.uncertainty.row_fit import GameRows, RowFit, row_fit
@@ -81,8 +80,7 @@ class Checks:
         """
         rows, columns = self._rows, {}
         if isinstance(rows, GameRows):
-            names = owners(self.fitted.estimate.likelihood.competitors)
-            columns = {"first": names[rows.first], "second": names[rows.second]}
+            columns = dict(zip(("first", "second"), rows.sides(), strict=True))
             columns |= dict(zip(("wins", "losses", "ties"), rows.observed, strict=False))
         return pd.DataFrame(
             columns | {"fitted": rows.fitted} | rows.influence._asdict(), self._index

@@ -1,15 +1,16 @@
 """Intervals from many draws of the parameters."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from augment_pc.data.pairs import ABILITIES
 from augment_pc.errors import check_between
 from augment_pc.inference.uncertainty.sampler import prior_draws
 from augment_pc.numerics.links import Array
-from augment_pc.results.calendar import Moment
 from augment_pc.results.estimates import Estimates
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import ranks
@@ -69,29 +70,35 @@ class Draws(Estimates):
     def _chance_spread(self, design: PredictionDesign) -> Spread:
         return _spread_of(lambda: (chances[0] for chances in self._chance_draws(design)), ddof=0)
 
-    def _rank_columns(self, names: pd.Index, at: Moment, alpha: float) -> dict[str, Array]:
-        bounds = _rank_bounds(self._ranks(names, at), alpha)
+    def _rank_columns(self, design: PredictionDesign, alpha: float) -> dict[str, Array]:
+        bounds = _rank_bounds(ranks(self._all_draws(design).T), alpha)
         return {f"rank_{name}": values for name, values in bounds.items()}
-
-    def _ranks(self, names: pd.Index, at: Moment) -> Array:
-        """The ranks among some competitors, in each draw."""
-        return ranks(self._all_draws(self.fitted.shown_abilities(names, at)).T)
 
     def _draws(self, design: PredictionDesign) -> Iterator[Array]:
         """For a few quantities at a time, their values as quantities x draws."""
-        objective, values = self.fitted.estimate.objective, self.values.to_numpy()
-        rng, baseline = np.random.default_rng(0), design.baseline @ self._x
-        new = [
-            (matrix, np.array([prior_draws(objective, term, one, values, rng) for one in labels]))
+        estimate, values, rng = (
+            self.fitted.estimate,
+            self.values.to_numpy(),
+            np.random.default_rng(0),
+        )
+        # Newcomers are drawn from the prior itself, and all else that is unseen from a normal.
+        newcomers = [
+            (
+                matrix,
+                np.array([prior_draws(estimate.objective, one, values, rng) for one in labels]),
+            )
             for term, labels, matrix in design.new
+            if term == ABILITIES
         ]
+        rest = replace(design, new=tuple(one for one in design.new if one.term != ABILITIES))
+        means, spreads = estimate.unseen_means(rest), np.sqrt(estimate.unseen_variances(rest))
+        baseline = design.baseline @ self._x
         for part in np.array_split(np.arange(len(design)), 1 + len(design) * len(values) // 10**6):
-            draws = design.matrix[part] @ self._x - baseline + design.offset[part, None]
-            for matrix, drawn in new:
+            draws = design.matrix[part] @ self._x - baseline + means[part, None]
+            for matrix, drawn in newcomers:
                 draws += matrix[part] @ drawn
-            if design.innovation.any():
-                variances = design.innovation[part, None] * objective.penalty.prior_variance
-                draws += rng.normal(0, np.sqrt(variances), draws.shape)
+            if spreads.any():
+                draws += rng.normal(0, spreads[part, None], draws.shape)
             yield draws
 
     def _all_draws(self, design: PredictionDesign) -> Array:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import locate
+from augment_pc.data.names import label_text, locate
 from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary, ends
@@ -44,6 +44,7 @@ class Estimates(Predictions, Summarized):
         errors_for: Iterable[Hashable] | None = None,
         top: int | None = None,
         anchor: float | None = None,
+        context: Hashable | None = None,
     ) -> pd.DataFrame:
         """Ability, se, lower, upper, rank, wins, losses and ties by competitor, best first.
 
@@ -69,10 +70,12 @@ class Estimates(Predictions, Summarized):
             Give only this many of the best.
         anchor
             On the Elo scale, the rating of the ability 0, in place of 1500.
+        context
+            Rank in this level of the model's context, and not overall.
         """
         fitted = self.fitted
-        names, records, notes = fitted.standings(at, include_idle)
-        design = fitted.shown_abilities(names, at, reference)
+        names, records, notes = fitted.standings(at, include_idle, context)
+        design = fitted.shown_abilities(names, at, reference, context)
         ability, is_reference = self._values(design), np.zeros(len(names), bool)
         if reference is not None:
             is_reference = names.isin(fitted.known([reference]))
@@ -89,7 +92,9 @@ class Estimates(Predictions, Summarized):
             columns[name] = np.full(len(names), np.nan)
             columns[name][wanted] = np.where(is_reference[wanted], 0, values)
         columns = on_scale(columns, fitted.results.link, scale, anchor) | {"rank": rank} | records
-        more = self._rank_columns(names, at, alpha)
+        more = self._rank_columns(
+            design if reference is None else fitted.shown_abilities(names, at, None, context), alpha
+        )
         table = pd.DataFrame(columns | more, names).iloc[order]
         return _noted(table, [*notes, *fitted.board_notes, *elo_notes(fitted.results, scale), note])
 
@@ -117,10 +122,16 @@ class Estimates(Predictions, Summarized):
         return _noted(pd.DataFrame(labels | columns), [note])
 
     def contrast(
-        self, first: Hashable, second: Hashable, *, at: Moment = None, alpha: float = 0.05
+        self,
+        first: Hashable,
+        second: Hashable,
+        *,
+        at: Moment = None,
+        alpha: float = 0.05,
+        context: Hashable | None = None,
     ) -> pd.Series:
         """The first's ability less the second's: "estimate", "se", "lower" and "upper"."""
-        design = self.fitted.difference([first, second], self.fitted.periods(at, 2))
+        design = self.fitted.difference([first, second], self.fitted.periods(at, 2), context)
         return self._table(design, alpha).iloc[0].rename(f"{first} - {second}")
 
     def change(
@@ -142,6 +153,19 @@ class Estimates(Predictions, Summarized):
             where, labels, _ = likelihood.terms[term]
         return self._table(self.fitted.parameters(where), alpha).set_axis(labels)
 
+    def departures(self, *, top: int | None = None, alpha: float = 0.05) -> pd.DataFrame:
+        """How far each competitor is from its ability in each context, the largest first.
+
+        The index is the competitor and the level. The columns are estimate, se, lower and upper.
+        """
+        term = self.fitted.by_context("A departure")
+        design = self.fitted.parameters(self.fitted.estimate.likelihood.terms[term.name].where)
+        most = None if top is None else check_whole("top", top, 1)
+        order = np.argsort(-np.abs(values := self._values(design)), kind="stable")[:most]
+        errors, note = self._errors(design.take(order), alpha, exact=top is not None)
+        index = pd.MultiIndex.from_tuples(term.labels[order], names=["competitor", term.name])
+        return _noted(pd.DataFrame({"estimate": values[order]} | errors, index), [note])
+
     @abstractmethod
     def interval_note(self, alpha: float = 0.05) -> str:
         """A sentence that says what the intervals are."""
@@ -155,7 +179,7 @@ class Estimates(Predictions, Summarized):
         if board is None:
             shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
             board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
-        notes += [board.attrs.get("note", ""), self.interval_note(alpha)]
+        notes += [board.attrs.get("note", ""), fitted.context_note(), self.interval_note(alpha)]
         title = f"{fitted.results.title} model{' over time' if fitted.calendar else ''}"
         tables = [board, self.effects_table(alpha=alpha)]
         return Summary(title, fitted.facts(), tables, [*filter(None, notes)])
@@ -181,6 +205,18 @@ class Estimates(Predictions, Summarized):
         options = {"scale": scale, "alpha": alpha}
         return plots.trajectories(table, picked, self.fitted.results.link, options, ax)
 
+    def plot_departures(
+        self, *, top: int = 15, alpha: float = 0.05, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw the largest `departures`, with their intervals."""
+        table = self.departures(top=top, alpha=alpha).sort_values("estimate", ascending=False)
+        table = table.set_axis([*map(label_text, table.index)]).rename(
+            columns={"estimate": "ability"}
+        )
+        ax = plots.leaderboard(table, self.fitted.results.link, {"alpha": alpha}, ax)
+        ax.set_xlabel(f"departure from overall {ax.get_xlabel()}")
+        return ax
+
     def _values(self, design: PredictionDesign) -> Array:
         """The estimate of each quantity."""
         return self.fitted.estimate.values(design)
@@ -189,7 +225,7 @@ class Estimates(Predictions, Summarized):
     def _spread(self, design: PredictionDesign, exact: bool) -> Spread:
         """How well each quantity is known. Unless it must be `exact`, that may be approximate."""
 
-    def _rank_columns(self, names: pd.Index, at: Moment, alpha: float) -> dict[str, Array]:
+    def _rank_columns(self, design: PredictionDesign, alpha: float) -> dict[str, Array]:
         """What a leaderboard can say of how well the ranks are known."""
         return {}
 

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.augment.by_term import Regularizers
-from augment_pc.data.names import as_index, locate
+from augment_pc.data.names import locate
 from augment_pc.data.pairs import ABILITIES, HOME_ADVANTAGE
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
@@ -19,12 +19,14 @@ from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.columns import placed
 from augment_pc.numerics.linear import is_spanned
 from augment_pc.numerics.links import Array
-from augment_pc.reading.new_games import Neutral, Side, by_game
 from augment_pc.results.calendar import Calendar, Moment, Standings
 from augment_pc.results.tuning import Tuning
-from augment_pc.terms.abilities import PartOfAbility
+from augment_pc.terms.contexts import Context
 from augment_pc.terms.predictor import LinearPredictor, PredictionDesign
 from augment_pc.terms.term import Matchups
+
+#: A term matters if it raises the score that tuned it by this much log-likelihood.
+_CLEAR_GAIN = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,32 +63,69 @@ class Fitted:
             return None
         return self.over_time("at=").periods(at, count)
 
-    def standings(self, at: Moment, include_idle: bool) -> Standings:
-        """Who is on the leaderboard."""
-        if self.calendar is None and at is None:
-            return Standings.of(self.competitors, self.results.records())
-        return self.over_time("at=").standings(at, include_idle)
+    @cached_property
+    def context(self) -> Context | None:
+        """The term of departures by context, if there is one."""
+        return next((one for one in self.predictor.others if isinstance(one, Context)), None)
 
-    def abilities(self, names: pd.Index, periods: Array | None) -> PredictionDesign:
-        """These abilities, as they were estimated."""
-        return self._design(Matchups(names, period=periods))
+    def by_context(self, need: str) -> Context:
+        """That term, or a refusal that begins with `need`."""
+        if self.context is None:
+            raise DataError(
+                f"{need} needs a model with contexts. Build it with {option('context')}."
+            )
+        return self.context
+
+    def standings(self, at: Moment, include_idle: bool, context: Hashable | None) -> Standings:
+        """Who is on the leaderboard. In a `context`, their records are of its games alone."""
+        if self.calendar is None and at is None:
+            standings = Standings.of(self.competitors, self.results.records())
+        else:
+            standings = self.over_time("at=").standings(at, include_idle)
+        if context is not None:
+            term, sample = self.by_context("context="), self.results.sample(by_row=True)
+            is_counted = term.by_row == term.known_level(context)
+            if self.calendar:
+                is_counted[self.results.results.rows()[~self.calendar.is_played_by(at)]] = False
+            records = self.results.with_sample(sample.take(is_counted[sample.row])).records()
+            shown = self.competitors.get_indexer(standings.names)
+            standings.records.update(
+                zip(("wins", "losses", "ties"), records[:, shown], strict=True)
+            )
+            standings.notes.append(
+                f"Abilities and records are for the {term.name} {quoted(context)}."
+            )
+        return standings
+
+    def abilities(
+        self, names: pd.Index, periods: Array | None, context: Hashable | None = None
+    ) -> PredictionDesign:
+        """These abilities, as they were estimated: overall, or in one context."""
+        levels = None if context is None else [self.by_context("context=").known_level(context)]
+        return self.design(Matchups(names, period=periods, context=levels))
 
     def shown_abilities(
-        self, names: pd.Index | None = None, at: Moment = None, reference: Hashable | None = None
+        self,
+        names: pd.Index | None = None,
+        at: Moment = None,
+        reference: Hashable | None = None,
+        context: Hashable | None = None,
     ) -> PredictionDesign:
         """Everyone's or some, measured from a reference, or else from the mean or the phantom."""
         names = self.competitors if names is None else names
-        design = self.abilities(names, self.periods(at, len(names)))
-        if reference is None:
-            return design if self.predictor.abilities.is_over_time else design.centred()
-        own = self.abilities(self.known([reference]), self.periods(at, 1))
-        innovation = design.innovation + own.innovation
-        return replace(design, baseline=own.matrix.toarray()[0], innovation=innovation)
+        if reference is not None:
+            names = names.append(self.known([reference]))
+        design = self.abilities(names, self.periods(at, len(names)), context)
+        if reference is not None:
+            return design.measured_from_last()
+        return design if self.predictor.abilities.is_over_time else design.centred()
 
-    def difference(self, names: list[Hashable], periods: Array | None) -> PredictionDesign:
+    def difference(
+        self, names: list[Hashable], periods: Array | None, context: Hashable | None = None
+    ) -> PredictionDesign:
         """The first of two abilities less the second."""
         known = self.known(names)
-        both = self.abilities(known, periods)
+        both = self.abilities(known, periods, context)
         design = both.combined(scipy.sparse.csr_array([[1.0, -1.0]]), both.baseline)
         shared = self.predictor.abilities.shared_innovation(known, periods)
         return replace(design, innovation=np.maximum(design.innovation - 2 * shared, 0))
@@ -96,43 +135,9 @@ class Fitted:
         shape = where.stop - where.start, len(self.estimate.x)
         return PredictionDesign.of(scipy.sparse.eye_array(*shape, k=where.start, format="csr"))
 
-    def matchups(self, first: Side, second: Side, at: Moment, neutral: Neutral) -> Matchups:
-        """Games to predict, from two names, two sequences or one frame."""
-        coding, frame = self.predictor.coding, first if isinstance(first, pd.DataFrame) else None
-        one, other, home, covariates = coding.read(self.competitors, first, second, neutral)
-        at, rows = by_game(at, first, second, "at="), np.arange(len(one))
-        if self.calendar and frame is not None and at is None:
-            periods: Array | None = self.calendar.periods_in(frame)
-        else:
-            if len(rows) == 1 and pd.api.types.is_list_like(at):  # one game at many times
-                rows = np.zeros(len(at := list(at)), int)
-                frame = None if frame is None else frame.iloc[rows]
-            periods = self.periods(at, len(rows))
-        sides = as_index(one)[rows], as_index(other)[rows]
-        return Matchups(*sides, home[rows], frame, covariates[rows], periods)
-
-    def design(self, games: Matchups, allow_unseen: bool) -> PredictionDesign:
-        """The gaps of games. A newcomer who has attributes needs no `allow_unseen`."""
-        names = games.first if games.second is None else games.first.append(games.second)
-        newcomers = names[locate(self.competitors, names, unseen=None) < 0].unique()
-        has_prior = self.estimate.objective.penalty.fixes_level
-        if not (allow_unseen and has_prior):
-            advice = " Only a fit with Phantom or Ridge can predict for a newcomer."
-            if has_prior:
-                advice = " For a newcomer, pass allow_unseen=True."
-            locate(self.competitors, self.without_attributes(newcomers), unseen=advice)
-        return self._design(games)
-
     def known(self, names: list[Hashable]) -> pd.Index:
         """These names, which must all be competitors'."""
         return self.competitors[locate(self.competitors, names)]
-
-    def without_attributes(self, names: pd.Index) -> pd.Index:
-        """Those of the names that no table of attributes lists."""
-        for term in self.predictor.others:
-            if isinstance(term, PartOfAbility):
-                names = names[~term.has(names)]
-        return names
 
     def penalized_llf(self) -> float:
         """The objective at its maximum."""
@@ -171,6 +176,24 @@ class Fitted:
             return "rho and the half-life"
         return "the tuning values" if count > 1 else "the tuning value" if count else ""
 
+    def context_note(self) -> str:
+        """A sentence that says how much the contexts matter. It is empty if there are none."""
+        if self.context is None:
+            return ""
+        term, penalties = self.context.name, self.estimate.objective.penalties
+        size = f"a standard deviation of about {penalties[term].prior_variance ** 0.5:.2f}"
+        if (gain := self.tuning.choice.gains.get(term) if self.tuning else None) is None:
+            return f"The given regularizer takes departures by {quoted(term)} to have {size}."
+        if gain < _CLEAR_GAIN:
+            return (
+                f"No clear difference by {quoted(term)} shows: overall abilities do about as well."
+            )
+        spread = self.estimate.values(self.shown_abilities()).std()
+        return (
+            f"The context {quoted(term)} matters: departures have {size}, and the estimated "
+            f"abilities one of {spread:.2f}."
+        )
+
     def origin_note(self) -> str:
         """A sentence to append, where abilities are not centred."""
         return " Abilities are measured from the phantom." if self.calendar else ""
@@ -195,7 +218,8 @@ class Fitted:
             f"that it leaves. To rank by whole ability, give it with {option('attributes')}."
         ]
 
-    def _design(self, games: Matchups) -> PredictionDesign:
+    def design(self, games: Matchups) -> PredictionDesign:
+        """The gaps of games, or the abilities of single competitors."""
         size, penalty = len(self.estimate.x), self.estimate.objective.penalty
         design = self.predictor.design(games, size)
         for term, _, matrix in design.new:

@@ -11,16 +11,18 @@ from augment_pc.errors import warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.dates import find_time, times_as_written
 from augment_pc.reading.new_games import Neutral
+from augment_pc.results import matchups
 from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
+from augment_pc.terms.term import Matchups
 
 
 def describe_fixtures(
-    fitted: Fitted, games: pd.DataFrame, at: Moment, neutral: Neutral
+    fitted: Fitted, games: pd.DataFrame, at: Moment, neutral: Neutral, context: matchups.Levels
 ) -> tuple[pd.DataFrame, Array, Array]:
     """A row for each game, whether it is at a neutral venue, and whether it can be predicted."""
     coding, penalty = fitted.predictor.coding, fitted.estimate.objective.penalty
-    first, second = (as_index(games[side].tolist()) for side in coding.sides(games))
+    first, second = map(as_index, coding.names_in(games))
     venues = coding.venues(games, neutral, len(games))
     for note in coding.unread_venues(games):
         warn(f"Of the games to predict: {note}")
@@ -30,16 +32,18 @@ def describe_fixtures(
         table.insert(0, "time", fitted.over_time("at=").games.clock.labels(times))
     elif (time := find_time(games)) is not None:
         table.insert(0, "time", times_as_written(games, time).array)
+    if fitted.context and fitted.context.column in games and context is None:
+        table["context"] = games[fitted.context.column].to_numpy()
     venues = -venues if coding.is_reversed else venues
     if coding.home_advantage and (venues != HOME).any():
         table["venue"] = np.select([venues == HOME, venues == AWAY], ["home", "away"], "neutral")
-    newcomers = first.append(second).difference(fitted.competitors, sort=False)
+    newcomers = matchups.newcomers(fitted, sides := Matchups(first, second))
     has_prior = penalty.fixes_level and penalty.size
-    barred = newcomers[:0] if has_prior else fitted.without_attributes(newcomers)
+    barred = newcomers[:0] if has_prior else matchups.without_attributes(fitted, newcomers)
     if len(newcomers):
         warn(_newcomer_note(newcomers, barred, fitted.competitors))
-    table["newcomer"] = first.isin(newcomers) | second.isin(newcomers)
-    return table, venues == NEUTRAL, ~(first.isin(barred) | second.isin(barred))
+    table["newcomer"] = matchups.involve(sides, newcomers)
+    return table, venues == NEUTRAL, ~matchups.involve(sides, barred)
 
 
 def _newcomer_note(newcomers: pd.Index, barred: pd.Index, competitors: pd.Index) -> str:

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import ability_names
+from augment_pc.data.names import ability_names, label_text
 from augment_pc.data.pairs import ABILITIES, EFFECTS, parameter_names
 from augment_pc.display.text import counted, distinct
 from augment_pc.errors import DataError, warn
 from augment_pc.inference.uncertainty import mixing
 from augment_pc.inference.uncertainty.sampler import CHAINS
 from augment_pc.numerics.links import Array
-from augment_pc.results.calendar import Moment
 from augment_pc.results.draws import Draws
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.leaderboard import ranks
@@ -102,7 +101,7 @@ class Posterior(Draws):
         names = {"ability": ("competitor", ability_names(likelihood.competitors))}
         for term, columns in likelihood.terms.items():
             if term not in (ABILITIES, EFFECTS):
-                names[term] = f"{term}_label", columns.labels
+                names[term] = f"{term}_label", [*map(label_text, columns.labels)]
         if likelihood.names:
             names["effect"] = "term", likelihood.names
         parts = np.split(chains, np.cumsum([len(own) for _, own in names.values()]), axis=2)
@@ -136,9 +135,9 @@ class Posterior(Draws):
     def _values(self, design: PredictionDesign) -> Array:
         return replace(self.fitted.estimate, x=self._x.mean(axis=1)).values(design)
 
-    def _rank_columns(self, names: pd.Index, at: Moment, alpha: float) -> dict[str, Array]:
-        best = _chances_of_first(self._ranks(names, at))
-        return super()._rank_columns(names, at, alpha) | {"best": best}
+    def _rank_columns(self, design: PredictionDesign, alpha: float) -> dict[str, Array]:
+        best = _chances_of_first(ranks(self._all_draws(design).T))
+        return super()._rank_columns(design, alpha) | {"best": best}
 
     def _chances(self, design: PredictionDesign) -> Array:
         return np.hstack([part.mean(axis=2) for part in self._chance_draws(design)])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.frames import native
+from augment_pc.data.frames import aligned, native
 from augment_pc.data.names import checked
 from augment_pc.errors import DataError, check_dense
 from augment_pc.numerics.links import Array
@@ -18,6 +18,7 @@ from augment_pc.reading.new_games import Neutral, Side, is_one_name
 from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.fixtures import describe_fixtures
+from augment_pc.results.matchups import Levels, checked_design, involve, newcomers, read_matchups
 from augment_pc.terms.predictor import PredictionDesign
 from augment_pc.terms.term import Matchups
 
@@ -72,11 +73,13 @@ class Predictions(ABC):
         *,
         neutral: Neutral = None,
         allow_unseen: bool = False,
+        context: Levels = None,
     ) -> "float | Array | pd.Series":
         """The probability that the first side wins; under Davidson's model, that it wins outright.
 
-        Two names give a float, two sequences an array, and one DataFrame of games a Series. Over
-        time, a probability is averaged over the abilities' uncertainty.
+        Two names give a float, two sequences an array, and one DataFrame of games a Series. A
+        `Team` can stand for any name. Over time, a probability is averaged over the abilities'
+        uncertainty.
 
         Parameters
         ----------
@@ -88,10 +91,13 @@ class Predictions(ABC):
         allow_unseen
             Give an unknown competitor the phantom's strength, or 0 under ridge. One that has
             attributes is predicted from them, and needs no leave.
+        context
+            One level, or one for each game. Without it, a frame's games are at their own levels,
+            and all others use overall abilities.
         """
         first, second, fitted = native(first), native(second), self.fitted
-        games = fitted.matchups(first, second, at, neutral)
-        wins = self._chances(fitted.design(games, allow_unseen))[0]
+        games = read_matchups(fitted, first, second, at, neutral, context)
+        wins = self._chances(checked_design(fitted, games, allow_unseen))[0]
         if games.frame is not None:
             return pd.Series(wins, games.frame.index, name="probability")
         is_single = all(is_one_name(fitted.competitors, side) for side in (first, second))
@@ -105,13 +111,14 @@ class Predictions(ABC):
         *,
         neutral: Neutral = None,
         allow_unseen: bool = False,
+        context: Levels = None,
     ) -> pd.DataFrame:
         """The first side's chances of a "win", a "tie" and a "loss", one row a game.
 
         This needs ``ties="davidson"``. The arguments are those of `predict`.
         """
-        games = self.fitted.matchups(native(first), native(second), at, neutral)
-        win, loss, tie = self._chances(self.fitted.design(games, allow_unseen))
+        games = read_matchups(self.fitted, first, second, at, neutral, context)
+        win, loss, tie = self._chances(checked_design(self.fitted, games, allow_unseen))
         if not self.fitted.results.has_ties:
             raise DataError(
                 "This model gives no probability to a tie. Fit games with ties='davidson', or use "
@@ -127,12 +134,14 @@ class Predictions(ABC):
         *,
         neutral: Neutral = None,
         allow_unseen: bool = False,
+        context: Levels = None,
     ) -> Prediction:
         """`predict` with intervals: see its ``summary_frame()``. A newcomer's has the prior's."""
-        games = self.fitted.matchups(native(first), native(second), at, neutral)
-        design, known = self.fitted.design(games, allow_unseen), self.fitted.competitors
-        assert games.second is not None
-        is_newcomer = ~(games.first.isin(known) & games.second.isin(known))
+        games = read_matchups(self.fitted, first, second, at, neutral, context)
+        design, is_newcomer = (
+            checked_design(self.fitted, games, allow_unseen),
+            involve(games, newcomers(self.fitted, games)),
+        )
         wins = self._chances(design)[0]
         return Prediction(wins, self._chance_spread(design), is_newcomer, _index(games))
 
@@ -143,6 +152,7 @@ class Predictions(ABC):
         *,
         neutral: Neutral = None,
         alpha: float = 0.05,
+        context: Levels = None,
     ) -> pd.DataFrame:
         """A table of games, such as ``model.fixtures()``, with the first side's chance in each.
 
@@ -151,11 +161,13 @@ class Predictions(ABC):
         time, each game is at its own time unless `at` gives one.
         """
         games, fitted = as_frame(games), self.fitted
-        table, is_neutral, is_known = describe_fixtures(fitted, games, at, neutral)
+        table, is_neutral, is_known = describe_fixtures(fitted, games, at, neutral, context)
         if at is None and fitted.calendar:
             at = fitted.calendar.fixture_times(games)
-        matchups = fitted.matchups(games[is_known], None, at, is_neutral[is_known])
-        design = fitted.design(matchups, allow_unseen=True)
+        if pd.api.types.is_list_like(context):
+            context = pd.Series(aligned(context, games.index, "context=")).to_numpy()[is_known]
+        matchups = read_matchups(fitted, games[is_known], None, at, is_neutral[is_known], context)
+        design = checked_design(fitted, matchups, allow_unseen=True)
         (win, loss, tie), spread = self._chances(design), self._chance_spread(design)
         columns = {"probability": win} | spread.bounds(alpha)
         if fitted.results.has_ties:
@@ -177,15 +189,17 @@ class Predictions(ABC):
         if not len(names) or not names.is_unique:
             raise DataError("The field must name at least one competitor, and each only once.")
         entrants = Matchups(names, period=fitted.periods(at, len(names)))
-        x, abilities = self._scenarios(fitted.design(entrants, allow_unseen))
+        x, abilities = self._scenarios(checked_design(fitted, entrants, allow_unseen))
         shares = fitted.estimate.likelihood.winning_shares(x, abilities).mean(axis=0)
         return pd.Series(shares, names, name="probability")
 
-    def probability_matrix(self, at: Moment = None) -> pd.DataFrame:
+    def probability_matrix(
+        self, at: Moment = None, *, context: Hashable | None = None
+    ) -> pd.DataFrame:
         """The probability that row beats column, from their abilities and nothing else."""
         names = self.fitted.competitors
         check_dense(len(names), len(names), "The probability matrix", "Use predict() for some.")
-        design = self.fitted.abilities(names, self.fitted.periods(at, len(names)))
+        design = self.fitted.abilities(names, self.fitted.periods(at, len(names)), context)
         return pd.DataFrame(np.array(self._chances_against_all(design)), names, names, copy=False)
 
     @abstractmethod

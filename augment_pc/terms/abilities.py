@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.pairs import ABILITIES
+from augment_pc.data.pairs import ABILITIES, EFFECTS
+from augment_pc.data.teams import EXTRA_PLAYER
 from augment_pc.data.timeline import Timeline
 from augment_pc.numerics.links import Array
 from augment_pc.terms.term import Columns, Entry, Matchups, Term, picked
@@ -17,7 +18,7 @@ class PartOfAbility(Term):
     is_ability = True
 
     def entries(self, games: Matchups) -> Sequence[Entry]:
-        return [(games.first, 1)] + ([] if games.second is None else [(games.second, -1)])
+        return games.players
 
     def has(self, names: pd.Index) -> Array:
         """Whether the term knows of each name."""
@@ -78,3 +79,13 @@ class AbilitiesByPeriod(Abilities):
         near = self.timeline.times[[blend.before[0], blend.after[0]]]
         together, *with_near = np.exp(-self.rate * np.abs([period[0], *near] - period[1]))
         return float(together - np.dot([blend.of_before[0], blend.of_after[0]], with_near))
+
+
+class ExtraPlayer(Term):
+    """What a side gains for each player that it has beyond the other's, if that one is average."""
+
+    name = EFFECTS
+    labels = pd.Index([EXTRA_PLAYER])
+
+    def entries(self, games: Matchups) -> Sequence[Entry]:
+        return [(self.labels.repeat(len(games)), games.extra_players())]

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.pairs import EFFECTS
-from augment_pc.numerics.columns import Sparse, picker, placed
+from augment_pc.numerics.columns import Sparse, picker, placed, scaled_rows
 from augment_pc.numerics.links import Array
 from augment_pc.reading.new_games import NewGames
 from augment_pc.terms.abilities import Abilities
@@ -59,6 +59,14 @@ class PredictionDesign:
         return PredictionDesign(
             weights @ self.matrix, baseline, weights @ self.offset, innovation, new
         )
+
+    def measured_from_last(self) -> "PredictionDesign":
+        """All but the last, each less the last. Its parameters become the baseline."""
+        count = len(self) - 1
+        others, last = picker(np.arange(count), len(self)), picker(np.full(count, count), len(self))
+        baseline = self.matrix[[count]].toarray()[0]
+        without = replace(self, matrix=scaled_rows(np.arange(len(self)) < count, self.matrix))
+        return without.combined(others - last, baseline)
 
     def centred(self) -> "PredictionDesign":
         """Measured from the mean of them all."""

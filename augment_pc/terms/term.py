@@ -4,6 +4,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from augment_pc.data.names import as_index, union
+from augment_pc.data.teams import places
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.columns import Sparse, picker, scaled_rows
@@ -27,7 +29,8 @@ class Matchups:
     """Games, played or not, as a term sees them. With no `second`, they are single competitors.
 
     `home` is 1 where the first side is at home, -1 where it is away, and 0 at a neutral venue.
-    Over time, `period` has the start of each game's period.
+    Over time, `period` has the start of each game's period. `context` has one level for all the
+    games or one for each, in place of the frame's.
     """
 
     first: pd.Index
@@ -36,9 +39,23 @@ class Matchups:
     frame: pd.DataFrame | None = None
     covariates: Array | None = None
     period: Array | None = None
+    context: Sequence[Hashable] | None = None
 
     def __len__(self) -> int:
         return len(self.first)
+
+    @cached_property
+    def players(self) -> list[tuple[pd.Index, Array]]:
+        """For each place in the line-ups: its player in each game, and that player's share.
+
+        A share is negative on the second side, and 0 for an empty place.
+        """
+        opponents = [] if self.second is None else places(self.second)
+        return places(self.first) + [(names, -shares) for names, shares in opponents]
+
+    def extra_players(self) -> Array:
+        """How many more the first side has than the second."""
+        return np.sum([shares for _, shares in self.players], axis=0)
 
     def column(self, name: Hashable) -> pd.Series:
         """One column of the games' frame, in which no cell may be empty."""
@@ -80,7 +97,7 @@ class Term(ABC):
     ...         return [(games.column("referee"), games.home)]
     """
 
-    name: ClassVar[str]
+    name: str
     #: Whether it is part of a competitor's ability, and not only of a game.
     is_ability: ClassVar[bool] = False
     labels: pd.Index
@@ -89,7 +106,8 @@ class Term(ABC):
     def entries(self, games: Matchups) -> Sequence[Entry]:
         """Pairs of a label and a number for each game. A game's gap gains number × parameter.
 
-        `games` has the names `first` and `second`, the venue `home`, and ``column(name)``.
+        `games` has the sides `first` and `second`, their `players`, the venue `home`, and
+        ``column(name)``.
         """
 
     def offset(self, games: Matchups) -> ArrayLike:
@@ -109,7 +127,9 @@ class Term(ABC):
         repeats = len(labels) // max(len(games), 1)
         own = self.look_up(labels, None if games.period is None else np.tile(games.period, repeats))
         innovation = (weights * weights) @ own.innovation
-        return Columns(weights @ own.seen, weights @ own.new, own.new_labels, innovation)
+        new = weights @ own.new
+        used = np.unique(new.indices)
+        return Columns(weights @ own.seen, new[:, used], own.new_labels[used], innovation)
 
     def checked_offset(self, games: Matchups) -> Array:
         """The `offset`, as a finite number for each game."""

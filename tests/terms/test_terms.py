@@ -10,10 +10,7 @@ from helpers import OwnHome, close, quiet, season, simulated
 from scipy import special
 
 import augment_pc as apc
-from augment_pc.data.games import Games
-from augment_pc.inference.uncertainty import covariance
 from augment_pc.numerics import elimination, linear
-from augment_pc.reading.layouts.layout import Reading
 
 GAMES = season(games=300)
 HOME, AWAY = (pd.get_dummies(GAMES[side], dtype=float).to_numpy() for side in ("home", "away"))
@@ -176,57 +173,3 @@ def test_forecasts_tune_a_further_term_with_the_drift():
 def test_refusals(call, message):
     with pytest.raises(apc.DataError, match=message):
         call(simulated(GAMES).with_term(OwnHome()))
-
-
-def team_games(size, count, shares, has_fixed_partners=False):
-    """A win table of several a side, its abilities' columns, and who won."""
-    rng, shares = np.random.default_rng(0), np.tile(shares, (count, 1))
-    players = rng.random((count, size)).argsort(axis=1)[:, : shares.shape[1]]
-    if has_fixed_partners:
-        pairs = 2 * rng.random((count, size // 2)).argsort(axis=1)[:, :2]
-        players = np.hstack([pairs, pairs + 1])
-    exog = np.zeros((count, size))
-    np.put_along_axis(exog, players, shares, axis=1)
-    won = exog @ rng.normal(0, 0.5, size) > rng.logistic(size=count)
-    sides = players[:, 0], players[:, 1], (~won).astype(np.int8), np.ones(count, bool)
-    games = Games(*sides, partners=players[:, 2:], shares=shares[:, 2:])
-    return apc.WinTable(Reading(pd.RangeIndex(size), games)), exog, won
-
-
-TEAMS = {"doubles": [1.0, -1, 1, -1], "three against two": [1.0, -1, 1, -1, 1]}
-
-
-@pytest.mark.parametrize("name", TEAMS)
-def test_a_row_may_hold_any_number_of_competitors(name, engine):
-    table, exog, won = team_games(12, 300, TEAMS[name])
-    model = apc.PairedComparison(table)
-    result, glm = model.fit(apc.Phantom(2), engine=engine), by_hand(exog, won, [(1, 2)] * 12)
-    close([result.params, result.bse], [glm.params, glm.bse], 1e-7)
-    close(result.influence()["leverage"].sum(), glm.get_hat_matrix_diag()[:300].sum(), 1e-6)
-    close(result.leaderboard().sort_index()["wins"], (exog * (won - 0.5)[:, None] > 0).sum(axis=0))
-    with pytest.raises(apc.DataError, match="partners apart"):
-        model.fit()
-
-
-@pytest.mark.parametrize("name", TEAMS)
-def test_the_posterior_and_the_bootstrap_of_teams_are_near_the_glm(name):
-    table, exog, won = team_games(8, 400, TEAMS[name])
-    model, glm = apc.PairedComparison(table), by_hand(exog, won, [(1, 4)] * 8)
-    centre = np.eye(8) - 1 / 8
-    errors = np.sqrt(np.diag(centre @ glm.cov_params() @ centre))
-    for draws in (
-        model.posterior(apc.Phantom(4), draws=800),
-        model.bootstrap(apc.Phantom(4), replicates=500),
-    ):
-        close(draws.abilities.std() / errors, 1, 0.15)
-
-
-def test_simulated_errors_of_fixed_partners_are_as_close_as_they_say(monkeypatch):
-    table, exog, won = team_games(100, 2000, TEAMS["doubles"], has_fixed_partners=True)
-    monkeypatch.setattr(covariance, "MAX_EXACT", 10)
-    monkeypatch.setattr(elimination, "_SMALL", 0)
-    errors = apc.PairedComparison(table).fit(apc.Phantom(2)).ability_se
-    centre = np.eye(100) - 1 / 100
-    exact = np.sqrt(np.diag(centre @ by_hand(exog, won, [(1, 2)] * 100).cov_params() @ centre))
-    stated = float(errors.attrs["note"].split("about ")[1].split("%")[0]) / 100
-    assert np.quantile(abs(errors / exact - 1), 0.99) < stated + 0.005 < 0.07

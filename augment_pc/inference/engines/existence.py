@@ -9,19 +9,22 @@ from augment_pc.augment.by_term import Regularizers
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.graph import ADVICE
 from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.data.teams import EXTRA_PLAYER
 from augment_pc.display.text import listing, option, quoted
-from augment_pc.errors import DataError, NoFiniteEstimateError
+from augment_pc.errors import DataError, NoFiniteEstimateError, TooLargeError
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import LOG_TIE, Likelihood
-from augment_pc.numerics.columns import scaled_rows
+from augment_pc.numerics.columns import PairGraph, scaled_rows
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
 
 #: A covariate is aliased when less than this share of its sum of squares is its own.
 _OWN_SHARE = 1e-11
+#: The most players whose line-ups are checked, by a dense eigendecomposition.
+_MOST_PLAYERS = 3000
 _PENALIZE = (
     "Covariates are not penalized: remove or merge the term, or shrink the effects too, with "
-    "fit({'abilities': Phantom(), 'effects': Phantom()})"
+    "fit({'abilities': Phantom(), 'effects': Phantom()}) or --shrink-effects"
 )
 
 
@@ -31,6 +34,8 @@ def check(objective: Objective) -> None:
     if not likelihood.totals.any():
         raise NoFiniteEstimateError(f"No {likelihood.unit}s are left to fit. Use more data.")
     penalty.check(likelihood)
+    if not penalty.bounded and not isinstance(likelihood.graph, PairGraph):
+        _check_teams(objective)
     if len(objective.free_effects()):
         _check_aliasing(objective, with_abilities=not penalty.bounded)
         if not penalty.follows_fit:  # whose games hold the effects too
@@ -56,6 +61,33 @@ def check_after(objective: Objective, x: Array | None) -> None:
             f"without end. {ADVICE}."
         )
     if x is None or likelihood.log_probabilities(x).min() < -12:
+        _check_separation(objective, with_abilities=True)
+
+
+def _check_teams(objective: Objective) -> None:
+    """Wins may lead from everyone to everyone else, and still not tell partners apart."""
+    likelihood, names = objective.likelihood, objective.likelihood.competitors
+    if len(names) > _MOST_PLAYERS:
+        raise TooLargeError(
+            f"Whether team games have an ordinary estimate is checked for at most "
+            f"{_MOST_PLAYERS:,} players; got {len(names):,}. {ADVICE}."
+        )
+    rows = scipy.sparse.vstack(
+        [
+            likelihood.graph.csr[likelihood.duels().outcomes.any(axis=0)],
+            objective.penalty.incidence(),
+        ]
+    )
+    level = 0 if objective.penalty.fixes_level else 1
+    sizes, directions = np.linalg.eigh((rows.T @ rows).toarray() + level / len(names))
+    if (is_flat := sizes < 1e-10 * sizes[-1]).any():
+        flat = directions[:, is_flat]
+        is_moved = np.abs(flat - np.median(flat, axis=0)).max(axis=1) > 1e-6
+        raise NoFiniteEstimateError(
+            f"No single ordinary estimate exists: the line-ups do not tell "
+            f"{listing(names[is_moved])} apart, as when partners always play together. {ADVICE}."
+        )
+    if not objective.penalty.follows_fit:
         _check_separation(objective, with_abilities=True)
 
 
@@ -149,6 +181,8 @@ def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
             "'0 +' in a formula."
         )
     involved = listing([*map(quoted, moves), *(["the abilities"] if with_abilities else [])])
+    if list(moves) == [EXTRA_PLAYER] and not with_abilities:
+        involved += ", as the larger side always " + ("won" if moves[EXTRA_PLAYER] > 0 else "lost")
     remedy = ADVICE if with_abilities else _PENALIZE
     if LOG_TIE in moves:
         remedy += f", or give {option('pseudo_ties')} a value"

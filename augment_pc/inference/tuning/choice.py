@@ -15,7 +15,7 @@ from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.doubts import doubts
 from augment_pc.inference.tuning.plans import Plan, default_plan
-from augment_pc.inference.tuning.posterior import Moments, ValuePosterior, log_constant
+from augment_pc.inference.tuning.posterior import PRIOR_SCALE, Moments, ValuePosterior, log_constant
 from augment_pc.inference.tuning.scoring import Scorer
 from augment_pc.inference.tuning.search import Search, default_range, halfway, peak
 from augment_pc.likelihoods.likelihood import Likelihood
@@ -57,6 +57,8 @@ class Choice:
     clock: Clock | None = None
     #: Whether a quick search left the curve with only the points that it needed.
     is_sketch: bool = False
+    #: By term: how much higher the score is than with that term all but shrunk away.
+    gains: dict[str, float] = field(default_factory=dict)
 
     def full_curve(self) -> pd.DataFrame:
         """The curve, filled in if it is a sketch."""
@@ -122,6 +124,7 @@ def choose(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choice:
         plans={term: one.plans[term] for term, one in choices.items()},
         notes=[f"For '{term}': {note}" for term, one in choices.items() for note in one.notes],
         why="",
+        gains={term: one.gains[term] for term, one in choices.items()},
         moments=next((one.moments for one in listed[::-1] if one.moments), None),
     )
 
@@ -146,6 +149,7 @@ def _choose_one(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choic
         {term: plan},
         scorer.notes + found,
         is_sketch=plan.is_quick and plan.grid is None,
+        gains={term: curve["distance"].iloc[-1]} if plan.grid is None else {},
     )
     if not plan.is_checked or not Objective(likelihood, best).penalty.bounded:
         return choice
@@ -199,6 +203,8 @@ def by_posterior(posterior: ValuePosterior) -> Choice:
         {"score": scores, "distance": 0.0 - posterior.log_densities(), "se": np.nan},
         pd.Index(posterior.values(), name=regularizers.in_hand.parameter),
     )
+    spreads = np.exp([node.log_spread for node in posterior.nodes])
+    evidence = scores - np.log(spreads) + (spreads / PRIOR_SCALE) ** 2 / 2
     return Choice(
         posterior.likelihood,
         best=regularizers.with_value(posterior.quantile(0.5)),
@@ -207,6 +213,7 @@ def by_posterior(posterior: ValuePosterior) -> Choice:
         how="the median of its posterior",
         plans={regularizers.term: Plan("posterior")},
         moments=posterior.moments(),
+        gains={regularizers.term: evidence.max() - evidence[0]},
     )
 
 

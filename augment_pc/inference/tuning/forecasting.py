@@ -141,8 +141,10 @@ def choose_drift(
             why = f"no drift shows: in {how}, constant abilities do as well"
             return replace(constant(why), curve=search.curve())
         why = f"drift lowers their mean log-loss by {gain / scored:.2g}"
-    found = search.regularizers_at(best)
-    return Choice(games.likelihood, found, search.curve(), "forecast", how, why=why)
+    found, curve, gains = search.regularizers_at(best), search.curve(), {}
+    for at, term in enumerate(search.others, 2):
+        gains[term] = search.score(best) - search.score((*best[:at], 1e6 * weight, *best[at + 1 :]))
+    return Choice(games.likelihood, found, curve, "forecast", how, why=why, gains=gains)
 
 
 def choose_constant(games: TimedGames, regularizers: Regularizers, rule: ConstantRule) -> Choice:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.names import owners, union
+from augment_pc.data.names import competitors_of, union
 from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
@@ -49,10 +49,12 @@ class Estimate:
 
     def values(self, design: PredictionDesign) -> Array:
         """The estimate of each quantity. A new label has the mean of its prior."""
-        values = design.matrix @ self.x - design.baseline @ self.x + design.offset
-        for term, labels, matrix in design.new:
-            values += matrix @ self._prior_means(term, labels)
-        return values
+        return design.matrix @ self.x - design.baseline @ self.x + self.unseen_means(design)
+
+    def unseen_means(self, design: PredictionDesign) -> Array:
+        """What the offset and new labels add to each quantity."""
+        means = (matrix @ self._prior_means(term, labels) for term, labels, matrix in design.new)
+        return sum(means, design.offset)
 
     def unseen_variances(self, design: PredictionDesign) -> Array:
         """What new labels and innovations add to each quantity's variance."""
@@ -76,7 +78,9 @@ class Estimate:
     def _prior_means(self, term: str, labels: pd.Index) -> Array:
         if not self.objective.penalties[term].fixes_level:
             return np.zeros(len(labels))
-        field, (_, places) = union([owners(self.likelihood.terms[term].labels).unique(), labels])
+        field, (_, places) = union(
+            [competitors_of(self.likelihood.terms[term].labels).unique(), labels]
+        )
         penalty = self.objective.regularizers.by_term[term].acting_on(field, self.likelihood.link)
         if np.isnan(means := penalty.resting_abilities()[places]).any():
             name = quoted(labels[int(np.isnan(means).argmax())])

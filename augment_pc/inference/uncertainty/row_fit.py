@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from augment_pc.data.games import AWAY, REVERSED, Games
@@ -79,12 +80,12 @@ class GameRows(RowFit):
         if not has_frame and games.partners is None:
             keys = _pairs_and_venues(games, likelihood.graph.size)
         self.position, head, row = np.unique(keys, return_index=True, return_inverse=True)
-        self.first, self.second = games.first[head], games.second[head]
-        outcome = np.where(games.first == self.first[row], games.outcome, REVERSED[games.outcome])
+        self._head, first = head, games.first[head]
+        outcome = np.where(games.first == first[row], games.outcome, REVERSED[games.outcome])
         self._tallies = np.zeros((3, len(head)))
         np.add.at(self._tallies, (outcome, row), games.counts() * games.weights())
         self._pair = likelihood.pairs.slots()[head] % len(likelihood.graph)
-        self._is_turned = likelihood.pairs.first[self._pair] != self.first
+        self._is_turned = likelihood.pairs.first[self._pair] != first
         self.gaps = likelihood.gaps(estimate.x)[self._pair] * np.where(self._is_turned, -1, 1)
         logs = self._turned(likelihood.log_probabilities(estimate.x).reshape(3, -1)[:, self._pair])
         self.observed = self._tallies
@@ -104,6 +105,10 @@ class GameRows(RowFit):
         if kind == "pearson":
             squares = (surplus**2 / np.maximum(self._expected, 1e-300)).sum(axis=0)
         return np.copysign(np.sqrt(squares), surplus[0] - surplus[1])
+
+    def sides(self) -> tuple[pd.Index, pd.Index]:
+        """Those of each row."""
+        return self._likelihood.sides_of_games(self._head)
 
     def _turned(self, outcomes: Array) -> Array:
         """From the rows' order of the sides to the likelihood's, or back."""

@@ -220,14 +220,14 @@ def sample(targets: Targets, draws: int, seed: int | None, n_jobs: int | None) -
 
 
 def prior_draws(
-    objective: Objective, term: str, label: object, values: Array, rng: np.random.Generator
+    objective: Objective, label: object, values: Array, rng: np.random.Generator
 ) -> Array:
-    """A new label's parameter at each tuning value, by inverting its prior's distribution."""
+    """A newcomer's ability at each tuning value, by inverting its prior's distribution."""
     drawn, regularizers = np.empty(len(values)), objective.regularizers
     for value in np.unique(values):
-        regularizer = (regularizers.with_value(value) if value else regularizers).by_term[term]
+        regularizer = (regularizers.with_value(value) if value else regularizers).abilities
         link, own = objective.likelihood.link, values == value
-        if not objective.penalties[term].fixes_level:  # the normal prior that shrinks as much
+        if not objective.penalty.fixes_level:  # the normal prior that shrinks as much
             field = regularizer.acting_on(objective.likelihood.competitors, link)
             drawn[own] = rng.normal(0, field.prior_variance**0.5, own.sum())
             continue

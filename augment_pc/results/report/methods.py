@@ -79,6 +79,12 @@ def _model(findings: Findings) -> list[str]:
         is_free = EFFECTS not in findings.fitted.regularizers.by_term
         free = ", which we did not penalize" if is_free else ""
         sentences.append(f"The model included {listing(effects, 12)}{free}.")
+    if isinstance(results, Games) and results.partners is not None:
+        sentences.append("A side's ability was the sum of its players' abilities.")
+    if context := findings.fitted.context:
+        sentences.append(
+            f"Each competitor had a departure from its ability in each {quoted(context.name)}."
+        )
     if likelihood.loadings is not None:
         rest = "plus a residual" if findings.fitted.estimate.objective.penalty.size else "alone"
         sentences.append(f"Each ability was the part that its attributes predict, {rest}.")

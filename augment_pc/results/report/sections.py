@@ -28,6 +28,7 @@ def page(findings: Findings) -> str:
         "Diagnosis": _diagnosis(findings),
         "Leaderboard": _leaderboard(findings),
         "Trajectories": _trajectories(findings),
+        "Contexts": _contexts(findings),
         "Tuning": _tuning(findings),
         "Comparison": _comparison(findings),
         "Surprises": _surprises(findings),
@@ -119,6 +120,17 @@ def _trajectories(findings: Findings) -> list[str]:
         plots.legend_below(findings.estimates.plot_trajectories(names, ax=ax, **style))
 
     return [markup.figure(draw, "Ability in each period played, with intervals.", height=4)]
+
+
+def _contexts(findings: Findings) -> list[str]:
+    estimates, alpha = findings.estimates, findings.alpha
+    if not findings.fitted.context:
+        return []
+    caption = "Those who differ most from their overall ability in one context, with intervals."
+    picture = markup.figure(
+        lambda ax: estimates.plot_departures(alpha=alpha, ax=ax), caption, height=3.4
+    )
+    return [markup.paragraphs([estimates.fitted.context_note()]), picture]
 
 
 def _tuning(findings: Findings) -> list[str]:

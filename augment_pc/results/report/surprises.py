@@ -5,8 +5,9 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.games import LOSS, REVERSED, WIN
-from augment_pc.data.names import owners
+from augment_pc.data.names import competitors_of
 from augment_pc.data.pairs import distinct_rows
+from augment_pc.data.teams import line_ups
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.links import Array
@@ -20,8 +21,8 @@ def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) ->
     A pairing is all games of two sides at one gap, so that one upset among many games is no
     surprise. A tie is half a win.
     """
-    likelihood, names = estimate.likelihood, owners(estimate.likelihood.competitors)
-    first, second, gaps, (wins, losses, ties), pairing = _pairings(estimate)
+    likelihood = estimate.likelihood
+    head, is_turned, gaps, (wins, losses, ties), pairing = _pairings(estimate)
     win, _, tie = likelihood.probabilities(estimate.x, gaps)
     games, share = wins + losses + ties, win + tie / 2
     is_first = wins + ties / 2 >= games * share  # whether it was the first side that did well
@@ -31,11 +32,12 @@ def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) ->
     chance = scipy.special.betainc(np.maximum(points, 1e-9), games - points + 1, share)
     rows = np.argsort(chance, kind="stable")[:most]
     rows = rows[chance[rows] < 0.5]
-    one, other = first[rows], second[rows]
+    one, other = line_ups(likelihood.graph, competitors_of(likelihood.competitors), head[rows])
+    leads = is_first[rows] != is_turned[rows]
     table = pd.DataFrame(
         {
-            "competitor": names[np.where(is_first[rows], one, other)],
-            "opponent": names[np.where(is_first[rows], other, one)],
+            "competitor": one.where(leads, other),
+            "opponent": other.where(leads, one),
             "wins": wins[rows],
             "losses": losses[rows],
             "ties": ties[rows],
@@ -54,7 +56,7 @@ def count_pairings(estimate: Estimate) -> int:
 
 
 def _pairings(estimate: Estimate) -> tuple[Array, Array, Array, Array, Array]:
-    """Their two sides, gaps and outcomes, the lower number first; and each matrix row's pairing."""
+    """For each: a matrix row, whether it is turned round, its gap and outcomes. And each row's."""
     first, second, outcomes = estimate.likelihood.duels()
     is_turned, gaps = first > second, estimate.likelihood.gaps(estimate.x)
     gaps, outcomes = (
@@ -64,7 +66,7 @@ def _pairings(estimate: Estimate) -> tuple[Array, Array, Array, Array, Array]:
     first, second = np.minimum(first, second), np.maximum(first, second)
     pairing, head = distinct_rows(first, second, gaps.round(9) + 0.0)
     totals = np.array([np.bincount(pairing, own) for own in outcomes])
-    return first[head], second[head], gaps[head], totals, pairing
+    return head, is_turned[head], gaps[head], totals, pairing
 
 
 def _first_seen(

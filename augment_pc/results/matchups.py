@@ -1,0 +1,105 @@
+"""The games that a user asks about, checked against a fit."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.frames import native
+from augment_pc.data.names import as_index, locate
+from augment_pc.data.teams import UNEVEN, Team
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.new_games import Neutral, Side, by_game
+from augment_pc.results.calendar import Moment
+from augment_pc.results.fitted import Fitted
+from augment_pc.terms.abilities import ExtraPlayer, PartOfAbility
+from augment_pc.terms.predictor import PredictionDesign
+from augment_pc.terms.term import Matchups
+
+#: One level of the context, or one for each game.
+Levels: TypeAlias = "Hashable | Iterable[Hashable] | None"
+
+
+def read_matchups(
+    fitted: Fitted, first: Side, second: Side, at: Moment, neutral: Neutral, context: Levels
+) -> Matchups:
+    """From two sides, two sequences of sides, or one frame."""
+    first, second = native(first), native(second)
+    frame = first if isinstance(first, pd.DataFrame) else None
+    one, other, home, covariates = fitted.predictor.coding.read(
+        fitted.competitors, first, second, neutral
+    )
+    at, rows = by_game(at, first, second, "at="), np.arange(len(one))
+    if fitted.calendar and frame is not None and at is None:
+        periods: Array | None = fitted.calendar.periods_in(frame)
+    else:
+        if len(rows) == 1 and pd.api.types.is_list_like(at):  # one game at many times
+            rows = np.zeros(len(at := list(at)), int)
+            frame = None if frame is None else frame.iloc[rows]
+        periods = fitted.periods(at, len(rows))
+    levels = None
+    if context is not None:
+        fitted.by_context("context=")
+        given = by_game(context, first, second, "context=")
+        levels = list(given) if pd.api.types.is_list_like(given) else [given]
+        if len(levels) not in (1, len(rows)):
+            raise DataError(f"context= has {len(levels):,} levels. Give one, or one for each game.")
+    sides = as_index(one)[rows], as_index(other)[rows]
+    return Matchups(*sides, home[rows], frame, covariates[rows], periods, levels)
+
+
+def checked_design(fitted: Fitted, games: Matchups, allow_unseen: bool) -> PredictionDesign:
+    """The games' design. A newcomer who has attributes needs no `allow_unseen`."""
+    strangers = without_attributes(fitted, newcomers(fitted, games))
+    has_prior = fitted.estimate.objective.penalty.fixes_level
+    if not (allow_unseen and has_prior):
+        advice = " Only a fit with Phantom or Ridge can predict for a newcomer."
+        if has_prior:
+            advice = " For a newcomer, pass allow_unseen=True."
+        locate(fitted.competitors, strangers, unseen=advice)
+    if games.second is not None:
+        _check_sides(games, any(isinstance(one, ExtraPlayer) for one in fitted.predictor.others))
+    if fitted.context:
+        fitted.context.warn_of_new_levels(games)
+    return fitted.design(games)
+
+
+def newcomers(fitted: Fitted, games: Matchups) -> pd.Index:
+    """The players whom the fit has not seen."""
+    first, *rest = (names for names, _ in games.players)
+    everyone = first.append(rest)
+    return everyone[locate(fitted.competitors, everyone, unseen=None) < 0].unique()
+
+
+def involve(games: Matchups, players: pd.Index) -> Array:
+    """Whether each game has any of these players."""
+    return np.any([names.isin(players) for names, _ in games.players], axis=0)
+
+
+def without_attributes(fitted: Fitted, names: pd.Index) -> pd.Index:
+    """Those of the names that no table of attributes lists."""
+    for term in fitted.predictor.others:
+        if isinstance(term, PartOfAbility):
+            names = names[~term.has(names)]
+    return names
+
+
+def _check_sides(games: Matchups, may_be_uneven: bool) -> None:
+    def players(side: Any) -> set[Hashable]:
+        return {*side.players} if isinstance(side, Team) else {side}
+
+    assert games.second is not None
+    for one, other in zip(games.first, games.second, strict=True) if games.players[2:] else ():
+        for name in players(one) & players(other):
+            raise DataError(
+                f"{quoted(name)} is on both sides of {one} against {other}. Correct it."
+            )
+    if not may_be_uneven and (is_uneven := np.abs(games.extra_players()) > UNEVEN).any():
+        raise DataError(
+            f"{games.first[is_uneven][0]} against {games.second[is_uneven][0]} has sides of "
+            "different sizes, and no fitted game had. So what an extra player is worth is not "
+            "known. Give both sides as many players."
+        )
