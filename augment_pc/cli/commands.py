@@ -88,8 +88,8 @@ def read(options: Options) -> None:
       augment-pc read export.xlsx --keep season=2024 --output clean.csv
     """
     time, output = options.time, options.output.output
-    keywords = reading_keywords(options) | {"time": time.time, "dayfirst": time.dayfirst}
-    account = explain(source_of(options), **keywords)
+    keywords = reading_keywords(options)
+    account = explain(source_of(options), time=time.time, dayfirst=time.dayfirst, **keywords)
     send(f"{account}\n", None, getattr(sys.stdout, "encoding", None) or "utf-8")
     if output:
         send(account.table().to_csv(index=False, lineterminator="\n"), output)

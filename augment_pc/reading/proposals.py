@@ -61,8 +61,8 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> tuple[str, list[Remedy]
                 return doubt.text, [], doubt.otherwise
         others = names.other_players(sample, sides, known, unused)
         if others and not (given or are_borne_out(sample, sides)):
-            columns = listing([quoted(one) for one in sample.words if one in {*sides, *others}])
-            return f"Cannot tell which two of {columns} are the sides.", [], _NAME_THEM
+            named = listing([quoted(one) for one in sample.words if one in {*sides, *others}])
+            return f"Cannot tell which two of {named} are the sides.", [], _NAME_THEM
         cause = (
             f"{listing([*map(quoted, sides)])} look like the two sides, but nothing says for sure "
             "who won."

@@ -189,9 +189,11 @@ class Fitted:
                 f"No clear difference by {quoted(term)} shows: overall abilities do about as well."
             )
         spread = self.estimate.values(self.shown_abilities()).std()
+        if penalties[ABILITIES].bounded and penalties[ABILITIES].size:
+            spread = penalties[ABILITIES].prior_variance ** 0.5
         return (
-            f"The context {quoted(term)} matters: departures have {size}, and the estimated "
-            f"abilities one of {spread:.2f}."
+            f"The context {quoted(term)} matters: departures have {size}, against "
+            f"{spread:.2f} for abilities."
         )
 
     def origin_note(self) -> str:
