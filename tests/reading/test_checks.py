@@ -55,6 +55,11 @@ def test_a_user_who_names_the_columns_is_obeyed_and_warned():
     assert table.to_matrix().loc["A"].sum() == sum(np.where(OWN > AGAINST, HOME, AWAY) == "A")
 
 
+def test_a_side_that_is_named_as_the_winner_is_held_against_the_scores():
+    with pytest.warns(apc.AugmentWarning, match="a win by 'mandante' and 'visitante', but a tie"):
+        apc.read_table(FILES / "winner_dash_is_draw.csv", winner="mandante", loser="visitante")
+
+
 def test_a_winner_beside_level_scores_is_a_choice_unless_the_file_explains_it():
     columns = SIDES | {"winner": SETTLED, "home_g": OWN, "away_g": AGAINST}
     assert [gives for _, gives in offers(text_of(columns))] == [WITH_TIES, "60 games, no ties"]

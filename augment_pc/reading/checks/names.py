@@ -118,7 +118,7 @@ def _is_third(sample: Sample, column: Hashable, sides: Pair) -> bool:
 
 def _is_headed_alike(column: Hashable, sides: Pair) -> bool:
     is_partner = bool({"partner", "teammate"} & {*tokens(column)})
-    return is_partner or _stem(column) in {*map(_stem, sides)} - {"column"}
+    return is_partner or _stem(column) in {*map(_stem, sides)} - {"column", ""}
 
 
 def partners(

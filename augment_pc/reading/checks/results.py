@@ -52,6 +52,10 @@ def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
             lumped = Agreement.of(own, np.where(other.outcome == TIE, LOSS, other.outcome))
             if lumped.is_telling and lumped.result >= 0.98:
                 return True
+        if is_always_first and not layout.marks.is_winner_first:  # only the user says so
+            unlike = (one for one in others if one.layout.kind != other.layout.kind)
+            is_echoed = any(Agreement.of(one.outcome, other.outcome).is_close for one in unlike)
+            return other.clue == Clue.HEADER or is_echoed
         if other.clue < Clue.HEADER:  # goals at half-time, or shots, are no second result
             if not agreement.is_telling or (is_borne_out and agreement.result < 1):
                 return False
@@ -60,8 +64,6 @@ def rivals(rows: GameRows, candidates: list[Candidate]) -> list[Candidate]:
             if layout.kind == "scores":
                 return not is_scores and agreement.winner >= 0.9
             return agreement.winner >= 0.98
-        if is_always_first and not layout.marks.is_winner_first:
-            return True
         if is_always_first:  # the winner's and the loser's points may be those of a ranking
             return agreement.winner >= 0.98 and agreement.result > 0.5
         if is_scores and layout.kind == "scores":  # sets decide, whatever the points
