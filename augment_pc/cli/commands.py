@@ -47,8 +47,8 @@ _FIT = *_VALUES, groups.Errors, groups.Moment, groups.Level
 def commands() -> None:
     """Rank competitors from head-to-head results, regularized by extra games.
 
-    FILE is CSV or other delimited text, xlsx, JSON, Parquet, PGN or PrefLib, or - for standard
-    input. Its layout is detected and stated. COMMAND --help lists a command's flags.
+    FILE is CSV or other delimited text, xlsx, xls, ods, JSON, Parquet, PGN or PrefLib, or - for
+    standard input. Its layout is detected and stated. COMMAND --help lists a command's flags.
 
     \b
     Examples:

@@ -45,7 +45,7 @@ def read_table(
     Parameters
     ----------
     source
-        A path, an open file, or "-" for standard input: delimited text, xlsx, JSON, JSON Lines,
+        A path, an open file, or "-" for standard input: delimited text, xlsx, xls, ods, JSON,
         Parquet or PGN, gzipped or not. The content decides the format. Frames that are the
         chunks of a long log, or a Dask frame, are read one at a time and added up.
     sheet, encoding, delimiter, decimal
