@@ -263,6 +263,11 @@ def test_near_twins_are_warned_of(twin):
         apc.read_table(io.StringIO(f"winner,loser\nMiami,Yale\n{twin},Yale"))
 
 
+def test_chosen_ids_are_read_whatever_they_are_ids_of():
+    text = "judge,essay_not_chosen,essay_chosen\n1,2,1\n2,3,2\n3,1,3\n1,3,1"
+    close(read(text).to_matrix(), [[0, 1, 1], [0, 0, 1], [1, 0, 0]])
+
+
 def test_versions_are_no_twins_and_digits_stay_text():
     names = ["007", "1.1", "1.10", "11", "7", "C", "C++", "gpt-4.1", "gpt-41"]
     text = "winner,loser\n" + "".join(

@@ -40,18 +40,23 @@ def find_sides(frame: pd.DataFrame) -> Pair | None:
     ids = [one for one in counts if one in sample.numbers]
     if frame.shape[1] > 2:  # nothing but a header can tell ids from other numbers
         ids = [one for one in ids if one in chain(*usual) or _ID_WORDS & {*tokens(one)}]
+    headers = {column: {*tokens(column)} for column in counts}
+    has_one_choice = sum("not" in headers[one] for one in ids) == 1  # as essay_not_chosen
     for two in chain(combinations(texts, 2), combinations(ids, 2)):
         shared = _shared(counts[two[0]], counts[two[1]])
-        words = {*tokens(two[0]), *tokens(two[1])}
+        words = headers[two[0]] | headers[two[1]]
         has_noun = bool(words & NOUNS) or two[0] in ids
         if words & BYSTANDERS or not (shared > 0.3 or has_noun or {two, two[::-1]} & {*usual}):
+            continue
+        if not _may_be_sides(sample, two):
             continue
         pair = two[::-1] if Marks.of(two[::-1]).is_usual and not Marks.of(two).is_usual else two
         marks = Marks.of(pair)
         is_named = pair in usual or (marks.is_usual and has_noun)
-        if two[0] in ids and not (frame.shape[1] == 2 or (is_named and _are_ids(marks))):
+        are_ids = _are_ids(marks) or (has_one_choice and marks[:2] == ("", "not"))
+        if two[0] in ids and not (frame.shape[1] == 2 or (is_named and are_ids)):
             continue
-        if (is_named or shared > 0.3) and _may_be_sides(sample, pair):
+        if is_named or shared > 0.3:
             merits[pair] = (
                 shared > 0.3,
                 pair[0] in texts,
