@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from augment_pc.data.rankings import Rankings
 from augment_pc.errors import check_dense
 from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood, Sites
+from augment_pc.likelihoods.ranking_block import Block
 from augment_pc.numerics.columns import PairGraph, Sparse
 from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import LINKS, Array
@@ -22,46 +23,11 @@ from augment_pc.numerics.model_matrix import ModelMatrix
 from augment_pc.numerics.simulation import Inverse
 
 
-class Block(NamedTuple):
-    """The rankings of one length, as rows. A duel is two of a row's places, `ahead` < `behind`."""
-
-    slots: Array
-    members: Array
-    #: How many were chosen at each place from those left: 0 for the unplaced, and within a tie.
-    chosen: Array
-    ahead: Array
-    behind: Array
-
-    def log_probabilities(self, abilities: Array) -> Array:
-        """Each row's log-likelihood, given its members' abilities."""
-        odds_against = _log_totals(abilities)[:, 1:] - abilities[:, :-1]
-        return -(np.logaddexp(0, odds_against) * self.chosen[:, :-1]).sum(axis=1)
-
-    def duels(self, abilities: Array) -> tuple[Array, Array]:
-        """The slope and the weight of each duel, which add up as those of games do."""
-        totals, ahead, behind = _log_totals(abilities), self.ahead, self.behind
-        slope = np.exp(abilities[:, behind] - totals[:, ahead]) * self.chosen[:, ahead]
-        # The weight is the sum, over the choices that both were in, of their two chances' product.
-        shared = np.logaddexp.accumulate(np.where(self.chosen, -2 * totals, -np.inf), axis=1)
-        return slope, np.exp((abilities + shared)[:, ahead] + abilities[:, behind])
-
-    def derivatives(self, abilities: Array) -> tuple[Array, Array]:
-        """Each row's gradient and curvature in its own members' abilities."""
-        slopes, weights = np.zeros((2, *abilities.shape, abilities.shape[1]))
-        duels = (slice(None), self.ahead, self.behind)
-        slopes[duels], weights[duels] = self.duels(abilities)
-        weights += weights.transpose(0, 2, 1).copy()
-        degrees = weights.sum(axis=2)[..., None] * np.eye(abilities.shape[1])
-        return slopes.sum(axis=2) - slopes.sum(axis=1), degrees - weights
-
-
-def _log_totals(abilities: Array) -> Array:
-    """The log of the total strength at or behind each place."""
-    return np.logaddexp.accumulate(abilities[:, ::-1], axis=1)[:, ::-1]
-
-
 class RankingLikelihood(Likelihood):
-    """Each ranking has one slot. The graph has a pair for each order in which two were seen."""
+    """Each ranking has one slot. The graph has a pair for each order in which two were seen.
+
+    Any ties are by Efron's approximation. It does not model them: a replay ties the same places.
+    """
 
     unit = "ranking"
     title = "Plackett-Luce"
@@ -87,8 +53,11 @@ class RankingLikelihood(Likelihood):
     def _block(self, slots: Array) -> Block:
         places = np.arange(self.rankings.lengths[slots[0]])
         at = self._starts[slots, None] + places
-        chosen = self._sizes[at] * (places < self.rankings.placed[slots, None])
-        return Block(slots, self.rankings.members[at], chosen, *np.triu_indices(len(places), 1))
+        chosen, sizes = 1 * (places < self.rankings.placed[slots, None]), self._sizes[at]
+        starts = np.maximum.accumulate(places * (sizes > 0), axis=1)
+        ties = starts, np.cumsum(sizes, axis=1), bool(sizes.max() > 1)
+        duels = np.triu_indices(len(places), 1)
+        return Block(slots, self.rankings.members[at], chosen, *ties, *duels)
 
     def by_pair(self, values: Iterable[Array]) -> Array:
         """Add up each block's values for its duels, at the rankings' weights."""
@@ -118,22 +87,17 @@ class RankingLikelihood(Likelihood):
                 yield piece, self._block(slots[piece])
 
     def sites(self, x: Array) -> Sites:
-        # Each choice is a game between the chosen and the pooled strength of those behind it. The
-        # pool's log moves, to first order, as the mean of its members at their shares.
         parts, gaps, wins = [], [], []
         for block in self.blocks:
-            abilities = x[block.members]
-            pools = _log_totals(abilities)
-            for place in range(abilities.shape[1] - 1):
-                own = np.flatnonzero(block.chosen[:, place])
-                pool = pools[own, place + 1]
-                shares = np.exp(abilities[own, place + 1 :] - pool[:, None])
-                values = np.column_stack([np.ones(len(own)), -shares])
-                starts = np.arange(len(own) + 1) * values.shape[1]
-                entries = values.ravel(), block.members[own, place:].ravel(), starts
-                parts.append(scipy.sparse.csr_array(entries, (len(own), len(x))))
-                gaps.append(abilities[own, place] - pool)
-                wins.append(self.totals[block.slots[own]])
+            length = block.members.shape[1]
+            row, place = np.nonzero(block.chosen * (block.starts < length - 1))
+            gap, gradients = block.against_pool(x[block.members], row, place)
+            is_left = np.arange(length) >= block.starts[row, place, None]
+            starts = np.append(0, np.cumsum(is_left.sum(axis=1)))
+            entries = gradients[is_left], block.members[row][is_left], starts
+            parts.append(scipy.sparse.csr_array(entries, (len(row), len(x))))
+            gaps.append(gap)
+            wins.append(self.totals[block.slots[row]])
         directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
         return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
 
@@ -191,14 +155,9 @@ class RankingLikelihood(Likelihood):
         """The same model of other rankings."""
         return type(self)(competitors, rankings)
 
-    def verdicts(self, block: Block) -> tuple[Array, Array]:
-        """Whether each duel was won, and whether it was tied."""
-        won = block.chosen[:, block.ahead] > 0
-        return won, np.zeros_like(won)
-
     def _outcomes(self, share: Callable[[int], float]) -> Array:
         """Wins, losses and ties by pair, each at a `share` that depends on its ranking's length."""
-        parts = [np.multiply(self.verdicts(b), share(b.members.shape[1])) for b in self.blocks]
+        parts = [np.multiply(b.verdicts(), share(b.members.shape[1])) for b in self.blocks]
         wins, ties = (self.by_pair(part[kind] for part in parts) for kind in (0, 1))
         return np.array([wins, np.zeros_like(wins), ties])
 
@@ -246,7 +205,7 @@ class RankingLikelihood(Likelihood):
 
     @property
     def features(self) -> list[Feature]:
-        is_long = self.rankings.lengths.max() > 2 or bool(self.names)
+        is_long = self.rankings.lengths.max() > 2 or self.rankings.is_tied.any() or self.names
         return [Feature.RANKINGS, Feature.LONG_RANKINGS] if is_long else [Feature.RANKINGS]
 
     def binomial(self) -> Pairs:

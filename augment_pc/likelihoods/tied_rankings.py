@@ -10,10 +10,14 @@ import scipy
 from augment_pc.data.rankings import Rankings
 from augment_pc.likelihoods.davidson import log_chances
 from augment_pc.likelihoods.likelihood import LOG_TIE, SeparationConstraints, Sites
-from augment_pc.likelihoods.plackett_luce import Block, RankingLikelihood
+from augment_pc.likelihoods.plackett_luce import RankingLikelihood
+from augment_pc.likelihoods.ranking_block import Block
 from augment_pc.likelihoods.tied_places import Choices
 from augment_pc.numerics.curvature import Curvature, Expansion
 from augment_pc.numerics.links import Array
+
+#: The most competitors who may share a place.
+MAX_TIE = 20
 
 
 class TiedRankings(RankingLikelihood):
@@ -33,6 +37,11 @@ class TiedRankings(RankingLikelihood):
 
     def with_rankings(self, competitors: pd.Index, rankings: Rankings) -> Self:
         return type(self)(competitors, rankings, self.ties)
+
+    def _block(self, slots: Array) -> Block:
+        # A tie is one choice, which is made at the first of its places.
+        block = super()._block(slots)
+        return block._replace(chosen=block.chosen * np.diff(block.ends, prepend=0))
 
     def row_logs(self, block: Block, own: Array) -> Array:
         return Choices(own, self.ties).log_chances(block.chosen).sum(axis=1)
@@ -94,12 +103,6 @@ class TiedRankings(RankingLikelihood):
             )
             shares.append(means[:, 0, : abilities.shape[1]])
         return np.vstack(shares)
-
-    def verdicts(self, block: Block) -> tuple[Array, Array]:
-        ends = np.maximum.accumulate(
-            np.where(block.chosen > 0, np.arange(block.chosen.shape[1]) + block.chosen, 0), axis=1
-        )[:, block.ahead]
-        return (block.ahead < ends) & (block.behind >= ends), block.behind < ends
 
     def separation_constraints(self) -> SeparationConstraints:
         # The size that was chosen must not lose ground to any other that could have been.
