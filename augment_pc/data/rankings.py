@@ -6,9 +6,6 @@ import numpy as np
 
 from augment_pc.numerics.links import Array
 
-#: The most competitors who may share a place.
-MAX_TIE = 20
-
 
 @dataclass(frozen=True, eq=False)
 class Rankings:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.names import near_twins, warn_of_twins
-from augment_pc.data.rankings import MAX_TIE, Rankings
+from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
@@ -95,13 +95,6 @@ class LongRankings(Layout):
                 frame, request.column(frame, "weights"), "weight", row, ranking
             ),
             row=row,
-        )
-        cells.ask(
-            frame,
-            self.position,
-            np.isin(np.arange(len(frame)), order[every.group_sizes() > MAX_TIE]),
-            f"is shared by over {MAX_TIE}, which is the limit for a tie. If they only finished "
-            f"behind the rest, leave their positions empty and pass {option('top_k')}.",
         )
         keep = (lengths > 1) & (every.placed > 0) & (every.count * every.weight > 0)
         if not keep.any():
