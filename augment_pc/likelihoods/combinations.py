@@ -11,6 +11,8 @@ class Feature(Enum):
 
     PROBIT = "the probit link"
     DAVIDSON = "Davidson's ties"
+    EFRON = "Efron's ties"
+    GAMES = "games"
     RANKINGS = "rankings"
     LONG_RANKINGS = "tied rankings, or rankings of three or more"
     UNEVEN_SIDES = "sides of different sizes"
@@ -44,6 +46,10 @@ REFUSED = {
     (Feature.DAVIDSON, Feature.PROBIT): (
         "Davidson's model extends Bradley-Terry, and has no probit form. Use link='logit', or "
         "ties='half'."
+    ),
+    (Feature.EFRON, Feature.GAMES): (
+        "Efron's approximation is for tied places in rankings, and these are games between two "
+        "sides. Use ties='half' or ties='davidson'."
     ),
     (Feature.FIRTH, Feature.DAVIDSON): f"Firth's adjustment {_THREE_OUTCOMES}",
     (Feature.FIRTH, Feature.LONG_RANKINGS): f"Firth's adjustment {_NO_ROW}",

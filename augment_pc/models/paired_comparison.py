@@ -230,6 +230,8 @@ def _attributes(form: Form, table: WinTable) -> "Attributes | None":
 
 
 def _games_to_fit(games: Games, ties: str, home_advantage: bool) -> Games:
+    if ties == "efron":
+        check_combination(Feature.EFRON, Feature.GAMES)
     check_choice("ties", ties, TIES)
     if ties == "drop":
         games = games.take(games.outcome != TIE)
