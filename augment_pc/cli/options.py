@@ -86,7 +86,9 @@ class Form(Group):
     context: str | None = flag("Let abilities differ by this column, such as a surface.", "COLUMN")
     link: str = choice(LINKS, "Bradley-Terry or Thurstone-Mosteller.", "logit")
     home_advantage: bool = flag("Estimate the first side's advantage.", default=False)
-    ties: str = choice(TIES, "Half a win, left out, or modelled.", "half")
+    ties: str = choice(
+        [*TIES, "efron"], "Half a win, left out, or modelled; efron is for rankings.", "half"
+    )
     pseudo_ties: float = flag("Extra games that steady Davidson's ties.", "NUMBER", 0.0)
 
 

@@ -71,6 +71,7 @@ def _note(options: Options, table: pd.DataFrame) -> str:
     wins = {
         "davidson": ", with a tie as no win",
         "drop": ", if either does",
+        "efron": ", if either does",
         "half": ", with any tie as half a win",
     }
     ties = "davidson" if "tie" in table else options.form.ties  # rankings can have ties too

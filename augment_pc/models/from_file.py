@@ -42,7 +42,8 @@ def read_model(
     """Read a file of games or of rankings into a model, as the command does.
 
     The options are those of `read_table`, `PairedComparison` and `PlackettLuce.from_frame`. A
-    `formula` can use the file's columns and ``np``, and none of your variables.
+    `formula` can use the file's columns and ``np``, and none of your variables. For rankings,
+    `ties` is "efron", or else by default "davidson".
 
     Examples
     --------
@@ -76,14 +77,14 @@ def read_model(
     for_games = {
         "link": link != "logit",
         "home_advantage": home_advantage,
-        "ties": ties != "half",
+        "ties": ties == "drop",
         "pseudo_ties": pseudo_ties,
         "context": context,
         "attributes": attributes is not None or ability or not residual,
     }
     idle = request.asks_for_games + request.given("labels", "neutral", "venue", "tied")
     _refuse(idle + [name for name, given in for_games.items() if given], "rankings")
-    return PlackettLuce(reading)
+    return PlackettLuce(reading, ties="davidson" if ties == "half" else ties)
 
 
 def _without_stray_text(attributes: pd.DataFrame) -> pd.DataFrame:

@@ -94,6 +94,8 @@ def _model(findings: Findings) -> list[str]:
         sentences.append("Those with no position were taken to finish behind all who had one.")
     if any(name.startswith(LOG_TIE) for name in likelihood.names):
         sentences.append("Ties had a probability of their own.")
+    elif isinstance(results, Rankings) and results.is_tied.any():
+        sentences.append("Tied places were handled by Efron's approximation.")
     elif isinstance(results, Games) and (results.outcome == TIE).any():
         sentences.append("A tie counted as half a win for each side.")
     if isinstance(likelihood, Davidson) and (added := likelihood.pseudo_ties):
