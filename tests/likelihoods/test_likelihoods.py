@@ -21,6 +21,10 @@ MODELS = {
     "rankings": lambda: apc.PlackettLuce.from_orderings(orderings(), weights=np.arange(1, 41) / 20),
     "tied places": lambda: apc.PlackettLuce.from_orderings(tied_orderings()),
     "tied top-k": lambda: apc.PlackettLuce.from_orderings(tied_orderings(), top_k=True),
+    "efron": lambda: apc.PlackettLuce.from_orderings(tied_orderings(), ties="efron"),
+    "efron top-k": lambda: apc.PlackettLuce.from_orderings(
+        tied_orderings(), top_k=True, ties="efron"
+    ),
     "top-k": lambda: apc.PlackettLuce.from_orderings(orderings(top_k=True), top_k=True),
 }
 REGULARIZERS = [apc.Phantom(2, strengths=(-1, 2)), apc.PseudoGames(0.3), apc.Ridge(0.7)]

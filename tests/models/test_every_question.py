@@ -22,7 +22,7 @@ def formula(terms="+ rest", **options):
     )
 
 
-def races(lists):
+def races(lists, **options):
     rows = [
         (race, race % 4, race % 20, f"T00{name}", place)
         for race, entries in enumerate(lists)
@@ -30,7 +30,7 @@ def races(lists):
         for name in (entry if isinstance(entry, set) else [entry])
     ]
     frame = pd.DataFrame(rows, columns=["race", "round", "night", "driver", "place"])
-    return apc.PlackettLuce.from_frame(frame, event="race")
+    return apc.PlackettLuce.from_frame(frame, event="race", **options)
 
 
 #: Each model, and a smaller one of the same results.
@@ -43,6 +43,7 @@ MODELS = {
     "further term": lambda: (formula().with_term(OwnHome()), formula("").with_term(OwnHome())),
     "rankings": lambda: [races(orderings())] * 2,
     "tied rankings": lambda: [races(tied_orderings()[:24])] * 2,
+    "efron": lambda: [races(tied_orderings()[:24], ties="efron")] * 2,
 }
 
 
@@ -122,7 +123,7 @@ NO_ANSWER = {
     ("davidson", "design"): (Feature.DESIGN, Feature.DAVIDSON),
     **{
         (name, question): features
-        for name in ("rankings", "tied rankings")
+        for name in ("rankings", "tied rankings", "efron")
         for question, features in {
             "design": (Feature.DESIGN, Feature.LONG_RANKINGS),
             "anova": (Feature.RANKINGS, Feature.ANOVA),
