@@ -203,6 +203,11 @@ class RankingLikelihood(Likelihood):
         weights = np.repeat(self.totals, self.rankings.lengths)
         return np.bincount(self.rankings.members, weights, self.graph.size)
 
+    def events(self) -> Array:
+        """How many rankings each competitor is in, whatever their weights."""
+        counts = np.repeat(self.rankings.count, self.rankings.lengths)
+        return np.bincount(self.rankings.members, counts, self.graph.size)
+
     @property
     def features(self) -> list[Feature]:
         is_long = self.rankings.lengths.max() > 2 or self.rankings.is_tied.any() or self.names

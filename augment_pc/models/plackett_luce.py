@@ -27,7 +27,7 @@ class PlackettLuce(Model):
 
     Build one with a ``from_`` method. A ranking of two is a Bradley-Terry game, and `predict`
     gives the probability that one competitor finishes ahead of another. The leaderboard's wins
-    and losses count the rivals that each one finished ahead of and behind.
+    and losses count the rivals that each one finished ahead of and behind, in its "events".
 
     With ``ties="davidson"`` a tied place has a probability of its own, by the Davidson-Luce model.
     ``ties="efron"`` takes it as an order that was not recorded, by Efron's approximation as in Cox

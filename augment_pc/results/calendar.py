@@ -13,6 +13,8 @@ from augment_pc.display.text import counted, option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.over_time import TimedGames
+from augment_pc.likelihoods.plackett_luce import RankingLikelihood
+from augment_pc.numerics.columns import ALL
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cells import describe_rows
 from augment_pc.reading.columns.dates import find_date, find_time, read_moments, read_times
@@ -30,9 +32,18 @@ class Standings(NamedTuple):
     notes: list[str]
 
     @classmethod
-    def of(cls, names: pd.Index, records: Array) -> "Standings":
-        """From an array of wins, losses and ties."""
-        return cls(names, dict(zip(("wins", "losses", "ties"), records, strict=True)), [])
+    def of(cls, results: Likelihood, so_far: Likelihood, shown: Array | slice = ALL) -> "Standings":
+        """The records of the competitors who are `shown`, in the part of the results `so_far`."""
+        records = dict(zip(("wins", "losses", "ties"), so_far.records()[:, shown], strict=True))
+        notes = []
+        if isinstance(results, RankingLikelihood) and results.rankings.lengths.max() > 2:
+            assert isinstance(so_far, RankingLikelihood)
+            records["events"] = so_far.events()[shown]
+            notes.append(
+                "Wins, losses and ties count pairs: the rivals that each finished ahead of, behind "
+                "and level with, in all the events that it entered."
+            )
+        return cls(results.competitors[shown], records, notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +118,8 @@ class Calendar:
             )
         is_idle = (np.nanmax(last) - last > games.long_idle) & (not include_idle)
         shown = np.flatnonzero(~np.isnan(last) & ~is_idle)
-        records = games.only(games.times <= moment).likelihood.records()[:, shown]
-        standings = Standings.of(games.likelihood.competitors[shown], records)
+        so_far = games.only(games.times <= moment).likelihood
+        standings = Standings.of(games.likelihood, so_far, shown)
         standings.records["last_played"] = games.clock.labels(self._shown(last[shown])).to_numpy()
         hindsight = ", in hindsight: they use later games too" if moment < games.last else ""
         standings.notes.append(f"Abilities are at {self.text(moment)}{hindsight}.")

@@ -79,7 +79,7 @@ class Fitted:
     def standings(self, at: Moment, include_idle: bool, context: Hashable | None) -> Standings:
         """Who is on the leaderboard. In a `context`, their records are of its games alone."""
         if self.calendar is None and at is None:
-            standings = Standings.of(self.competitors, self.results.records())
+            standings = Standings.of(self.results, self.results)
         else:
             standings = self.over_time("at=").standings(at, include_idle)
         if context is not None:

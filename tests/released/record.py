@@ -125,7 +125,7 @@ def fits():
         "firth": model.fit(apc.Firth()).bse,
         "davidson": davidson.fit(apc.Phantom(2, strengths=(-1, 2))).conf_int(),
         "probit": probit.fit(apc.PseudoGames(0.1)).conf_int(),
-        "rankings": races.fit(apc.Phantom(0.5)).leaderboard(),
+        "rankings": races.fit(apc.Phantom(0.5)).leaderboard().loc[:, :"ties"],
         "clustered": model.fit(apc.Phantom(2), cluster="date").bse,
         "loo": model.tune(method="loo").curve.reset_index(),
         "evidence": model.tune(method="evidence").best.rho,
