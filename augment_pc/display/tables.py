@@ -10,7 +10,7 @@ import pandas as pd
 from augment_pc.display.text import latex, plain
 
 #: Columns that hold counts, and so need no fixed number of decimals.
-_COUNTS = {"wins", "losses", "ties", "added", "weight", "offset", "rho", "delta", "lam"}
+_COUNTS = {"wins", "losses", "ties", "events", "added", "weight", "offset", "rho", "delta", "lam"}
 
 
 def _column(name: object, values: pd.Series | pd.Index, digits: int | None) -> list[str]:

@@ -48,9 +48,9 @@ class Estimates(Predictions, Summarized):
     ) -> pd.DataFrame:
         """Ability, se, lower, upper, rank, wins, losses and ties by competitor, best first.
 
-        Over time it also has "last_played". Draws add "rank_lower" and "rank_upper", and a
-        posterior each one's chance of being "best". Anything that a reader of the table should
-        know is in its ``attrs["note"]``.
+        Rankings of three or more add the "events" entered, and a fit over time "last_played".
+        Draws add "rank_lower" and "rank_upper", and a posterior each one's chance of being "best".
+        Anything that a reader of the table should know is in its ``attrs["note"]``.
 
         Parameters
         ----------

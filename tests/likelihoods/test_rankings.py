@@ -55,3 +55,22 @@ def test_draws_work_with_ties_and_counts():
     close(draws.predict_winner(range(6)), result.predict_winner(range(6)), 0.02)
     close(result.predict_winner(range(6)).sum(), 1)
     close(boot.leaderboard()["se"].mean() / result.ability_se.mean(), 1, 0.25)
+
+
+def test_the_leaderboard_gives_the_events_beside_the_pairs():
+    model = apc.PlackettLuce.from_orderings(
+        [list("ab"), list("bca")], counts=[2, 1], weights=[1, 3]
+    )
+    board = model.fit(apc.Phantom(1)).leaderboard().sort_index()
+    close(board[["wins", "losses", "events"]], [[2, 6, 3], [6, 2, 3], [3, 3, 1]])
+    assert "count pairs" in board.attrs["note"]
+    assert ">events<" in model.report(apc.Phantom(1)).as_html()
+
+
+def test_the_events_over_time_are_those_so_far():
+    races = pd.DataFrame({"race": [1, 1, 2, 2, 2], "name": list("abbca"), "place": [1, 2, 1, 2, 3]})
+    model = apc.PlackettLuce.from_frame(races.assign(year=2000 + races["race"]))
+    result = model.over_time("year").fit(apc.Drift(1, 2))
+    assert result.leaderboard(at=2001)["events"].to_dict() == {"a": 1, "b": 1}
+    assert result.leaderboard()["events"].to_dict() == {"a": 2, "b": 2, "c": 1}
+    assert "count pairs" in result.leaderboard().attrs["note"]
