@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from augment_pc.data.games import TIE, WIN
 from augment_pc.data.rankings import Rankings
 from augment_pc.likelihoods.davidson import log_chances
 from augment_pc.likelihoods.likelihood import LOG_TIE, SeparationConstraints, Sites
@@ -103,6 +104,22 @@ class TiedRankings(RankingLikelihood):
             )
             shares.append(means[:, 0, : abilities.shape[1]])
         return np.vstack(shares)
+
+    def reversed_by_ties(self, abilities: Array) -> tuple[Array, Array]:
+        """Pairs, the better first, whom the abilities put against the order of their places.
+
+        The two were in the same rankings, and the first was at times ahead and never behind. But
+        for ties, such a pair could be reversed only by a prior that tells them apart.
+        """
+        graph, played, has_tied = self.graph, self.played(), self.records()[TIE] > 0
+        wins = self.duels().outcomes[WIN]
+        met = self.by_pair(np.ones((len(b.slots), len(b.ahead))) for b in self.blocks)
+        one, other = graph.first, graph.second
+        lost, met_turned = (graph.between(values)[other, one] for values in (wins, met))
+        is_together = np.isclose(2 * (met + met_turned), played[one] + played[other])
+        is_clear = is_together & (wins > 0) & (lost == 0) & (has_tied[one] | has_tied[other])
+        is_reversed = is_clear & (graph.dot(abilities) < -1e-6)
+        return one[is_reversed], other[is_reversed]
 
     def separation_constraints(self) -> SeparationConstraints:
         # The size that was chosen must not lose ground to any other that could have been.
