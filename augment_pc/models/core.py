@@ -119,6 +119,8 @@ class Core:
             rule = partial(choose_by_cluster, labels=self._groups(cluster, "cluster"))
         fitted, glm = self._fit(*self._with_values(regularizer, rule), engine)
         self._warn_if_unlinked([fitted])
+        if fitted.order_note:
+            warn(fitted.order_note)
         estimate = replace(fitted.estimate, expected=information == "expected", sandwich=sandwich)
         if errors == "conditional":
             estimate = replace(estimate, moments=None)

@@ -96,7 +96,8 @@ class Estimates(Predictions, Summarized):
             design if reference is None else fitted.shown_abilities(names, at, None, context), alpha
         )
         table = pd.DataFrame(columns | more, names).iloc[order]
-        return _noted(table, [*notes, *fitted.board_notes, *elo_notes(fitted.results, scale), note])
+        notes += [fitted.order_note, *fitted.board_notes, *elo_notes(fitted.results, scale)]
+        return _noted(table, [*notes, note])
 
     def trajectories(
         self,

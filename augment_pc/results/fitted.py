@@ -11,11 +11,12 @@ import scipy
 from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.names import locate
 from augment_pc.data.pairs import ABILITIES, HOME_ADVANTAGE
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.paired import Paired
+from augment_pc.likelihoods.tied_rankings import TiedRankings
 from augment_pc.numerics.columns import placed
 from augment_pc.numerics.linear import is_spanned
 from augment_pc.numerics.links import Array
@@ -199,6 +200,22 @@ class Fitted:
     def origin_note(self) -> str:
         """A sentence to append, where abilities are not centred."""
         return " Abilities are measured from the phantom." if self.calendar else ""
+
+    @cached_property
+    def order_note(self) -> str:
+        """A sentence, if Davidson-Luce has ranked anyone against the order of the places."""
+        if not isinstance(self.results, TiedRankings):
+            return ""
+        abilities = self.estimate.values(self.shown_abilities())
+        ahead, behind = self.results.reversed_by_ties(abilities)
+        if not len(ahead):
+            return ""
+        return (
+            f"Davidson-Luce counts a tie as half a win, and so ranks {counted(len(ahead), 'pair')} "
+            f"against the order of the places: {quoted(self.competitors[behind[0]])} is above "
+            f"{quoted(self.competitors[ahead[0]])}, but never finished ahead. To keep the order, "
+            "use ties='efron' (--ties efron)."
+        )
 
     @cached_property
     def board_notes(self) -> list[str]:

@@ -40,6 +40,28 @@ def test_it_keeps_the_order_of_a_race():
     assert board["rank"].sort_index().tolist() == PLACES
 
 
+def test_the_default_says_when_a_tie_has_reversed_the_order():
+    message = r"against the order of the places: 'd' is above 'b'.*ties='efron'"
+    with pytest.warns(apc.AugmentWarning, match=message):
+        board = one_race().fit(apc.Phantom(1)).leaderboard()
+    assert board.loc["d", "rank"] < board.loc["b", "rank"]
+    assert "ties='efron'" in board.attrs["note"]
+
+
+def test_it_says_so_over_time():
+    races = pd.concat([RACE.assign(race=year, year=year) for year in (2001, 2002)])
+    history = apc.PlackettLuce.from_frame(races, competitor="runner").over_time("year")
+    with pytest.warns(apc.AugmentWarning, match="against the order of the places"):
+        history.fit(apc.Drift(1, 2))
+
+
+def test_a_reversal_that_other_races_explain_is_not_blamed_on_ties():
+    lists = [["a", "b"], [{"a", "c"}], *[["b", "c"], ["c", "a"]] * 5]
+    board = apc.PlackettLuce.from_orderings(lists).fit(apc.Phantom(1)).leaderboard()
+    assert board.loc["b", "rank"] < board.loc["a", "rank"]
+    assert "efron" not in board.attrs.get("note", "")
+
+
 def test_a_tie_of_any_size():
     lists = [["a", set(range(50)), "z"]]
     result = apc.PlackettLuce.from_orderings(lists, ties="efron").fit(apc.Phantom(1))
