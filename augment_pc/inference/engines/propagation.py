@@ -14,7 +14,7 @@ import scipy
 from augment_pc.errors import ConvergenceError
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import Sites
-from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.columns import Sparse, SparseColumns
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.quadrature import POINTS, tilt
 
@@ -25,6 +25,8 @@ _DAMPING = 0.7
 _MAX_SWEEPS = 40
 #: The most cells in a dense block of directions.
 _BLOCK = 10**6
+#: Directions with more than this share of their cells filled are quicker dense.
+_DENSE_SHARE = 0.03
 
 
 class Normal(NamedTuple):
@@ -46,7 +48,9 @@ class _Block:
     def __init__(self, sites: Sites, which: Array, size: int) -> None:
         self.sites, self.which = sites, which
         lines = sites.directions if len(which) == len(sites.slope) else sites.directions[which]
-        self.lines: Sparse | Array = lines.toarray() if size <= 200 else lines
+        is_dense = size <= 200 or lines.nnz > _DENSE_SHARE * len(which) * size
+        self.is_narrow = not is_dense and np.diff(lines.indptr).max() ** 2 < size / 10
+        self.lines: Sparse | Array = lines.toarray() if is_dense else lines
         self.own = slice(lines.shape[1])  # a penalty's lines stop short of the effects
         self.slope, self.weight = sites.slope[which], sites.weight[which]
         self.now = sites.at(which, np.zeros((1, len(which))))
@@ -55,13 +59,17 @@ class _Block:
     def add_to(self, pull: Array, precision: Array) -> None:
         slope, weight = self.added
         pull[self.own] += slope @ self.lines
-        precision[self.own, self.own] += self.lines.T @ (self.lines * weight[:, None])
+        product = self.lines.T @ (self.lines * weight[:, None])
+        if isinstance(product, np.ndarray):
+            precision[self.own, self.own] += product
+        else:
+            entries = product.tocoo()
+            np.add.at(precision, entries.coords, entries.data)
 
     def update(self, mean: Array, covariance: Array) -> tuple[float, Array]:
         """Move towards the true terms. Gives their part of the log mass, and each one's error."""
         centre = self.lines @ mean[self.own]
-        variance = (self.lines * (self.lines @ covariance[self.own, self.own])).sum(axis=1)
-        spread = np.sqrt(np.maximum(variance, 1e-30))
+        spread = np.sqrt(np.maximum(self._variances(covariance), 1e-30))
         moves = centre + spread * POINTS[:, None]
         slope, weight = self.slope + self.added[0], self.weight + self.added[1]
         quadratic = self.now + moves * (slope - weight * moves / 2)
@@ -71,6 +79,11 @@ class _Block:
         more_slope = more_weight * (centre + spread * true.mean) + true.mean / spread
         self.added += _DAMPING * np.array([more_slope, more_weight])
         return float(true.log_mass.sum()), np.abs(true.mean) + np.abs(ratio - 1)
+
+    def _variances(self, covariance: Array) -> Array:
+        if self.is_narrow:  # then it is quicker to pick out the few cells that each one needs
+            return SparseColumns(self.lines, 0).row_variances(covariance)
+        return (self.lines * (self.lines @ covariance[self.own, self.own])).sum(axis=1)
 
 
 def nearest_normal(
