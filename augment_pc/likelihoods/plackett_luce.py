@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -21,6 +22,9 @@ from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import LINKS, Array
 from augment_pc.numerics.model_matrix import ModelMatrix
 from augment_pc.numerics.simulation import Inverse
+
+#: A ranking that places more than this many is long, and has sites for its last places alone.
+LONG, _LAST_PLACES = 100, 20
 
 
 class RankingLikelihood(Likelihood):
@@ -86,20 +90,36 @@ class RankingLikelihood(Likelihood):
             ):
                 yield piece, self._block(slots[piece])
 
+    @cached_property
+    def is_long(self) -> Array:
+        """Marks the rankings that place more than `LONG`."""
+        return self.rankings.placed > LONG
+
     def sites(self, x: Array) -> Sites:
+        # Each choice is a game that the chosen won against the rest. Until the last places of a
+        # long ranking, its chance is so small that its log is all but linear in that gap.
         parts, gaps, wins = [], [], []
-        for block in self.blocks:
-            length = block.members.shape[1]
-            row, place = np.nonzero(block.chosen * (block.starts < length - 1))
-            gap, gradients = block.against_pool(x[block.members], row, place)
-            is_left = np.arange(length) >= block.starts[row, place, None]
-            starts = np.append(0, np.cumsum(is_left.sum(axis=1)))
-            entries = gradients[is_left], block.members[row][is_left], starts
-            parts.append(scipy.sparse.csr_array(entries, (len(row), len(x))))
+        for _, block in self.pieces(np.arange(len(self.totals))):
+            left = block.members.shape[1] - block.starts
+            is_linear = self.is_long[block.slots, None] & (left > _LAST_PLACES)
+            row, gap, directions = self.choices(
+                x, block, (block.chosen > 0) & (left > 1) & ~is_linear
+            )
+            parts.append(directions)
             gaps.append(gap)
             wins.append(self.totals[block.slots[row]])
         directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
         return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
+
+    def choices(self, x: Array, block: Block, wanted: Array) -> tuple[Array, Array, Sparse]:
+        """For the choices that a mask marks: their rows, their log-odds, and its gradients."""
+        length = block.members.shape[1]
+        row, place = np.nonzero(wanted)
+        gaps, gradients = block.against_pool(x[block.members], row, place)
+        is_left = np.arange(length) >= block.starts[row, place, None]
+        starts = np.append(0, np.cumsum(is_left.sum(axis=1)))
+        entries = gradients[is_left], block.members[row][is_left], starts
+        return row, gaps, scipy.sparse.csr_array(entries, (len(row), len(x)))
 
     def parameters(self, block: Block) -> Array:
         """The numbers of the parameters that each row depends on: its members, then effects."""

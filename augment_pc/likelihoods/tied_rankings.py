@@ -10,10 +10,11 @@ import scipy
 from augment_pc.data.games import TIE, WIN
 from augment_pc.data.rankings import Rankings
 from augment_pc.likelihoods.davidson import log_chances
-from augment_pc.likelihoods.likelihood import LOG_TIE, SeparationConstraints, Sites
+from augment_pc.likelihoods.likelihood import LOG_TIE, SeparationConstraints
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.likelihoods.ranking_block import Block
 from augment_pc.likelihoods.tied_places import Choices
+from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.curvature import Curvature, Expansion
 from augment_pc.numerics.links import Array
 
@@ -69,27 +70,16 @@ class TiedRankings(RankingLikelihood):
         )
         return Expansion(value, gradient, whole_curvature)
 
-    def sites(self, x: Array) -> Sites:
-        # Each choice is a game between the set that was chosen and all other sets, pooled.
-        parts, gaps, wins = [], [], []
-        for _, block in self.pieces(np.arange(len(self.totals))):
-            numbers = self.parameters(block)
-            choices = Choices(x[numbers], self.ties)
-            logs = choices.log_chances(block.chosen)
-            row, place = made = np.nonzero(logs < -1e-9)
-            scores = choices.observed(block.chosen) - choices.moments(0.0 * logs).means
-            others = -np.expm1(logs[made])
-            values = scores[row, place] / others[:, None]
-            entries = (
-                values.ravel(),
-                numbers[row].ravel(),
-                np.arange(len(row) + 1) * values.shape[1],
-            )
-            parts.append(scipy.sparse.csr_array(entries, (len(row), len(x))))
-            gaps.append(logs[made] - np.log(others))
-            wins.append(self.totals[block.slots[row]])
-        directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
-        return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
+    def choices(self, x: Array, block: Block, wanted: Array) -> tuple[Array, Array, Sparse]:
+        numbers = self.parameters(block)
+        choices = Choices(x[numbers], self.ties)
+        logs = choices.log_chances(block.chosen)
+        row, place = made = np.nonzero(wanted & (logs < -1e-9))
+        scores = choices.observed(block.chosen) - choices.moments(0.0 * logs).means
+        others = -np.expm1(logs[made])
+        values = scores[row, place] / others[:, None]
+        entries = values.ravel(), numbers[row].ravel(), np.arange(len(row) + 1) * values.shape[1]
+        return row, logs[made] - np.log(others), scipy.sparse.csr_array(entries, (len(row), len(x)))
 
     def probabilities(self, x: Array, gaps: Array) -> Array:
         if not self.has_ties:
