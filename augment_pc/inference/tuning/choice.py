@@ -137,6 +137,13 @@ def _choose_one(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choic
     likelihood, term = scorer.likelihood, regularizers.term
     if plan.method == "posterior" or (plan.is_checked and term != ABILITIES):
         return by_posterior(ValuePosterior(likelihood, regularizers))
+    weight = likelihood.totals.sum() / scorer.sample.count.sum()
+    played, results = likelihood.played().mean() / weight, f"{likelihood.unit}s"
+    too_few = f"is unreliable on so few {results} each"
+    if plan.is_checked and plan.is_costly and played < PLENTY:
+        with suppress(ConvergenceError, DataError):
+            posterior = by_posterior(ValuePosterior(likelihood, regularizers))
+            return replace(posterior, why=f"leave-one-out {too_few}")
     search = Search(scorer, regularizers, plan.grid, quick=plan.is_quick)
     curve, best = search.curve(), regularizers.with_value(search.best)
     found = doubts(search, curve, own_range=plan.grid is None)
@@ -153,15 +160,12 @@ def _choose_one(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choic
     )
     if not plan.is_checked or not Objective(likelihood, best).penalty.bounded:
         return choice
-    weight = likelihood.totals.sum() / scorer.sample.count.sum()
-    played = likelihood.played().mean() / weight
     # The evidence takes a weight for repeats, and held-out scores do not.
     is_comparable = 0.5 < weight < 2
-    results = f"{likelihood.unit}s"
     if played < PLENTY and plan.is_quick and is_comparable and not found and _concurs(search):
         return replace(choice, why="the evidence peaks at nearly the same value")
     if played < PLENTY:
-        fault = f"is unreliable on so few {results} each"
+        fault = too_few
     elif found:
         fault = "finds no clear peak"
     elif is_comparable and _evidence_for_more(search) > _AT_ODDS * len(likelihood.competitors):

@@ -18,6 +18,7 @@ from augment_pc.inference.tuning.scoring import (
     SimulatedLeaveOneOut,
 )
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.numerics.columns import PairGraph
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.origin import RowLabels
@@ -48,6 +49,8 @@ class Plan:
     #: Whether the search only finds the peak, and whether leverages are simulated.
     is_quick: bool = False
     is_simulated: bool = False
+    #: Whether each held-out score costs so much that none is made where it would be unreliable.
+    is_costly: bool = False
 
     def on_grid(self, grid: Array | None) -> "Plan":
         """The same plan, held to the user's own values if there are any."""
@@ -107,9 +110,10 @@ def default_plan(
     is_pairs = likelihood.unit == "game" and isinstance(likelihood.matrix.sparse, PairGraph)
     is_simulated = size > _MAX_INVERTED and is_pairs
     if size <= MAX_CHECKED:
-        return Plan(
-            "loo", is_checked=True, is_quick=count > _MAX_THOROUGH, is_simulated=is_simulated
-        )
+        is_quick = count > _MAX_THOROUGH
+        is_long = isinstance(likelihood, RankingLikelihood) and bool(likelihood.is_long.any())
+        plan = Plan("loo", is_checked=True, is_quick=is_quick, is_simulated=is_simulated)
+        return replace(plan, is_costly=is_quick and is_long)
     # Where most have few games, though some have many, one step still flatters a weak ridge.
     typical = (
         np.median if any(isinstance(one.abilities, Ridge) for one in regularizers) else np.mean
