@@ -12,8 +12,10 @@ import numpy as np
 import scipy
 
 from augment_pc.augment.by_term import Regularizers
+from augment_pc.augment.phantom import Phantom
+from augment_pc.augment.ridge import Ridge
 from augment_pc.data.games import Games
-from augment_pc.data.pairs import Pairs
+from augment_pc.data.pairs import ABILITIES, Pairs
 from augment_pc.display.progress import progress
 from augment_pc.errors import ConvergenceError, DataError, TooLargeError
 from augment_pc.inference.engines import fitting
@@ -22,6 +24,7 @@ from augment_pc.inference.engines.propagation import Normal, nearest_normal
 from augment_pc.inference.tuning.scoring import Path
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.numerics.links import Array
 
 #: The scale of the half-normal prior on s, and the largest s that is considered.
@@ -147,9 +150,26 @@ class ValuePosterior:
             normal = nearest_normal(
                 objective, x, None if near is None else self._found[near].normal
             )
-            self._found[at] = Node(at, normal.log_mass + log_prior(objective, at), normal)
+            log_mass = log_constant(objective) if _evidence_is_flat(objective) else normal.log_mass
+            self._found[at] = Node(at, log_mass + log_prior(objective, at), normal)
             self._bar.update()
         return self._found[at]
+
+
+def _evidence_is_flat(objective: Objective) -> bool:
+    """Whether these are long rankings in which no one appears twice, under a prior alike for all.
+
+    Every order is then as likely as any other at any spread. The approximate evidence would only
+    add up a small error for each competitor, and favour far too little spread.
+    """
+    likelihood, one = objective.likelihood, objective.regularizers.in_hand
+    return (
+        isinstance(likelihood, RankingLikelihood)
+        and bool(likelihood.is_long.any() and (likelihood.rankings.weight == 1).all())
+        and likelihood.events().max() == 1
+        and objective.regularizers.term == ABILITIES
+        and (isinstance(one, Ridge) or (isinstance(one, Phantom) and one.centres is None))
+    )
 
 
 class Scale:
