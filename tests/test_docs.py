@@ -11,7 +11,7 @@ from helpers import ROOT, outside
 import augment_pc as apc
 from augment_pc.cli.commands import commands
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"```(python|console)\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
 
 
@@ -45,7 +45,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page, capsys, run):
 
 
 @pytest.mark.parametrize(
-    "line", re.findall(r"^augment-pc (.*)", text_of(ROOT / "docs/recipes.md"), re.MULTILINE)
+    "line", re.findall(r"^augment-pc (.*)", text_of(ROOT / "docs/guides/recipes.md"), re.MULTILINE)
 )
 def test_a_recipe_runs(line, run):
     status, out, err = run(*shlex.split(line))
@@ -65,7 +65,7 @@ def test_an_example_prints_what_it_printed_when_it_was_read(script, capsys, monk
 
 
 def test_every_public_name_and_flag_is_documented():
-    api, manual = (text_of(ROOT / "docs" / page) for page in ("api.md", "command.md"))
+    api, manual = (text_of(ROOT / "docs/reference" / page) for page in ("api.md", "command.md"))
     assert [name for name in apc.__all__ if name not in api] == []
     flags = {flag for one in commands.commands.values() for p in one.params for flag in p.opts}
     assert [flag for flag in flags - {"file"} if flag not in manual] == []

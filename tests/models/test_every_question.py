@@ -209,6 +209,6 @@ def test_constant_abilities_have_no_times():
 
 
 def test_the_manual_lists_what_is_refused():
-    page = (ROOT / "docs/combinations.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/combinations.md").read_text(encoding="utf-8")
     rows = [line.split(" | ")[:2] for line in page.splitlines() if line.startswith("| ")][1:]
     assert rows == [[f"| {one.value}", other.value] for one, other in REFUSED]
