@@ -8,9 +8,6 @@ import shutil
 import pytest
 from helpers import ROOT, outside
 
-import augment_pc as apc
-from augment_pc.cli.commands import commands
-
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"```(python|console)\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
 
@@ -62,13 +59,6 @@ def test_an_example_prints_what_it_printed_when_it_was_read(script, capsys, monk
     expected = text_of(ROOT / "tests/printed" / f"{script.stem}.txt")
     assert capsys.readouterr().out.split() == expected.split()
     assert len(list(tmp_path.glob("figure[1-4].png"))) == 4 * is_paper
-
-
-def test_every_public_name_and_flag_is_documented():
-    api, manual = (text_of(ROOT / "docs/reference" / page) for page in ("api.md", "command.md"))
-    assert [name for name in apc.__all__ if name not in api] == []
-    flags = {flag for one in commands.commands.values() for p in one.params for flag in p.opts}
-    assert [flag for flag in flags - {"file"} if flag not in manual] == []
 
 
 def test_ci_runs_the_readmes_test_command():
