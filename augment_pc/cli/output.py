@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
+from augment_pc.augment.regularizer import Regularizer
 from augment_pc.cli.options import Options, Output
 from augment_pc.display import tables
 from augment_pc.display.summary import Summary, ends
@@ -70,6 +71,13 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
         if values.dtype.kind == "M":
             frame.isetitem(at, values.astype(str))
     return frame.astype(object).where(is_known, None).to_dict("records")
+
+
+def described(regularizer: Regularizer) -> dict[str, object]:
+    """JSON has no infinity, so an endless half-life is null."""
+    fields = {name: value for name, value in vars(regularizer).items() if value is not None}
+    finite = {name: None if value == math.inf else value for name, value in fields.items()}
+    return {"method": regularizer.name} | finite
 
 
 def for_terminal(options: Options, board: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -1,0 +1,141 @@
+"""The commands that rank: fit and report."""
+
+import shlex
+import sys
+from dataclasses import replace
+from typing import Any
+
+import click
+import pandas as pd
+
+from augment_pc.cli.estimates import (
+    estimates_of,
+    refuse_idle_flags,
+)
+from augment_pc.cli.inputs import (
+    model_of,
+)
+from augment_pc.cli.options import Options
+from augment_pc.cli.output import (
+    described,
+    draw,
+    for_terminal,
+    records,
+    say,
+    say_effects,
+    send,
+    write,
+)
+from augment_pc.data.pairs import ABILITIES
+from augment_pc.errors import DataError, recorded
+from augment_pc.models.model import span_note
+
+
+def fit(options: Options) -> None:
+    """Print the leaderboard, by default under a tuned phantom.
+
+    \b
+    Examples:
+      augment-pc fit games.csv
+      augment-pc fit league.xlsx --home-advantage --scale elo --top 10
+      augment-pc fit history.csv --drift --plot careers.png
+    """
+    refuse_idle_flags(options)
+    view, moment, model = options.view, options.moment, model_of(options)
+    if moment.trajectories:
+        options.refuse(["reference", "errors_for", "level"], "with --trajectories")
+    estimates, keywords = estimates_of(options, model), _view(options)
+    fitted, effects = estimates.fitted, estimates.effects_table()
+    if not fitted.calendar and (span := span_note(model)):
+        say(f"note: {span}")
+    board = estimates.leaderboard(**keywords)
+    followed = moment.follow or None
+
+    def trajectories() -> pd.DataFrame:
+        names = followed or (board.index if view.top else None)
+        return estimates.trajectories(names, scale=view.scale, anchor=view.anchor).set_index(
+            "competitor"
+        )
+
+    def document() -> dict[str, Any]:
+        head = {
+            "model": model.title,
+            "regularizer": described(fitted.regularizers.abilities),
+            "llf": fitted.estimate.likelihood.llf(fitted.estimate.x),
+            "intervals": " ".join(notes),
+            "tuning": fitted.tuning and fitted.tuning.why,
+            "scale": view.scale,
+            "leaderboard": records(board),
+            "effects": records(effects),
+        }
+        if fitted.calendar:
+            head |= {
+                "period": fitted.calendar.games.periods.name,
+                "trajectories": records(trajectories()),
+            }
+        if others := {
+            name: one for name, one in fitted.regularizers.by_term.items() if name != ABILITIES
+        }:
+            head["other_regularizers"] = {name: described(one) for name, one in others.items()}
+        if fitted.context:
+            head["departures"] = records(estimates.departures())
+        return head
+
+    shown = trajectories() if moment.trajectories else board
+    hindsight = "Each period's ability uses later games too." if moment.trajectories else ""
+    notes = [
+        *filter(None, [hindsight, shown.attrs.get("note"), estimates.fitted.context_note()]),
+        estimates.interval_note(),
+    ]
+    if options.output.format == "csv":
+        for remark in notes[:-1]:
+            say(remark)
+        say_effects(effects)
+    if fitted.calendar:
+        names = followed or board.index[:5]
+        draw(
+            options.output.plot,
+            lambda: estimates.plot_trajectories(names, scale=view.scale, anchor=view.anchor),
+        )
+    else:
+        draw(options.output.plot, lambda: estimates.plot(**keywords))
+    seen, rest = (shown, []) if moment.trajectories else for_terminal(options, shown)
+    write(
+        options.output, shown, replace(estimates.summary(board=seen), notes=rest + notes), document
+    )
+
+
+def report(options: Options) -> None:
+    """Write the whole analysis as one page of HTML.
+
+    \b
+    Examples:
+      augment-pc report games.csv --output page.html
+      augment-pc report history.csv --drift --scale elo --output page.html
+    """
+    if not options.output.output and sys.stdout and sys.stdout.isatty():
+        raise DataError("A page of HTML is not for a terminal. Add --output page.html.")
+    refuse_idle_flags(options)
+    with recorded() as said:
+        model = model_of(options)
+        estimates = estimates_of(options, model)
+    page = model.report(
+        estimates,
+        title=options.page.title,
+        command=shlex.join(["augment-pc", *click.get_current_context().obj]),
+        notes=said,
+        follow=options.moment.follow or None,
+        **_view(options),
+    )
+    send(page.as_html(), options.output.output)
+
+
+def _view(options: Options) -> dict[str, Any]:
+    """The keywords of `leaderboard`."""
+    moment, errors_for = options.moment, options.errors.errors_for or None
+    return vars(options.view) | {
+        "at": moment.at,
+        "include_idle": moment.include_idle,
+        "errors_for": errors_for,
+        "context": options.level.level,
+    }

@@ -1,0 +1,72 @@
+"""The commands that weigh regularizers: tune and compare."""
+
+from dataclasses import replace
+
+from augment_pc.cli.estimates import (
+    over_time_if_asked,
+    refuse_idle_flags,
+    tuning_of,
+)
+from augment_pc.cli.inputs import (
+    model_of,
+    regularizers_of,
+    tuning_keywords,
+)
+from augment_pc.cli.options import METHODS, Options
+from augment_pc.cli.output import described, draw, for_terminal, records, say, write
+from augment_pc.models.history import History
+
+
+def tune(options: Options) -> None:
+    """Print the score of each amount of regularization.
+
+    \b
+    Examples:
+      augment-pc tune games.csv --plot curve.png
+      augment-pc tune votes.jsonl --groups prompt --method ridge
+    """
+    refuse_idle_flags(options)
+    model, cuts = over_time_if_asked(options, model_of(options)), options.backtest.backtest
+    if isinstance(model, History) and cuts is not None:
+        options.refuse(["plot"], "with --backtest")
+        table = model.backtest(
+            regularizers_of(options, model), cuts=cuts, horizon=options.time.horizon
+        )
+        table = table.reset_index("model").round(4)
+        return write(options.output, table, None, lambda: {"backtest": records(table)})
+    tuning = tuning_of(options, model)
+    draw(options.output.plot, tuning.plot)
+    best = described(tuning.choice.best.abilities)
+    head = {"best": best, "method": tuning.method, "notes": tuning.notes}
+    report = replace(tuning.summary(), notes=[])  # they were given as a warning
+    write(options.output, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
+
+
+def compare(options: Options) -> None:
+    """Print ordinary, ridge, pseudo-game and phantom fits side by side.
+
+    \b
+    Examples:
+      augment-pc compare games.csv
+      augment-pc compare games.csv --rho 2 --delta 0.1 --lam 0.5
+    """
+    model = model_of(options)
+    regularizers = [regularizers_of(options, model, name) for name in METHODS if name != "firth"]
+    comparison = model.compare(regularizers, **tuning_keywords(options))
+    for note in comparison.notes:
+        say(f"note: {note}")
+    draw(options.output.plot, comparison.plot)
+    methods, abilities = comparison.methods, comparison.abilities
+    used = [
+        described(result.fitted.regularizers.abilities) for result in comparison.results.values()
+    ]
+    seen, rest = for_terminal(options, abilities)
+    write(
+        options.output,
+        abilities,
+        replace(comparison.summary(board=seen), notes=rest),
+        lambda: (
+            {"methods": records(methods.drop(columns="value").assign(regularizer=used))}
+            | {"abilities": records(abilities), "disagreements": records(comparison.disagreements)}
+        ),
+    )
