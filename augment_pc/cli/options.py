@@ -208,9 +208,9 @@ class Errors(Group):
 @dataclass(frozen=True)
 class Columns(Group):
     heading = "The file's columns, if they are not found"
-    winner: str | None = flag("The winners' column.", "COLUMN")
+    winner: str | None = flag("The winners' column, or their players' columns.", "COLUMN")
     loser: str | None = flag("The losers' column.", "COLUMN")
-    first: str | None = flag("The first, or home, side.", "COLUMN")
+    first: str | None = flag("The first, or home, side; red_1,red_2 for a team.", "COLUMN")
     second: str | None = flag("The second side.", "COLUMN")
     outcome: str | None = flag("1/0/0.5, W/L/D, a side or the winner's name.", "COLUMN")
     scores: list[str] | None = flag(
@@ -226,6 +226,9 @@ class Columns(Group):
     neutral: str | None = flag("True at a neutral venue; 'none' ignores such a column.", "COLUMN")
     venue: str | None = flag("Home, away or neutral, for the first side or the winner.", "COLUMN")
     tied: str | None = flag("True where the game was a tie.", "COLUMN")
+    partners: str | None = flag("What stands between the players in one cell, as /.", "TEXT")
+    team: str | None = flag("The team, where each player of a game has a row.", "COLUMN")
+    shares: list[str] | None = flag("Each player's part of the game.", "A,B,...", type=_columns)
 
 
 @dataclass(frozen=True)

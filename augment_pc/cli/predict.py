@@ -7,6 +7,7 @@ from augment_pc.cli.inputs import aliases_of, model_of
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import records, write
 from augment_pc.display.summary import Summary
+from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.models.model import Model
 
@@ -77,6 +78,8 @@ def _note(options: Options, table: pd.DataFrame) -> str:
     ties = "davidson" if "tie" in table else options.form.ties  # rankings can have ties too
     venue = " at home" if options.form.home_advantage and "venue" not in table else ""
     kind = [*options.given("posterior", "bootstrap"), "Wald"][0]
+    if options.level.level:
+        venue += f" in the {options.form.context} {quoted(options.level.level)}"
     return (
         f"The probability is that the first side wins{venue}{wins[ties]}. "
         f"Lower and upper are a 95% {kind} interval for it. {table.attrs.get('note', '')}"

@@ -61,13 +61,13 @@ def read_model(
     if formula is not None:
         from augment_pc.terms.formulas.parts import Parsed
 
-        idle = request.given(*GAME_COLUMNS, *RANKING_COLUMNS, "top_k")
+        idle = request.given(*GAME_COLUMNS, *RANKING_COLUMNS, "top_k", "team")
         _refuse(
             [*idle, "home_advantage"] if home_advantage else idle,
             "a formula, which names the columns and whose intercept is the home advantage",
         )
         with recorded() as said:
-            frame = reader.typed_frame(source, Parsed(formula).sides)
+            frame = reader.typed_frame(source, Parsed(formula).players)
         as_it_is = replace(request, merge_case=None, aliases=None)
         return formula_model(PairedComparison, formula, frame, as_it_is, form, said)
     with recorded() as said:

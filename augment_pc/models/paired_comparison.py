@@ -118,10 +118,13 @@ class PairedComparison(Model):
         venue: Hashable | None = None,
         tied: Hashable | None = None,
         context: Hashable | None = None,
+        partners: str | None = None,
+        shares: Sequence[Hashable] | None = None,
     ) -> "PairedComparison":
         """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
 
-        `versus` names the two sides, and all else is patsy. The intercept is the first side's
+        `versus` names the two sides, each as a column or as a list of its players' columns, and all
+        else is patsy. The intercept is the first side's
         advantage, and ``0 +`` removes it. ``at_home(term)`` makes a term part of it.
         The response is an outcome, or ``wins + losses`` with an
         optional ``+ ties``. Covariates are not penalized. The other arguments are those of the
@@ -139,6 +142,8 @@ class PairedComparison(Model):
             competitors=competitors,
             venue=venue,
             tied=tied,
+            partners=partners,
+            shares=shares,
         )
         return formula_model(cls, formula, frame, request, form)
 

@@ -2,7 +2,7 @@
 
 import contextvars
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from augment_pc.errors import AugmentWarning, DataError
 from augment_pc.reading.checks.examination import examine
 from augment_pc.reading.columns import cells, levers
 from augment_pc.reading.columns.cells import RefusalError, Remedy
-from augment_pc.reading.columns.request import Request
+from augment_pc.reading.columns.request import SIDES, Request
 from augment_pc.reading.example import size
 from augment_pc.reading.layouts.layout import Reading
 
@@ -27,11 +27,15 @@ _SHAPES = (
 
 @dataclass(frozen=True, eq=False)
 class Adviser:
-    """Tries remedies on a `frame`, on top of the `request`, with a function that can `read` it."""
+    """Tries remedies on a `frame`, on top of the `request`, with a function that can `read` it.
+
+    `in_full` is the request with any line-ups that the headers show.
+    """
 
     frame: pd.DataFrame
     request: Request
     read: Callable[[pd.DataFrame, Request], Reading[Any]]
+    in_full: Request
 
     def advise(self, cause: str, remedies: Sequence[Remedy], otherwise: str) -> str:
         """The cause, and each remedy that works with what it gives. Or else why none does."""
@@ -69,16 +73,28 @@ class Adviser:
                     raise
                 conditions.append(further[0].condition)
                 options = options | further[0].options
-        flags = cells.advice(self.frame, **options)
+        flags = cells.advice(self.frame, **self._with_partners(options))
         return reading, f"If {', and '.join(conditions)}, add {flags} ({size(reading)})."
 
+    def _with_partners(self, options: dict[str, Any]) -> dict[str, Any]:
+        """With the whole line-up, where a remedy names the column that stands for one."""
+        whole = {
+            lead: list(own) for lead, own in self.in_full.line_ups(self.frame).items() if own[1:]
+        }
+        sides = [role for role in SIDES if isinstance(options.get(role), Hashable)]
+        return options | {
+            role: whole[options[role]] for role in sides if options.get(role) in whole
+        }
+
     def _trial(self, options: dict[str, Any]) -> Reading[Any]:
-        options = dict(options)
+        options = self._with_partners(options)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AugmentWarning)
             frame = levers.kept_rows(self.frame, options.pop("keep", None))
             frame = levers.without_markers(frame, options.pop("missing", None))
-            request = replace(self.request, **options)
+            request = replace(
+                self.request if options.keys() & {*SIDES} else self.in_full, **options
+            )
             reading = self.read(frame, request)
             findings = examine(reading, request)
         for doubt in findings.objections:

@@ -21,8 +21,9 @@ from augment_pc.reading.checks.examination import examine
 from augment_pc.reading.clean_table import as_written
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import Aliases, clean_names
-from augment_pc.reading.columns.header import Header
-from augment_pc.reading.columns.request import Request
+from augment_pc.reading.columns.header import Header, Marks
+from augment_pc.reading.columns.request import SIDES, Request
+from augment_pc.reading.columns.team_columns import find_line_ups
 from augment_pc.reading.example import example
 from augment_pc.reading.formats.grid import Rows, first_full, is_data
 from augment_pc.reading.formats.source import source_of
@@ -36,6 +37,7 @@ from augment_pc.reading.layouts.long_rankings import LongRankings
 from augment_pc.reading.layouts.matrix import Matrix, NearMatrix
 from augment_pc.reading.layouts.outcomes import Outcome
 from augment_pc.reading.layouts.scores import Scores
+from augment_pc.reading.layouts.team_rows import find_team_rows
 from augment_pc.reading.layouts.two_rows import find_two_rows
 from augment_pc.reading.layouts.winner_loser import WinnerLoser
 
@@ -46,6 +48,7 @@ Finder = Callable[[pd.DataFrame, Header, Request], Sequence[Layout]]
 #: all the layouts that fit must agree.
 LAYOUTS: list[tuple[str, list[Finder]]] = [
     ("games", [Matrix.find]),
+    ("games", [find_team_rows]),
     ("games", [Scores.find, Counts.find, Outcome.find, WinnerLoser.find]),
     ("rankings", [LongRankings.find]),
     ("games", [NearMatrix.find, Crosstable.find]),
@@ -128,9 +131,10 @@ def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
     if isinstance(request.competitors, Iterator):
         request = replace(request, competitors=list(request.competitors))  # for several readings
     frame, request = as_written(frame, request)
-    advise = Adviser(frame, request, _unchecked).advise
+    in_full = _with_line_ups(frame, request)
+    advise = Adviser(frame, request, _unchecked, in_full).advise
     try:
-        reading = _unchecked(frame, request)
+        reading = _unchecked(frame, in_full)
     except cells.RefusalError as error:
         if error.remedies:
             message = advise(error.cause, error.remedies, error.otherwise)
@@ -151,6 +155,18 @@ def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
     notes = [*guess, *reading.notes, *notes]
     reading = replace(reading, notes=notes, venue_notes=findings.venue_notes)
     return announce(reading, request.merge_case)
+
+
+def _with_line_ups(frame: pd.DataFrame, request: Request) -> Request:
+    """With the sides, if the user named none and the headers show two line-ups."""
+    if request.given(*SIDES, "team") or request.asks_for_rankings:
+        return request
+    if not (sides := find_line_ups(frame)):
+        return request
+    first, second = map(list, sides)
+    if Marks.of((first[0], second[0])).is_winner_first and not request.asks_for_games:
+        return replace(request, winner=first, loser=second)
+    return replace(request, first=first, second=second)
 
 
 def _unchecked(frame: pd.DataFrame, request: Request) -> Reading[Any]:
@@ -208,7 +224,7 @@ def _without_bad_rows(
 def _clean(
     frame: pd.DataFrame, layouts: Sequence[Layout], merge_case: bool, aliases: Aliases
 ) -> None:
-    columns = [column for layout in layouts for column in layout.name_columns()]
+    columns = [one for layout in layouts for one in layout.name_columns() + layout.player_columns()]
     for layout in layouts if aliases else ():
         if isinstance(layout, Outcome) and frame[layout.result[0]].isin(frame[layout.first]).any():
             columns += layout.result  # the winners' names

@@ -57,5 +57,6 @@ def read_chunks(chunks: Iterable[pd.DataFrame], request: Request) -> Reading[Gam
         Counter(dict(zip(names, np.asarray(uses), strict=True))), bool(request.merge_case)
     )
     names, (place,) = union([names.map(spelt)])
-    games = games.take(place[games.first] != place[games.second])
+    if games.shares is None:
+        games = games.take(place[games.first] != place[games.second])
     return choice.announce(pooled(names, [games], [place]), request.merge_case)

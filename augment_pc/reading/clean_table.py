@@ -19,6 +19,7 @@ from augment_pc.reading.layouts.layout import Reading
 _SOURCE = "source_row"
 _GAMES, _RANKINGS = ("first", "second", "outcome", "venue"), ("ranking", "competitor", "position")
 _OPTIONAL = {"count", "weight", "date", "season", "round"}
+_FURTHER = re.compile(r"(first|second)(_\d+|_share|_\d+_share)")
 #: How a name begins that a spreadsheet would run. It is written after an apostrophe.
 _FORMULA = re.compile(r"\s*['+=@\uff0b\uff0d\uff1d\uff20-]")
 
@@ -50,7 +51,16 @@ def clean_table(reading: Reading[Any], times: Times | None = None) -> pd.DataFra
 def _games(games: Games, names: Array) -> dict[str, Array]:
     outcome = np.array(["1", "0", "0.5"])[games.outcome]
     venue = np.array(["neutral", "home", "away"])[games.home.astype(int)]
-    return dict(zip(_GAMES, (names[games.first], names[games.second], outcome, venue), strict=True))
+    columns = dict(
+        zip(_GAMES, (names[games.first], names[games.second], outcome, venue), strict=True)
+    )
+    if games.shares is None:
+        return columns
+    shares = {}
+    for at, (players, share) in enumerate(zip(games.sides(), np.abs(games.shares.T), strict=True)):
+        header = f"{_GAMES[at % 2]}_{at // 2 + 1}".removesuffix("_1")
+        columns[header], shares[f"{header}_share"] = np.where(share, names[players], ""), share
+    return columns | ({} if np.isin(games.shares, [-1, 0, 1]).all() else shares)
 
 
 def _rankings(rankings: Rankings, names: Array) -> dict[str, Array]:
@@ -80,11 +90,15 @@ def _whole(numbers: Array) -> Array:
 
 def as_written(frame: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, Request]:
     """A clean table with its names as they were, and the request that reads it. Others pass."""
-    columns = list(frame.columns[:12])
-    own = tuple(column for column in columns[1:] if column not in _OPTIONAL)
+    columns = list(frame.columns[:200])
+    further = [column for column in columns if _FURTHER.fullmatch(str(column))]
+    own = tuple(column for column in columns[1:] if column not in {*_OPTIONAL, *further})
     if columns[:1] != [_SOURCE] or own not in (_GAMES, _RANKINGS) or not frame.columns.is_unique:
         return frame, request
-    sides = own[:2] if own == _GAMES else own[1:2]
+    shares = [column for column in further if column.endswith("_share")]
+    sides = (
+        [*own[:2], *(one for one in further if one not in shares)] if own == _GAMES else own[1:2]
+    )
     frame = frame.copy(deep=False)
     for side in sides:
         frame[side] = frame[side].map(_without_apostrophe, na_action="ignore")
@@ -99,6 +113,9 @@ def as_written(frame: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, Req
         options["top_k"] = bool(request.top_k or frame["position"].isna().any())
     else:
         options |= {role: role for role in _GAMES[:3]}
+        if further:
+            options |= {role: [one for one in sides if one.startswith(role)] for role in _GAMES[:2]}
+            options["shares"] = sorted(shares, key=lambda one: one.startswith("second")) or None
         options["labels"] = request.labels or {1: 1, 0: 0, 0.5: 0.5}
         options["venue"] = "venue" if request.venue is None else request.venue
         if request.competitors is None and (is_idle := frame["second"].isna()).any():

@@ -27,6 +27,9 @@ def sentence(reading: Reading[Any], at: int) -> str:
 
     if isinstance(one, Games):
         sides, venue = [name(one.first[0]), name(one.second[0])], int(one.home[0])
+        if one.shares is not None:
+            players, shares = np.concatenate(one.sides()), one.shares[0]
+            sides = [" / ".join(map(name, players[sign * shares > 0])) for sign in (1, -1)]
         if one.outcome[0] == LOSS:
             sides, venue = sides[::-1], -venue
         text = (" tied with " if one.outcome[0] == TIE else " beat ").join(sides)

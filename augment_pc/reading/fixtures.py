@@ -7,14 +7,18 @@ from typing import Any
 import pandas as pd
 
 from augment_pc.data.names import fold, header_key, tidy
+from augment_pc.data.teams import Team
+from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import Aliases, with_types
 from augment_pc.reading.columns.dates import find_time
 from augment_pc.reading.columns.header import Header, Marks
 from augment_pc.reading.columns.home_side import find_venue
+from augment_pc.reading.columns.line_ups import LineUps, line_up
 from augment_pc.reading.columns.named_side import HOST_HEADER
 from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.team_columns import possible_sides
 from augment_pc.reading.formats.grid import Rows
 from augment_pc.reading.formats.source import described, source_of
 from augment_pc.reading.layouts.games import GameLayout
@@ -37,8 +41,10 @@ def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
         )
     names, games = unplayed
     rows = frame.iloc[games.rows()].copy()
-    # Where a game has two rows, its second side is known only from their pairing.
-    rows[layout.first], rows[layout.second] = names[games.first], names[games.second]
+    if (
+        not layout.line_ups
+    ):  # where a game has two rows, its second side is known from their pairing
+        rows[layout.first], rows[layout.second] = names[games.first], names[games.second]
     return rows
 
 
@@ -56,7 +62,14 @@ def listed_games(
     frame: pd.DataFrame, coding: NewGames, competitors: pd.Index, merge_case: bool, aliases: Aliases
 ) -> pd.DataFrame:
     """A frame of games, with each name spelt as among the competitors."""
-    speller = _Speller(competitors, merge_case, aliases)
+    line_ups = coding.layout.line_ups if coding.layout else None
+    speller = _Speller(
+        competitors, merge_case, aliases, (line_ups.separator or "/") if line_ups else None
+    )
+    if not coding.find_sides(Header(frame.columns)):
+        frame = _with_first_game(frame, speller)
+    if line_ups:
+        frame = _with_teams(frame, coding, line_ups, speller)
     if not coding.find_sides(Header(frame.columns)):
         frame = _with_named_sides(frame, coding, speller)
     frame, (first, second) = frame.copy(), coding.sides(frame)
@@ -84,7 +97,10 @@ def listed_games(
 class _Speller:
     """Finds the competitor whom a name means, as the reader of a file would."""
 
-    def __init__(self, competitors: pd.Index, merge_case: bool, aliases: Aliases) -> None:
+    def __init__(
+        self, competitors: pd.Index, merge_case: bool, aliases: Aliases, separator: str | None
+    ) -> None:
+        self._separator = separator
         self._competitors, self._key = set(competitors), fold if merge_case else tidy
         self._aliases = {fold(other): name for other, name in (aliases or {}).items()}
         keys = pd.Index([self._key(str(name)) for name in competitors])
@@ -95,14 +111,17 @@ class _Speller:
         """The competitor, or else the newcomer's name, or None for an empty cell."""
         if name in self._competitors:
             return name
+        if self._separator and isinstance(team := line_up([(name, 1)], self._separator), Team):
+            return line_up([*zip(map(self.spelt, team.players), team.shares, strict=True)])
         if pd.isna(name) is True or not (text := tidy(str(name))):
             return None
         text = self._aliases.get(fold(text), text)
         return self._by_key.get(self._key(text), text if isinstance(name, str) else name)
 
     def knows(self, name: Any) -> bool:
-        """Whether the name is a competitor's."""
-        return self.spelt(name) in self._competitors
+        """Whether the name is a competitor's, or a line-up that has one."""
+        spelt = self.spelt(name)
+        return not self._competitors.isdisjoint(getattr(spelt, "players", [spelt]))
 
     def host(self, name: Any, sides: list[Hashable]) -> Hashable:
         """As it is spelt among a game's sides. At a third competitor's home, a game is neutral."""
@@ -111,7 +130,7 @@ class _Speller:
 
     def game_in(self, cell: Any) -> tuple[str, str] | None:
         """The home side and the visitor of a cell like 'Ana v Bo', unless it is one name."""
-        if self.knows(cell) or not (match := _GAME.fullmatch(tidy(str(cell)))):
+        if self.spelt(cell) in self._competitors or not (match := _GAME.fullmatch(tidy(str(cell)))):
             return None
         one, is_away, other = match.groups()
         return (other, one) if is_away else (one, other)
@@ -121,13 +140,43 @@ class _Speller:
         return any(self.knows(name) for cell in texts for name in self.game_in(cell) or [cell])
 
 
-def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) -> pd.DataFrame:
-    """With no usual header, the sides are in the columns that name competitors, or the only two."""
+def _with_first_game(frame: pd.DataFrame, speller: _Speller) -> pd.DataFrame:
+    """A first line that names competitors is a game, and no header."""
     source = source_of(frame)
     if source and source.has_header and speller.names_any(frame.columns):
         game = pd.DataFrame([frame.columns], [min(frame.index, default=2) - 1], frame.columns)
         facts = {"name": source.name, "unit": source.unit, "decimal": source.decimal}
         frame = described(pd.concat([game, frame]), **facts)
+    return frame
+
+
+def _with_teams(
+    frame: pd.DataFrame, coding: NewGames, line_ups: LineUps, speller: _Speller
+) -> pd.DataFrame:
+    """With each line-up in one cell. Its columns are the fitted ones, or all that name players."""
+    sides = own = coding.own_sides()
+    if not all(side in frame for side in own):
+        columns = [column for column, values in frame.items() if speller.names_any(values)]
+        if len(columns) <= 2:
+            return frame
+        if not (ways := possible_sides(columns)):
+            raise cells.fault(
+                frame,
+                f"Cannot tell how {listing([*map(quoted, columns)], 12)} make two sides. Head the "
+                "columns as the results' are, or write each side in one cell, as in Ana/Bo.",
+            )
+        line_ups, own = LineUps(ways[0], ways[0]), (ways[0][0][0], ways[0][1][0])
+        sides = coding.home_and_away()
+    teams = line_ups.in_new_games(frame, own)
+    used = [*line_ups.written, *(line_ups.shares or ())]
+    frame = frame.drop(columns=[one for part in used for one in part], errors="ignore")
+    for name, side in zip(sides, teams, strict=True):
+        frame[name] = pd.Series(side, frame.index, object)
+    return frame
+
+
+def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) -> pd.DataFrame:
+    """With no usual header, the sides are in the columns that name competitors, or the only two."""
     sides = [column for column, values in frame.items() if speller.names_any(values)]
     if len(sides) == 1 and any(games := [*map(speller.game_in, frame[sides[0]])]):
         frame = frame.drop(columns=sides)

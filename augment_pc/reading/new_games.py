@@ -60,6 +60,8 @@ class NewGames:
 
     def names_in(self, frame: pd.DataFrame) -> list[list[Hashable]]:
         """The first and the second side of each of a frame's games."""
+        if self.layout and self.layout.line_ups:
+            return self.layout.line_ups.in_new_games(frame, self.sides(frame))
         return [frame[column].tolist() for column in self.sides(frame)]
 
     def learn(self, games: Games) -> Covariates:
@@ -82,7 +84,11 @@ class NewGames:
 
     def own_sides(self) -> Pair:
         """The columns that held the two sides of the fitted games."""
-        return (self.layout.first, self.layout.second) if self.layout else PLAIN_SIDES
+        if self.layout is None:
+            return PLAIN_SIDES
+        if self.layout.line_ups:
+            return self.layout.line_ups.written[0][0], self.layout.line_ups.written[1][0]
+        return self.layout.first, self.layout.second
 
     def home_and_away(self) -> Pair:
         """Those columns, with the home side's first."""

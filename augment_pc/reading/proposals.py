@@ -51,21 +51,22 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> tuple[str, list[Remedy]
     sample = Sample(frame, sides or ())
     if sides:
         known = cells.encode(frame, sides)[0]
-        unused = [column for column in sample.words if column not in sides]
+        players = [one for own in request.line_ups(frame).values() for one in own] or [*sides]
+        unused = [column for column in sample.words if column not in players]
         doubts = [
             *names.implausible_sides(sample, sides, known, is_guess=True),
-            *names.partners(sample, sides, known, unused),
+            *names.partners(sample, players, cells.encode(frame, players)[0], unused),
         ]
         for doubt in doubts:
             if doubt.severity >= (Severity.FAULT if given else Severity.OBJECTION):
-                return doubt.text, [], doubt.otherwise
-        others = names.other_players(sample, sides, known, unused)
+                return doubt.text, [*doubt.remedies], doubt.otherwise
+        others = names.other_players(sample, players, known, unused)
         if others and not (given or are_borne_out(sample, sides)):
             named = listing([quoted(one) for one in sample.words if one in {*sides, *others}])
             return f"Cannot tell which two of {named} are the sides.", [], _NAME_THEM
         cause = (
-            f"{listing([*map(quoted, sides)])} look like the two sides, but nothing says for sure "
-            "who won."
+            f"{listing([*map(quoted, players)], 12)} look like the two sides, but nothing says "
+            "for sure who won."
         )
         otherwise = f"Name the result with one of {option('outcome', 'scores', 'counts')}."
         return cause, _games(sample, sides), otherwise

@@ -15,7 +15,7 @@ from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array
 from augment_pc.reading import choice
 from augment_pc.reading.columns.cells import as_frame
-from augment_pc.reading.columns.request import Labels, Request
+from augment_pc.reading.columns.request import Labels, Request, Side
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.layouts.matrix import read_matrix
 
@@ -45,10 +45,10 @@ class WinTable:
         cls,
         frame: pd.DataFrame,
         *,
-        winner: Hashable | None = None,
-        loser: Hashable | None = None,
-        first: Hashable | None = None,
-        second: Hashable | None = None,
+        winner: Side = None,
+        loser: Side = None,
+        first: Side = None,
+        second: Side = None,
         outcome: Hashable | None = None,
         scores: Sequence[Hashable] | str | None = None,
         counts: Sequence[Hashable] | str | None = None,
@@ -58,6 +58,12 @@ class WinTable:
         labels: Labels | None = None,
         venue: Hashable | None = None,
         tied: Hashable | None = None,
+        partners: str | None = None,
+        shares: Side = None,
+        event: Hashable | None = None,
+        competitor: Hashable | None = None,
+        team: Hashable | None = None,
+        position: Hashable | None = None,
     ) -> "WinTable":
         """Read a frame of games. Columns that are not named are found by their usual names.
 
@@ -66,7 +72,8 @@ class WinTable:
         winner, loser
             The columns of the two names, when the winner has a column of its own.
         first, second
-            The columns of the two sides. The first is the home side.
+            The columns of the two sides. The first is the home side. For team games, each of
+            these four takes a list, with a column for each player.
         outcome
             A column of 1, 0 and 0.5 for the first side, or of labels such as W/L/D.
         scores
@@ -88,6 +95,14 @@ class WinTable:
             A column of home, away or neutral for the first side, or for the winner.
         tied
             A column that is true where the game was a tie. For both, False ignores a usual one.
+        partners
+            The text between the players' names in one cell, such as "/" in "Ana/Bo".
+        shares
+            Each player's part of the game, with a column for each column of players. Amounts
+            above 1, such as minutes, are divided by the largest.
+        event, competitor, team, position
+            For a row for each player: the columns of the game, the player and the team. The result
+            is the team's `outcome`, its one column of `scores`, or its `position`, 1 or 2.
         """
         frame = as_frame(frame)
         request = Request(
@@ -104,6 +119,12 @@ class WinTable:
             labels=labels,
             venue=venue,
             tied=tied,
+            partners=partners,
+            shares=shares,
+            event=event,
+            competitor=competitor,
+            team=team,
+            position=position,
         )
         return cls(choice.read_games(frame, request))
 
@@ -138,6 +159,8 @@ class WinTable:
 
     def to_matrix(self) -> pd.DataFrame:
         """The times that each row beat each column, with a tie as half a win for both."""
+        if self._reading.results.shares is not None:
+            raise DataError("Team games have no matrix of wins between players. See design().")
         size = len(self.competitors)
         check_dense(size, size, "The win matrix", "Fitting does not need it.")
         pairs, (wins, losses, ties) = self._reading.pairs, self._reading.pairs.totals
@@ -178,15 +201,29 @@ def reading_of(table: WinTable) -> Reading[Games]:
 
 def pooled(names: pd.Index, games: Sequence[Games], places: Sequence[Array]) -> Reading[Games]:
     """The totals of several sets of games. `places` has each set's competitors among `names`."""
+    width = max(0 if one.shares is None else one.shares.shape[1] for one in games)
     parts = [
         pd.DataFrame(
             {"first": at[one.first], "second": at[one.second], "outcome": one.outcome}
             | {"home": one.home.astype(np.int8), "weight": one.weights(), "count": one.counts()}
+            | _line_ups(one, at, width)
         )
         for at, one in zip(places, games, strict=True)
     ]
-    totals = pd.concat(parts).groupby(list(parts[0].columns[:-1]), as_index=False).sum()
-    columns = {name: values.to_numpy() for name, values in totals.items()}
+    totals = pd.concat(parts).groupby([*parts[0].columns.drop("count")], as_index=False).sum()
+    columns = {name: values.to_numpy() for name, values in totals.items() if name.isalpha()}
     if (columns["weight"] == 1).all():
         del columns["weight"]
+    if width:
+        columns["partners"] = totals.filter(like="partner_").to_numpy(columns["first"].dtype)
+        columns["shares"] = totals.filter(like="share_").to_numpy()
     return Reading(names, Games(**columns))
+
+
+def _line_ups(games: Games, places: Array, width: int) -> dict[str, Array]:
+    """The partners and the shares, filled out to a width. A width of 0 is for single players."""
+    shares = np.tile([1.0, -1.0], (len(games), 1)) if games.shares is None else games.shares
+    sides = games.sides() + [games.first] * width
+    columns = {f"partner_{at}": places[sides[at]] for at in range(2, width)}
+    padded = np.pad(shares, [(0, 0), (0, width)]) if width else shares
+    return columns | {f"share_{at}": padded[:, at] for at in range(width)}

@@ -215,7 +215,7 @@ class Estimates(Predictions, Summarized):
             columns={"estimate": "ability"}
         )
         ax = plots.leaderboard(table, self.fitted.results.link, {"alpha": alpha}, ax)
-        ax.set_xlabel(f"departure from overall {ax.get_xlabel()}")
+        ax.set_xlabel(ax.get_xlabel().replace("ability", "departure"))
         return ax
 
     def _values(self, design: PredictionDesign) -> Array:

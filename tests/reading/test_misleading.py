@@ -24,8 +24,12 @@ HEADERS = [
 ]
 
 
+def side(text):
+    return frozenset(text.split(" / "))
+
+
 def misleading_file(seed):
-    """A file's text, its true wins (None for doubles), and whether a decoy could be a result."""
+    """A file's text, its true wins, and whether a decoy could be a result."""
     rng = np.random.default_rng(seed)
     size = rng.choice([12, 40, 150, 700])
     one, other, third, fourth = NAMES[np.argsort(rng.random((size, len(NAMES))))[:, :4].T]
@@ -51,7 +55,7 @@ def misleading_file(seed):
     ][shape := rng.integers(9)]
 
     def pair(word, values):
-        return {f"{word} {side}": value for side, value in zip(sides, values, strict=True)}
+        return {f"{word} {name}": value for name, value in zip(sides, values, strict=True)}
 
     decoys = [
         {"date": pd.date_range("2031-01-01", periods=size).astype(str)},
@@ -73,9 +77,11 @@ def misleading_file(seed):
         frame.columns = [f"{chr(ord('k') + at)}{'zxq'[at % 3]}" for at in range(frame.shape[1])]
     text = frame.iloc[rng.permutation(size) if seed % 2 else slice(None)].to_csv(index=False)
     wins = Counter()
-    for ahead, behind, tied in zip(winner, loser, is_tie, strict=True):
+    teams = [one, other] if shape != 8 else [one + " / " + third, other + " / " + fourth]
+    for *both, tied in zip(*np.where(own >= against, teams, teams[::-1]), is_tie, strict=True):
+        ahead, behind = map(side, both)
         wins.update({(ahead, behind): 0.5, (behind, ahead): 0.5} if tied else [(ahead, behind)])
-    return text, None if shape == 8 else dict(wins), has_rivals
+    return text, dict(wins), has_rivals
 
 
 def wins_in(text, flags=""):
@@ -88,8 +94,11 @@ def wins_in(text, flags=""):
         labels = (part.split("=") for part in options["labels"].split(","))
         options["labels"] = {key: None if one == "skip" else float(one) for key, one in labels}
     with quiet():
-        wins = apc.read_table(io.StringIO(text), **options).to_matrix().stack()
-    return wins[wins > 0].to_dict()
+        rows = apc.ordinary_design(apc.read_table(io.StringIO(text), **options)).to_frame()
+    wins = Counter()
+    for first, second, won, lost in rows[["first", "second", "wins", "losses"]].to_numpy():
+        wins.update({(side(first), side(second)): won, (side(second), side(first)): lost})
+    return dict(+wins)
 
 
 def outcome_of(seed):

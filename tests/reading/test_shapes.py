@@ -17,20 +17,14 @@ EXPECTED = json.loads((FILES / "expected.json").read_text())
 #: The files that no flags can read, with the cause that their refusal must name.
 ONLY_NAMED = {
     "swiss.trf": "FIDE's TRF",
-    "doubles.csv": "doubles.*'player1', 'player2', 'player3' and 'player4'",
-    "doubles_colours.csv": "doubles.*'red_1', 'red_2', 'yellow_1' and 'yellow_2'",
-    "doubles_numbered.csv": "doubles.*'Winner 1', 'Winner 2', 'Loser 1' and 'Loser 2'",
     "doubles_ragged_no_header.txt": "doubles.*'column 3' and 'column 4'",
     "doubles_wrapped_rows.csv": "line 10: 'Alder &' is no competitor",
-    "team_rows_with_place.csv": "share a 'team' too, so they are partners",
     "matrix_no_row_names.csv": "matrix of wins, but its rows have no names",
     "own_log_no_own_name.csv": "'date' holds dates.*one player's own log",
     "pair_key_and_annotators.json": "Both competitors seem to be in 'cmp_key'",
     "plays_winner_flag_rank_zero.csv": "unranked.*'winner' marks the winners",
     "swiss_wall_chart.txt": "holds results, such as 'W 3', and not competitors",
 }
-#: Its records are by player, and a pair in one cell is one competitor.
-PAIRS = "doubles_in_one_cell.csv"
 
 
 def follow_advice(run, path):
@@ -56,11 +50,6 @@ def test_a_file_gives_its_records(run, name):
         assert re.search(ONLY_NAMED[name], said)
         assert (records, flags) == ({}, [])
         return
-    if name == PAIRS:
-        players = pd.DataFrame(records).T.rename(lambda pair: tuple(pair.split("/")))
-        by_player = players.reset_index(names="pair").explode("pair").groupby("pair").sum()
-        assert "Alder/Birch" in records
-        records = by_player.T.to_dict("list")
     assert records == expected["records"]
     assert not flags or expected["needs"] == "a word"
 

@@ -9,6 +9,7 @@ from augment_pc.data.games import Games
 from augment_pc.data.rankings import Rankings
 from augment_pc.reading.checks import names, remarks, results
 from augment_pc.reading.checks.doubt import Doubt, GameRows, Severity
+from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.layouts.candidates import find_candidates
 from augment_pc.reading.layouts.games import GameLayout
@@ -42,7 +43,9 @@ def examine(reading: Reading[Any], request: Request) -> Findings:
     if frame is None or layout is None or not len(reading.results):
         return findings
     is_named = bool(request.given("first", "winner", "competitor"))
-    findings.add(names.broken_names(frame, layout.name_columns(), reading.competitors), is_named)
+    findings.add(names.broken_names(frame, layout.player_columns(), reading.competitors), is_named)
+    if isinstance(layout, GameLayout) and not layout.line_ups and cells.is_file(frame):
+        findings.warnings += names.pairs_in_cells(reading.competitors)
     if isinstance(layout, LongRankings) and isinstance(reading.results, Rankings):
         tied = reading.results.is_tied.mean()
         findings.add([*names.partners_in_rankings(frame, layout, tied)], is_named)
@@ -63,11 +66,11 @@ def _examine_games(
     rows, is_guess = GameRows(frame, layout, reading), layout.by_content and layout.guessed
     doubts = [
         *names.implausible_sides(rows.sample, rows.sides, reading.competitors, is_guess),
-        *names.partners(rows.sample, rows.sides, reading.competitors, rows.unused),
+        *names.partners(rows.sample, layout.player_columns(), reading.competitors, rows.unused),
     ]
     findings.add(doubts, bool(request.given("first", "winner", "competitor")))
     said_who_won = set()
-    if layout.kind != "counts" and rows.unused:
+    if layout.kind != "counts" and rows.unused and layout.player is None:
         is_named = bool(request.given("winner", "outcome", "scores"))
         candidates = find_candidates(rows.sample, rows.sides)
         rivals = results.rivals(rows, candidates)

@@ -16,6 +16,7 @@ from augment_pc.reading.columns.labels import SCORE
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.columns.side_columns import BYSTANDERS, NOUNS
+from augment_pc.reading.columns.team_columns import possible_sides
 from augment_pc.reading.layouts.long_rankings import LongRankings
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -29,6 +30,7 @@ _NOT_NAMES = {
     "sentences": re.compile(r"(\S+ ){9}.*"),
 }
 _TWO_NAMES = re.compile(r"([^_|]*[^\W\d_][^_|]*)(?:_vs_|_|\|)([^_|]*[^\W\d_][^_|]*)")
+_SEPARATORS = ("/", " & ", "+", " and ")
 _NAME_THEM = f"If the sides are right as they are, name them with {option('first', 'second')}."
 
 
@@ -96,7 +98,7 @@ def pair_keys(sample: Sample, sides: Sequence[Hashable] = ()) -> Iterator[Doubt]
 
 
 def other_players(
-    sample: Sample, sides: Pair, names: pd.Index, unused: Sequence[Hashable]
+    sample: Sample, sides: Sequence[Hashable], names: pd.Index, unused: Sequence[Hashable]
 ) -> list[Hashable]:
     """The columns that draw on the sides' names, and in each row hold someone else."""
     playing, found = {word for side in sides for word in sample.words[side]}, []
@@ -110,19 +112,19 @@ def other_players(
     return found
 
 
-def _is_third(sample: Sample, column: Hashable, sides: Pair) -> bool:
-    words, (first, second) = sample.words[column], (sample.words[side] for side in sides)
-    is_third = ((words != first) & (words != second))[words != ""]
+def _is_third(sample: Sample, column: Hashable, sides: Sequence[Hashable]) -> bool:
+    words = sample.words[column]
+    is_third = np.all([words != sample.words[side] for side in sides], axis=0)[words != ""]
     return not BYSTANDERS & {*tokens(column)} and bool(is_third.sum() > 0.9 * len(is_third))
 
 
-def _is_headed_alike(column: Hashable, sides: Pair) -> bool:
+def _is_headed_alike(column: Hashable, sides: Sequence[Hashable]) -> bool:
     is_partner = bool({"partner", "teammate"} & {*tokens(column)})
     return is_partner or _stem(column) in {*map(_stem, sides)} - {"column", ""}
 
 
 def partners(
-    sample: Sample, sides: Pair, names: pd.Index, unused: Sequence[Hashable]
+    sample: Sample, sides: Sequence[Hashable], names: pd.Index, unused: Sequence[Hashable]
 ) -> Iterator[Doubt]:
     """Further columns of players: they draw on the sides' names, or are headed as the sides are."""
     drawn = other_players(sample, sides, names, unused)
@@ -132,6 +134,8 @@ def partners(
         if _is_headed_alike(column, sides) and _is_third(sample, column, sides)
         if column in drawn or column not in sample.numbers
     ]
+    if f"{header_key(sides[0])}1" in map(header_key, headed):  # so the sides are teams' names
+        headed = [column for column in headed if column in drawn]
     if _stem(sides[0]) == _stem(sides[1]) and not NOUNS & {*tokens(sides[0])}:
         stems = Counter(map(_stem, drawn))  # red_1 and red_2, and so yellow_1 and yellow_2
         headed += [column for column in drawn if stems[_stem(column)] > 1]
@@ -143,8 +147,8 @@ def partners(
     is_doubles = len(headed) > 1 or max(filled.values()) > 1
     severity = Severity.OBJECTION if is_doubles else Severity.REMARK
     otherwise = (
-        "A game here has one competitor on each side. Give each pair one name, such as Ana/Bo, or "
-        "list games in which each plays alone as rankings."
+        f"List each side's columns in {option('first', 'second')}, with commas between them; in "
+        "singles, leave the partners' cells empty. If each plays alone, give the games as rankings."
     )
     if len({*drawn} & {*headed}) > 1:
         severity = Severity.FAULT
@@ -152,11 +156,34 @@ def partners(
         otherwise += f" {_NAME_THEM}"
     else:
         otherwise = f"Only {listing([*map(quoted, sides)])} are read as playing."
-    columns = [quoted(column) for column in sample.words if column in {*sides, *more}]
+    players = [column for column in sample.words if column in {*sides, *more}]
+    columns, remedies = [*map(quoted, players)], []
+    for halves in possible_sides(players) if is_doubles else ():
+        one, other = (listing([*map(quoted, own)], 12) for own in halves)
+        is_won = Marks.of((halves[0][0], halves[1][0])).is_winner_first
+        roles = ("winner", "loser") if is_won else ("first", "second")
+        options = {role: list(own) for role, own in zip(roles, halves, strict=True)}
+        remedies.append(cells.Remedy(f"{one} played together against {other}", options))
     text = (
         f"A row names more than two players, as in doubles or team games: {listing(columns, 12)}."
     )
-    yield Doubt(severity, text, otherwise=otherwise)
+    yield Doubt(severity, text, remedies, otherwise)
+
+
+def pairs_in_cells(names: pd.Index) -> list[Doubt]:
+    """Names such as Ana/Bo. Those of models, such as maker/model-2, are not pairs."""
+    texts = names[:: 1 + len(names) // 1000].tolist() if names.inferred_type == "string" else []
+    for separator in _SEPARATORS:
+        joined = [text for text in texts if separator in text.strip(separator)]
+        if len(joined) <= 0.2 * len(texts):
+            continue
+        first, last = ({text.split(separator)[at].strip() for text in joined} for at in (0, -1))
+        has_digits = np.mean([any(map(str.isdigit, text)) for text in last]) > 0.5
+        if first & last or not has_digits:
+            text = f"A name such as {quoted(joined[0])} is read as one competitor."
+            remedy = cells.Remedy("you want to rank its players", {"partners": separator})
+            return [Doubt(Severity.REMARK, text, [remedy])]
+    return []
 
 
 def _stem(column: Hashable) -> str:
@@ -188,6 +215,7 @@ def partners_in_rankings(frame: pd.DataFrame, layout: LongRankings, tied: float)
                 Severity.FAULT if is_headed else Severity.OBJECTION,
                 f"Those who share a {quoted(layout.position)} share a {quoted(column)} too, so "
                 "they are partners, as in doubles or team games, and did not tie.",
-                otherwise="Give each team one name and one row.",
+                [cells.Remedy("they are", {"team": column})],
+                "Games of two teams can be read, and rankings of more cannot.",
             )
             return

@@ -97,7 +97,16 @@ def bad_cell(
     otherwise: str = "",
 ) -> BadRowsError:
     """An error about the first cell that the mask `bad` marks."""
-    whole = refusal(frame, _about(frame, column, bad, problem), remedies, otherwise)
+    return _with_rows(refusal(frame, _about(frame, column, bad, problem), remedies, otherwise), bad)
+
+
+def bad_rows(frame: pd.DataFrame, bad: Array, problem: str) -> BadRowsError:
+    """An error about the first row that the mask `bad` marks."""
+    more = f" ({bad.sum() - 1:,} more like it)" if bad.sum() > 1 else ""
+    return _with_rows(refusal(frame, f"{place(frame, int(bad.argmax()))}{more}: {problem}"), bad)
+
+
+def _with_rows(whole: RefusalError, bad: Array) -> BadRowsError:
     error = BadRowsError(*whole.args)
     vars(error).update(vars(whole), bad=bad)
     return error

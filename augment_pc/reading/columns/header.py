@@ -151,7 +151,10 @@ class Marks(NamedTuple):
         """For any two columns, in their order."""
         one, other = ([] if _UNNAMED.fullmatch(str(side)) else tokens(side) for side in sides)
         stem = frozenset(one) & frozenset(other)
-        own = ("".join(token for token in part if token not in stem) for part in (one, other))
+        own = ["".join(token for token in part if token not in stem) for part in (one, other)]
+        differ = [two for two in zip(one, other, strict=False) if two[0] != two[1]]
+        if len(one) == len(other) and len(differ) == 1:  # as in team1_player1 and team2_player1
+            own = list(differ[0])
         first, second = side_words(sides) or own
         return cls(first, second, stem)
 

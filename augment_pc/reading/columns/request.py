@@ -6,26 +6,31 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from augment_pc.data.names import header_key
 from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError
 from augment_pc.reading.columns.cells import find_column
 
 Labels: TypeAlias = Mapping[Any, float | None] | Literal["names"]
 Pair: TypeAlias = tuple[Hashable, Hashable]
+#: The column of one side, or a column for each of its players.
+Side: TypeAlias = Hashable | Sequence[Hashable] | None
 
 #: The keywords that say which columns hold games, and which hold rankings.
 GAME_COLUMNS = ("winner", "loser", "first", "second", "outcome", "scores", "counts")
 RANKING_COLUMNS = ("event", "competitor", "position")
+TEAM_KEYWORDS = ("partners", "team", "shares")
+SIDES = GAME_COLUMNS[:4]
 
 
 @dataclass(frozen=True)
 class Request:
     """The keywords of `WinTable.from_games` and of `PlackettLuce.from_frame`."""
 
-    winner: Hashable | None = None
-    loser: Hashable | None = None
-    first: Hashable | None = None
-    second: Hashable | None = None
+    winner: Side = None
+    loser: Side = None
+    first: Side = None
+    second: Side = None
     outcome: Hashable | Sequence[Hashable] | None = None
     scores: Sequence[Hashable] | str | None = None
     counts: Sequence[Hashable] | str | None = None
@@ -43,6 +48,9 @@ class Request:
     merge_case: bool | None = None
     venue: Hashable | None = None
     tied: Hashable | None = None
+    partners: str | None = None
+    team: Hashable | None = None
+    shares: Side = None
     aliases: Mapping[str, str] | None = None
     skip_bad: bool = False
     #: For one chunk of a log, which need not hold a game.
@@ -58,18 +66,22 @@ class Request:
     @property
     def asks_for_rankings(self) -> bool:
         """Whether the data must be rankings."""
-        names_them = self.given(*RANKING_COLUMNS, "top_k") and not self.given("outcome", "scores")
+        names_them = self.given(*RANKING_COLUMNS, "top_k") and not self.given(
+            "outcome", "scores", "team"
+        )
         return self.kind == "rankings" or bool(names_them)
 
     @property
     def asks_for_games(self) -> list[str]:
         """The keywords that only games can have. One column of counts suits rankings too."""
-        given = self.given(*GAME_COLUMNS)
+        given = self.given(*GAME_COLUMNS, *TEAM_KEYWORDS)
         return [role for role in given if role != "counts" or len(self._listed(role)) > 1]
 
     def named_columns(self) -> list[str]:
         """The columns that were named, which help to find a file's header."""
-        roles = self.given(*GAME_COLUMNS, *RANKING_COLUMNS, "weights", "neutral", "venue", "tied")
+        roles = self.given(
+            *GAME_COLUMNS, *RANKING_COLUMNS, "weights", "neutral", "venue", "tied", "team"
+        )
         names = (name for role in roles for name in self._listed(role))
         return [name for name in names if isinstance(name, str) and not name.isdecimal()]
 
@@ -82,13 +94,11 @@ class Request:
         if not self.given(role):
             return ()
         names = self._listed(role)
-        if (
-            role == "outcome"
-            and len(names) == 1
-            and isinstance(names[0], str)
-            and names[0] not in frame
-        ):
-            names = str(names[0]).split(",") if "," in str(names[0]) else names
+        if isinstance(names, tuple) and names in frame.columns:
+            names = [names]
+        elif len(names) == 1 and "," in str(names[0]) and role in (*SIDES, "outcome"):
+            is_one = header_key(names[0]) in map(header_key, frame.columns)
+            names = names if is_one else [part.strip() for part in str(names[0]).split(",")]
         columns = tuple(find_column(frame, name) for name in names)
         if not 1 <= len(set(columns)) == len(columns) <= most:
             raise DataError(
@@ -97,8 +107,8 @@ class Request:
         return columns
 
     def pair(self, frame: pd.DataFrame, *roles: str) -> Pair | None:
-        """The columns of two keywords that go together."""
-        one, other = (self.column(frame, role) for role in roles)
+        """The columns of two sides. The first of a side's columns stands for them all."""
+        one, other = ([*self.columns(frame, role, frame.shape[1]), None][0] for role in roles)
         if (one is None) != (other is None):
             raise DataError(f"{option(*roles)} go together. Give both, or neither.")
         if one is None:
@@ -108,6 +118,11 @@ class Request:
                 f"{option(*roles)} both name {quoted(one)}. Give two different columns."
             )
         return one, other
+
+    def line_ups(self, frame: pd.DataFrame) -> dict[Hashable, tuple[Hashable, ...]]:
+        """The columns of each side that was named, by the first of them."""
+        listed = (self.columns(frame, role, frame.shape[1]) for role in self.given(*SIDES))
+        return {columns[0]: columns for columns in listed}
 
     def _listed(self, role: str) -> Sequence[Hashable]:
         names = getattr(self, role)

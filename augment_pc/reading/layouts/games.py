@@ -17,6 +17,7 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import REPEATS, TIES, Header, Marks, find_neutral
 from augment_pc.reading.columns.home_side import find_venue, for_visitors, holds_venues, read_venues
 from augment_pc.reading.columns.labels import UNPLAYED
+from augment_pc.reading.columns.line_ups import LineUps
 from augment_pc.reading.columns.named_side import find_host, holds_sides, read_hosts, read_ties
 from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import Labels, Pair, Request, said
@@ -77,6 +78,10 @@ class GameLayout(Layout):
     by_content: bool = False
     #: The column that is known to join the two rows of each game.
     game: Hashable | None = None
+    #: Where sides have several players, `first` and `second` only stand for them.
+    line_ups: LineUps | None = None
+    #: The column of players, if each has a row. `first` is then the row's team.
+    player: Hashable | None = None
 
     @classmethod
     @abstractmethod
@@ -156,6 +161,7 @@ class GameLayout(Layout):
         has_neutral = self.kind != "winner" or venue is not None or host is not None
         return replace(
             self,
+            line_ups=LineUps.asked_for(frame, request, sides),
             venue=venue,
             host=host,
             tied=tied,
@@ -170,6 +176,9 @@ class GameLayout(Layout):
     def name_columns(self) -> list[Hashable]:
         return [self.first, self.second]
 
+    def player_columns(self) -> list[Hashable]:
+        return self.line_ups.columns if self.line_ups else self.name_columns()
+
     def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
         if self.labels is not None and self.kind != "outcome":
             raise DataError(
@@ -182,13 +191,16 @@ class GameLayout(Layout):
             outcome = np.where(is_tie, np.int8(TIE), outcome)
         outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
         played = outcome != UNPLAYED
-        home = self.at_home(frame, played)
+        home, players = self.at_home(frame, played), None
+        if self.line_ups:
+            players = self.line_ups.read(frame, played)
+            names, (first, second) = players.names, players.numbered_sides()
         second, is_neutral, is_copy, notes = self._once_each(
             frame, Sides(names, first, second), RowResults(outcome, tallies), home, request
         )
         home[is_neutral] = NEUTRAL
         if tallies is None and self.repeats is None:
-            sides = (self.first, self.second)
+            sides = self.player_columns()
             is_repeat, more = find_repeats(frame, sides, self.result, played & ~is_copy)
             is_copy, notes = is_copy | is_repeat, notes + more
         played &= ~is_copy
@@ -209,6 +221,8 @@ class GameLayout(Layout):
             "with a count or weight of 0": worthless,
         }
         games = every = Games(first, second, outcome, home, count, weight)
+        if players:
+            games = every = players.in_games(every)
         fixtures = None
         if (left_out := cells.describe_rows(frame, reasons)) or is_copy.any():
             games = every.take(~np.logical_or.reduce([is_copy, *reasons.values()]))
@@ -265,7 +279,9 @@ class GameLayout(Layout):
     def remedy(self, **more: Any) -> cells.Remedy:
         """The keywords that would ask for this layout."""
         options: dict[str, Any] = {"winner": self.first, "loser": self.second}
-        if self.game is not None:
+        if self.player is not None:
+            options = {"team": self.first}
+        elif self.game is not None:
             options = {"event": self.game, "competitor": self.first, self.kind: self.result[0]}
         elif self.result:
             is_split = str(self.first).endswith(" (left)")  # such sides are found again
@@ -280,8 +296,15 @@ class GameLayout(Layout):
             "counts": ["first side's wins", "first side's losses", "ties"],
         }.get(self.kind, ["outcome"] * len(self.result))
         roles = dict(zip([self.first, self.second, *self.result], [*sides, *results], strict=False))
+        roles |= self.line_ups.roles(sides) if self.line_ups else {}
+        if self.player is not None:
+            roles |= {self.player: "player", self.first: "team", self._own_result(): "result"}
         roles |= {} if self.game is None else {self.game: "game"}
         return roles | {column: role for role, column in self._columns().items()}
+
+    def _own_result(self) -> Hashable:
+        """Of a row for each player, the user's column of results. Any other was added."""
+        return min(self.result, key=lambda column: len(str(column)))
 
     def _columns(self) -> dict[str, Hashable]:
         """Those beside the sides and the result, by role."""
@@ -295,6 +318,10 @@ class GameLayout(Layout):
         """The rows that only repeat a game from its other side."""
         no_row = np.zeros(len(frame), bool)
         as_it_is = Mirrors(sides.second, no_row, no_row, [])
+        if self.player is not None:
+            return as_it_is._replace(
+                is_copy=further_rows(frame, self.game, self.first, self.result[0], results)
+            )
         marks, has_venues = self.marks, self.venue is not None
         says_away = has_venues and not marks.is_visitor_first and bool((home == AWAY).any())
         is_own_log = marks.is_own_log or says_away
@@ -312,16 +339,25 @@ class GameLayout(Layout):
         ):
             return as_it_is
         log = Log(*sides, *results.as_numbers(), home.astype(np.int8) * has_venues)
+        if self.line_ups:  # whose sides are numbered line-ups, which have no second spellings
+            log = log._replace(names=None)
         return find_mirrors(frame, log, is_own_log, self.game) or as_it_is._replace(
             notes=doubt_of_doubles(log, is_own_log)
         )
 
     def __str__(self) -> str:
         first, second = quoted(self.first), quoted(self.second)
+        if self.line_ups:
+            first, second = self.line_ups.text(0), self.line_ups.text(1)
         parts = [f"winner {first}, loser {second}"]
         if self.result:
             result = listing([quoted(column) for column in self.result])
             parts = [f"sides {first} and {second}", f"{self.kind} {result}"]
+        if self.player is not None:
+            own = self._own_result()
+            player, game, team = map(quoted, (self.player, self.game, self.first))
+            parts = [f"a row for each {player}, by {game} and {team}", f"result {quoted(own)}"]
+        parts += self.line_ups.remarks() if self.line_ups else []
         parts += [f"{role} {quoted(name)}" for role, name in self._columns().items()]
         return "; ".join(parts)
 
@@ -361,3 +397,15 @@ def _amounts(frame: pd.DataFrame, column: Hashable, noun: str, played: Array) ->
 def require_cells(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> None:
     """Refuse the marked cells, whose rows could also be removed."""
     cells.require(frame, column, bad, f"{problem}, or remove the row.")
+
+
+def further_rows(
+    frame: pd.DataFrame, game: Hashable, team: Hashable, result: Hashable, results: RowResults
+) -> Array:
+    """Of a row for each player, all but the first of each game. Both teams must agree."""
+    games, teams = (cells.factorize(frame, column)[0] for column in (game, team))
+    _, firsts, numbers = np.unique(games, return_index=True, return_inverse=True)
+    (own, other), head = results.as_numbers(), firsts[numbers]
+    is_odd = own != np.where(teams == teams[head], own[head], other[head])
+    cells.ask(frame, result, is_odd, "does not mirror the other team's. Correct one.")
+    return head != np.arange(len(frame))

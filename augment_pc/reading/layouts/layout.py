@@ -40,6 +40,10 @@ class Layout(ABC):
         """The columns that hold competitors' names."""
         return []
 
+    def player_columns(self) -> list[Hashable]:
+        """Those that hold one competitor each, where sides are line-ups."""
+        return self.name_columns()
+
     def roles(self) -> dict[Hashable, str]:
         """What each column that is used is read as."""
         return {}

@@ -21,7 +21,7 @@ _MOST_PAIRS = 3 * 10**6
 class Log(NamedTuple):
     """Each row's sides, and its result as its first side sees it and as its second would."""
 
-    names: pd.Index
+    names: pd.Index | None
     first: Array
     second: Array
     result: Array
@@ -62,8 +62,9 @@ def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable
         if column is not None and list(frame.columns).count(column) > 1:
             continue
         when = np.zeros(len(frame), int) if column is None else cells.factorize(frame, column)[0]
-        spelt = _second_spellings(log, when) if column is not None and is_own_log else {}
-        lookup = np.append(np.arange(len(log.names)), -1).astype(log.second.dtype)
+        may_differ = column is not None and is_own_log and log.names is not None
+        spelt = _second_spellings(log, when) if may_differ else {}
+        lookup = np.append(np.arange(log.second.max() + 1), -1).astype(log.second.dtype)
         lookup[list(spelt)] = list(spelt.values())
         own = log._replace(second=lookup[log.second])
         is_neutral = np.zeros(len(frame), bool)
@@ -170,13 +171,17 @@ def _second_spellings(log: Log, when: Array) -> dict[int, int]:
 
 
 def _notes(
-    frame: pd.DataFrame, names: pd.Index, match: _Match, spelt: dict[int, int], column: Hashable
+    frame: pd.DataFrame,
+    names: pd.Index | None,
+    match: _Match,
+    spelt: dict[int, int],
+    column: Hashable,
 ) -> list[str]:
     by = "" if column is None else f" with the same {quoted(column)}"
     notes = [
         f"Counted once {counted(match.is_copy.sum(), 'game')} listed twice{by}, once by each side."
     ]
-    if spelt:
+    if spelt and names is not None:
         pairs = [f"{quoted(names[one])} for {quoted(names[other])}" for one, other in spelt.items()]
         notes.append(f"Took the opponent {listing(pairs)}, since their games match.")
     if odd := cells.describe_rows(

@@ -9,12 +9,11 @@ import pandas as pd
 from augment_pc.display.text import quoted
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
-from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.layouts.mirrors import game_id
 
 
 def find_repeats(
-    frame: pd.DataFrame, sides: Pair, result: Sequence[Hashable], played: Array
+    frame: pd.DataFrame, sides: Sequence[Hashable], result: Sequence[Hashable], played: Array
 ) -> tuple[Array, list[str]]:
     """The `played` rows with the id, the sides and the result of an earlier one, and a note.
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from augment_pc.display.text import quoted
+from augment_pc.display.text import option, quoted
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header
@@ -25,13 +25,12 @@ def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list
     """Add to the frame what each row's partner holds. It is then a log of both sides."""
     if request.given("first", "winner", "position") or header.sides():
         return []
-    usual = [game_id(frame), *header.named(["game", "match"])]
-    event = request.column(frame, "event") or next(filter(None, usual), None)
+    event, (outcomes, scores) = (
+        event_column(frame, header, request),
+        result_columns(frame, header, request),
+    )
     names = [request.column(frame, "competitor"), *usual_columns(header, "competitor")]
     name = next(filter(None, names), None)
-    outcomes, scores = request.columns(frame, "outcome", 1), request.columns(frame, "scores", 1)
-    if not (outcomes or scores):
-        outcomes, scores = tuple(header.named(_OUTCOMES)), tuple(header.named(_SCORES))
     if event is None or name is None or not (outcomes or scores):
         return []
     partner = _partners(frame, event)
@@ -39,7 +38,8 @@ def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list
         raise cells.fault(
             frame,
             f"Most values of {quoted(event)} do not have two rows, one for each side. For games of "
-            "several players, give each a position, 1 for the best, in a column called 'place'.",
+            "several players, give each a position, 1 for the best, in a column called 'place'. "
+            f"For two teams, name the column of teams with {option('team')}.",
         )
     opponent = _add_partners(frame, name, partner, f"opponent in {event}")
     layout: GameLayout = Outcome(name, opponent, outcomes[:1])
@@ -48,6 +48,22 @@ def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list
         layout = Scores(name, opponent, (scores[0], against))
     layout = replace(layout, game=event, by_content=not request.given("event"))
     return [layout.completed(frame, header, replace(request, outcome=None, scores=None))]
+
+
+def event_column(frame: pd.DataFrame, header: Header, request: Request) -> Hashable | None:
+    """The column that joins the rows of a game."""
+    usual = [game_id(frame), *header.named(["game", "match"])]
+    return request.column(frame, "event") or next(filter(None, usual), None)
+
+
+def result_columns(
+    frame: pd.DataFrame, header: Header, request: Request
+) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...]]:
+    """Those that could hold a row's own outcome, and its own score."""
+    outcomes, scores = request.columns(frame, "outcome", 1), request.columns(frame, "scores", 1)
+    if outcomes or scores:
+        return outcomes, scores
+    return tuple(header.named(_OUTCOMES)), tuple(header.named(_SCORES))
 
 
 def _partners(frame: pd.DataFrame, event: Hashable) -> Array:

@@ -41,6 +41,8 @@ class WinnerLoser(GameLayout):
             )
             cells.ask(frame, self.first, np.isin(sides.first, ties), f"{problem}.")
         empty = (sides.first < 0) & (sides.second < 0)
+        if self.line_ups:
+            empty &= frame[self.player_columns()].isna().all(axis=1).to_numpy()
         return RowResults(np.where(empty, np.int8(UNPLAYED), np.int8(WIN)))
 
 

@@ -55,7 +55,7 @@ class Formula(NewGames):
             request = replace(request, neutral=False)  # the formula deals with venues itself
         if request.venue is None and (
             not self.home_advantage
-            or find_venue(frame, Header(parsed.used & set(frame.columns)), (one, other))
+            or find_venue(frame, Header(parsed.used & set(frame.columns)), (one[0], other[0]))
         ):
             request = replace(request, venue=False)
         if not columns:
@@ -76,7 +76,7 @@ class Formula(NewGames):
         rows, entry = np.unique(games.rows(), return_inverse=True)
         parsed, data = Parsed(self.text), self._data.iloc[rows]
         self._terms = Coding(self.text, parsed.terms, data, self._scope)
-        sides = [cells.find_column(data, side) for side in parsed.sides]
+        sides = [cells.find_column(data, side) for side in parsed.players]
         self._data = data[sides].copy()
         values, names = self._terms.coded(), self._terms.design.column_names
         if self.home_advantage:

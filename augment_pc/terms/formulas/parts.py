@@ -19,7 +19,7 @@ _QUOTE = 'Write a column name that has spaces or signs as Q("its name").'
 
 
 class Parsed:
-    """The parts of a formula. `sides` are the two columns in its `versus` term."""
+    """The parts of a formula. `sides` has the columns of each side in its `versus` term."""
 
     def __init__(self, text: str) -> None:
         if not isinstance(text, str):
@@ -41,14 +41,24 @@ class Parsed:
                 f"outcome or 'wins + losses + ties', {_EXAMPLE}; got {quoted(text)}."
             )
         term, call = versus[0]
-        self.sides: list[Any] = [column_name(argument) for argument in call.args]
+        self.sides: list[list[Any]] = [
+            [*map(column_name, side.elts if isinstance(side, ast.List | ast.Tuple) else [side])]
+            for side in call.args
+        ]
+        self.players = [column for side in self.sides for column in side]
         alone = len(term.factors) == 1 and ast.dump(syntax_tree(term.factors[0].code)) == ast.dump(
             call
         )
-        if not alone or call.keywords or len(self.sides) != 2 or None in self.sides:
+        if (
+            not alone
+            or call.keywords
+            or len(self.sides) != 2
+            or None in self.players
+            or not all(self.sides)
+        ):
             raise DataError(
-                "versus takes two column names and stands alone, outside any interaction or "
-                f"function, {_EXAMPLE}; got {quoted(term.name())}. {_QUOTE}"
+                "versus takes two column names, or two lists of them, and stands alone, outside "
+                f"any interaction or function, {_EXAMPLE}; got {quoted(term.name())}. {_QUOTE}"
             )
 
 

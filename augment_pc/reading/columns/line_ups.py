@@ -1,0 +1,209 @@
+"""The columns that hold the players of two sides, and their reading."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import Any, NamedTuple, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.games import Games
+from augment_pc.data.pairs import distinct_rows
+from augment_pc.data.teams import Team, side
+from augment_pc.display.text import listing, option, quoted
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.request import Pair, Request
+
+#: Some columns of the first side, and some of the second.
+BySide: TypeAlias = tuple[tuple[Hashable, ...], tuple[Hashable, ...]]
+
+
+class Players(NamedTuple):
+    """For each side, a rows x places array of `codes` into the `names`, and one of `shares`.
+
+    Empty places come last, with the code -1 and the share 0.
+    """
+
+    names: pd.Index
+    codes: list[Array]
+    shares: list[Array]
+
+    def numbered_sides(self) -> list[Array]:
+        """A number for each distinct line-up, in any order of its players. -1 is an empty side."""
+        numbers = distinct_rows(np.sort(np.vstack(self.codes), axis=1))[0].reshape(2, -1)
+        return [np.where(own[:, 0] < 0, -1, n) for own, n in zip(self.codes, numbers, strict=True)]
+
+    def in_games(self, games: Games) -> Games:
+        """The games, which have an entry for each row, with these players."""
+        order = np.arange(2 * self.codes[0].shape[1]).reshape(2, -1).T.ravel()
+        players = np.hstack(self.codes)[:, order]
+        shares = np.hstack([self.shares[0], -self.shares[1]])[:, order]
+        games = replace(games, first=players[:, 0], second=players[:, 1])
+        if (shares == np.pad([1, -1], (0, len(order) - 2)))[
+            (players[:, :2] >= 0).all(axis=1)
+        ].all():
+            return games
+        partners = np.where(players[:, 2:] < 0, players[:, :1], players[:, 2:])
+        return replace(games, partners=partners, shares=shares + 0.0)
+
+
+@dataclass(frozen=True)
+class LineUps:
+    """`players` has a column for each place on each side, and so may `shares`.
+
+    With a `separator`, those columns were split from the user's own, which are in `written`.
+    A share of `whole` is a whole game.
+    """
+
+    players: BySide
+    written: BySide
+    separator: str | None = None
+    shares: BySide | None = None
+    whole: float = 1.0
+
+    @classmethod
+    def asked_for(cls, frame: pd.DataFrame, request: Request, sides: Pair) -> Self | None:
+        """Those of the `sides`, unless each is one name. Split cells are added to the frame."""
+        listed = request.line_ups(frame)
+        written = listed.get(sides[0], sides[:1]), listed.get(sides[1], sides[1:])
+        separator, shares = request.partners, request.columns(frame, "shares", frame.shape[1])
+        if separator is None and not shares and len(written[0] + written[1]) == 2:
+            return None
+        if shared := [quoted(column) for column in written[0] if column in written[1]]:
+            raise DataError(f"Both sides list {listing(shared)}. Give each column to one side.")
+        if separator is None:
+            count = len(written[0])
+            if shares and len(shares) != count + len(written[1]):
+                raise DataError(
+                    f"{option('shares')} needs a column for each column of players, the first "
+                    f"side's and then the second's; got {len(shares)}."
+                )
+            own = cls(written, written)
+            return own.with_shares(frame, (shares[:count], shares[count:])) if shares else own
+        if not isinstance(separator, str) or not separator:
+            raise DataError(
+                f"{option('partners')} is the text between the names in one cell, such as '/'; "
+                f"got {separator!r}."
+            )
+        if shares:
+            raise DataError(
+                f"{option('shares')} needs a column or a row for each player, and cannot go with "
+                f"{option('partners')}."
+            )
+        first, second = (
+            tuple(part for column in own for part in _split(frame, column, separator))
+            for own in written
+        )
+        return cls((first, second), written, separator)
+
+    def with_shares(self, frame: pd.DataFrame, shares: BySide) -> Self:
+        """Amounts above 1, such as minutes, are measured against the largest."""
+        amounts = (cells.read_amounts(frame, one, "a share") for one in shares[0] + shares[1])
+        whole = max(np.nanmax(own, initial=1) for own in amounts)
+        return replace(self, shares=shares, whole=float(whole))
+
+    @property
+    def columns(self) -> list[Hashable]:
+        """All those of the `players`."""
+        return [*self.players[0], *self.players[1]]
+
+    def read(self, frame: pd.DataFrame, played: Array) -> Players:
+        """The players in each row. One who is listed twice in a `played` row is refused."""
+        names, columns = cells.encode(frame, self.columns)
+        players = np.column_stack(columns)
+        shares = 1.0 * (players >= 0)
+        for at, column in enumerate(self.shares[0] + self.shares[1] if self.shares else ()):
+            amounts, is_there = cells.read_amounts(frame, column, "a share"), players[:, at] >= 0
+            problem = "is not a share. Fill it in, or write 0 for one who did not play."
+            cells.require(frame, column, np.isnan(amounts) & is_there & played, problem)
+            shares[:, at] *= np.nan_to_num(amounts, nan=self.whole) / self.whole
+        players[shares == 0] = -1
+        self._check_distinct(frame, names, players, played)
+        count, width = len(self.players[0]), max(map(len, self.players))
+        found = Players(names, [], [])
+        for own in (slice(count), slice(count, None)):
+            order = np.argsort(players[:, own] < 0, axis=1, kind="stable")
+            padding = [(0, 0), (0, width - order.shape[1])]
+            codes, parts = (np.take_along_axis(one[:, own], order, 1) for one in (players, shares))
+            found.codes.append(np.pad(codes, padding, constant_values=-1))
+            found.shares.append(np.pad(parts, padding))
+        return found
+
+    def _check_distinct(
+        self, frame: pd.DataFrame, names: pd.Index, players: Array, played: Array
+    ) -> None:
+        ordered = np.sort(players, axis=1)
+        is_repeat = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)
+        if (bad := is_repeat.any(axis=1) & played).any():
+            row = int(bad.argmax())
+            twice = ordered[row, 1:][is_repeat[row]][0]
+            is_second = np.flatnonzero(players[row] == twice) >= len(self.players[0])
+            where = "on both sides" if np.ptp(1 * is_second) else "twice on one side"
+            text = f"{quoted(names[twice])} is {where}. Correct it, or remove the row."
+            raise cells.bad_rows(frame, bad, text)
+
+    def in_new_games(self, frame: pd.DataFrame, sides: Pair) -> list[list[Hashable]]:
+        """Each side of a frame's games, as a name or a `Team`. A frame may lack further columns."""
+        found = []
+        for at, (lead, own) in enumerate(zip(sides, self.written, strict=True)):
+            shares = dict(zip(own, self.shares[at], strict=True)) if self.shares else {}
+            places = []
+            for column in [one for one in own if one in frame] if lead in own else [lead]:
+                amounts = np.ones(len(frame))
+                if column in shares and shares[column] in frame:
+                    amounts = cells.read_amounts(frame, shares[column], "a share") / self.whole
+                places.append(
+                    zip(frame[column].tolist(), np.nan_to_num(amounts, nan=1), strict=True)
+                )
+            found.append([line_up(row, self.separator) for row in zip(*places, strict=True)])
+        return found
+
+    def roles(self, sides: Sequence[str]) -> dict[Hashable, str]:
+        """What each of the user's columns is read as, given the words for the two sides."""
+        roles: dict[Hashable, str] = {}
+        for at, word in enumerate(sides):
+            roles |= dict.fromkeys(self.written[at] + self.players[at], f"player of the {word}")
+            if self.shares:
+                roles |= dict.fromkeys(self.shares[at], f"share, for the {word}")
+        return roles
+
+    def text(self, at: int) -> str:
+        """One side's columns, for people."""
+        return " + ".join(map(quoted, self.written[at]))
+
+    def remarks(self) -> list[str]:
+        """How the cells were taken, for people."""
+        if self.separator:
+            return [f"partners split at {quoted(self.separator)}"]
+        return [f"shares out of {self.whole:g}"] if self.shares else []
+
+
+def line_up(places: Sequence[tuple[Any, float]], separator: str | None = None) -> Hashable:
+    """The side that some cells make, each with its share. None if they are all empty."""
+    players: list[tuple[Hashable, float]] = []
+    for cell, share in places:
+        if isinstance(cell, Team):
+            players += zip(cell.players, cell.shares, strict=True)
+        elif pd.isna(cell) is not True and share > 0:
+            parts = _parts(cell, separator) if separator and isinstance(cell, str) else [cell]
+            players += [(name, float(share)) for name in parts if name != ""]
+    return side(*zip(*players, strict=True)) if players else None
+
+
+def _parts(cell: Any, separator: str) -> list[str]:
+    return [*filter(None, map(str.strip, str(cell).split(separator)))]
+
+
+def _split(frame: pd.DataFrame, column: Hashable, separator: str) -> list[Hashable]:
+    """Add a column for each place in the cells of one, and give their names."""
+    codes, labels = cells.factorize(frame, column)
+    places = zip_longest([None], *(_parts(label, separator) for label in labels.tolist()))
+    added: list[Hashable] = []
+    for players in places:  # of which the first is an empty cell's
+        lookup, names = pd.Series(players, dtype=object).factorize()
+        added.append(f"{column} (player {len(added) + 1})")
+        frame[added[-1]] = pd.Categorical.from_codes(lookup[codes.astype(int) + 1], names)
+    return added

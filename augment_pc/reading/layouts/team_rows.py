@@ -1,0 +1,118 @@
+"""Team games with a row for each player, who has a game and a team."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from augment_pc.data.pairs import distinct_rows
+from augment_pc.display.text import option, quoted
+from augment_pc.errors import DataError
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.columns.home_side import holds_venues
+from augment_pc.reading.columns.line_ups import LineUps
+from augment_pc.reading.columns.request import Request
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.long_rankings import usual_columns
+from augment_pc.reading.layouts.outcomes import Outcome
+from augment_pc.reading.layouts.scores import Scores
+from augment_pc.reading.layouts.two_rows import event_column, result_columns
+
+_TEAMS = ["team", "teamname", "teamid", "side", "pair", "alliance", "crew"]
+
+
+def find_team_rows(frame: pd.DataFrame, header: Header, request: Request) -> list[GameLayout]:
+    """Add to each row its own line-up and the other's. One row of each game is then read."""
+    is_named = bool(request.given("team"))
+    if not is_named and (request.given("first", "winner", "event", "competitor") or header.sides()):
+        return []
+    teams = header.named(_TEAMS)
+    names = [one for one in usual_columns(header, "competitor") if one not in teams]
+    team = request.column(frame, "team") or next(iter(teams), None)
+    name = request.column(frame, "competitor") or next(iter(names), None)
+    event, (outcomes, scores) = (
+        event_column(frame, header, request),
+        result_columns(frame, header, request),
+    )
+    places = [request.column(frame, "position"), *usual_columns(header, "position")]
+    if request.given("position"):
+        outcomes, scores = (), ()
+    result = next(filter(None, [*outcomes, *scores, *places]), None)
+    if team is None or name is None or event is None or result is None or not len(frame):
+        if not is_named:
+            return []
+        raise cells.fault(
+            frame,
+            f"With {option('team')}, a row is one player's. Name the game and the player with "
+            f"{option('event', 'competitor')}, and the result with one of "
+            f"{option('outcome', 'scores', 'position')}.",
+        )
+    try:
+        groups = _Groups(frame, event, team)
+    except DataError:
+        if is_named:
+            raise
+        return []
+    codes = cells.factorize(frame, result)[0]
+    is_odd = codes != codes[groups.head]
+    if not is_named and ((groups.head == groups.rows).all() or is_odd.mean() > 0.1):
+        return []
+    problem = "is not the same for the whole team. Give each player the team's result."
+    cells.ask(frame, result, is_odd, problem)
+    cells.require(frame, name, frame[name].isna().to_numpy(), "is not a name. Fill it in.")
+    players = groups.spread(frame, name)
+    line_ups = LineUps(players, players)
+    for shares in request.columns(frame, "shares", 1):
+        line_ups = line_ups.with_shares(frame, groups.spread(frame, shares))
+    opponent = groups.of_opponent(frame, team)
+    layout: GameLayout = Outcome(team, opponent, (result,))
+    if not outcomes:  # the better place is the lower number
+        both = result, groups.of_opponent(frame, result)
+        layout = Scores(team, opponent, both if scores else both[::-1])
+    unnamed = replace(request, outcome=None, scores=None, shares=None)
+    if request.venue is None and holds_venues(frame, team):  # the teams are 'home' and 'away'
+        unnamed = replace(unnamed, venue=team)
+    layout = replace(layout, game=event, by_content=not is_named).completed(frame, header, unnamed)
+    return [replace(layout, line_ups=line_ups, player=name)]
+
+
+class _Groups:
+    """Each row's team in its game: that team's first row, its opponent's, and the row's place."""
+
+    def __init__(self, frame: pd.DataFrame, event: Hashable, team: Hashable) -> None:
+        game, label = (cells.factorize(frame, column)[0] for column in (event, team))
+        for column, codes in ((event, game), (team, label)):
+            cells.require(frame, column, codes < 0, "is missing. Fill it in, or remove the row.")
+        self.rows, group = np.arange(len(frame)), distinct_rows(game, label)[0]
+        heads = np.unique(group, return_index=True)[1]
+        is_unpaired = np.bincount(game[heads])[game] != 2
+        problem = (
+            f"does not have exactly two values of {quoted(team)}. A game has two sides, and "
+            "rankings of three or more teams cannot be read."
+        )
+        cells.ask(frame, event, is_unpaired, problem)
+        self.head, self.other = heads[group], heads[group ^ 1]  # a game's teams are neighbours
+        self._place = pd.Series(group).groupby(group).cumcount().to_numpy()
+
+    def spread(
+        self, frame: pd.DataFrame, column: Hashable
+    ) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...]]:
+        """Add a column's value at each place on the row's own side, and on the other."""
+        codes, labels = cells.factorize(frame, column)
+        added: tuple[list[Hashable], list[Hashable]] = [], []
+        for place in range(self._place.max() + 1):
+            is_there, by_head = self._place == place, np.full(len(frame), -1, np.int32)
+            by_head[self.head[is_there]] = codes[is_there]
+            for names, whose, heads in zip(
+                added, ("own", "opponent's"), (self.head, self.other), strict=True
+            ):
+                names.append(f"{whose} {column} {place + 1}")
+                frame[names[-1]] = pd.Categorical.from_codes(by_head[heads], labels)
+        return tuple(added[0]), tuple(added[1])
+
+    def of_opponent(self, frame: pd.DataFrame, column: Hashable) -> str:
+        """Add a column's value for the other team."""
+        frame[name := f"opponent's {column}"] = frame[column].array.take(self.other)
+        return name
