@@ -20,8 +20,9 @@ from augment_pc.reading.columns.labels import SCORE, UNPLAYED
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.columns.score_columns import score_pairs
-from augment_pc.reading.layouts.games import GameLayout, Sides
+from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.outcomes import Outcome
+from augment_pc.reading.layouts.rows import Sides
 from augment_pc.reading.layouts.scores import Scores, compare_scores
 
 _WON = {"won", "win", "wins", "selected", "chosen", "preferred", "better"}

@@ -10,7 +10,8 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import TIES, WIN_FORMS, Header
 from augment_pc.reading.columns.labels import UNPLAYED
 from augment_pc.reading.columns.request import Pair
-from augment_pc.reading.layouts.games import GameLayout, RowResults, Sides, require_cells
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.rows import RowResults, Sides, require_cells
 
 
 class Counts(GameLayout):

@@ -3,12 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.games import AWAY, NEUTRAL, REVERSED, TIE, Games
+from augment_pc.data.games import AWAY, NEUTRAL, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
@@ -25,30 +25,17 @@ from augment_pc.reading.formats.source import source_of
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
 from augment_pc.reading.layouts.mirrors import Log, Mirrors, doubt_of_doubles, find_mirrors, game_id
 from augment_pc.reading.layouts.repeats import find_repeats
+from augment_pc.reading.layouts.rows import (
+    RowResults,
+    Sides,
+    amounts_in,
+    dividers,
+    further_rows,
+    one_entry_an_outcome,
+    require_cells,
+)
 
 _TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
-
-
-class Sides(NamedTuple):
-    """Each row's two competitors, as numbers into `names`. -1 is an empty cell."""
-
-    names: pd.Index
-    first: Array
-    second: Array
-
-
-class RowResults(NamedTuple):
-    """Each row's outcome and, where a row holds many games, its wins, losses and ties."""
-
-    outcome: Array
-    tallies: Array | None = None
-
-    def as_numbers(self) -> tuple[Array, Array]:
-        """One number for each row's result: as its first side sees it, and as its second would."""
-        if self.tallies is None:
-            return self.outcome, np.append(REVERSED, UNPLAYED)[self.outcome]
-        places = [1, 1e6, 1e12]
-        return self.tallies @ places, self.tallies[:, REVERSED] @ places
 
 
 @dataclass(frozen=True)
@@ -189,7 +176,7 @@ class GameLayout(Layout):
         if self.tied is not None:
             is_tie = read_ties(frame, self.tied, (self.first, self.second)) & (first >= 0)
             outcome = np.where(is_tie, np.int8(TIE), outcome)
-        outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
+        outcome[dividers(frame, first, second, outcome)] = UNPLAYED
         played = outcome != UNPLAYED
         home, players = self.at_home(frame, played), None
         if self.line_ups:
@@ -209,8 +196,8 @@ class GameLayout(Layout):
             require_cells(frame, self.game, (second < 0) & (first >= 0) & played, problem)
         for column, codes in ((self.first, first), (self.second, second)):
             require_cells(frame, column, (codes < 0) & played, "is not a name. Fill it in")
-        count = _amounts(frame, self.repeats, "a count", played)
-        weight = _amounts(frame, self.weights, "a weight", played)
+        count = amounts_in(frame, self.repeats, "a count", played)
+        weight = amounts_in(frame, self.weights, "a weight", played)
         worthless = np.zeros(len(frame), bool)
         for amount in (count, weight, None if tallies is None else tallies.sum(axis=1)):
             if amount is not None:
@@ -229,7 +216,7 @@ class GameLayout(Layout):
             is_named = (first >= 0) & (second >= 0) & (first != second)
             fixtures = Unplayed(names, every.take(reasons["with no result"] & is_named))
         if tallies is not None:
-            games = _one_entry_an_outcome(games, tallies)
+            games = one_entry_an_outcome(games, tallies)
         if not len(games) and not request.may_be_empty:
             found = f"only {listing(left_out)}" if left_out else "no rows"
             raise cells.fault(
@@ -367,45 +354,3 @@ def _marks_ties(frame: pd.DataFrame, column: Hashable, sides: Pair) -> bool:
         return bool(read_ties(frame, cells.find_column(frame, column), sides).any())
     except DataError:
         return False
-
-
-def _dividers(frame: pd.DataFrame, first: Array, second: Array, outcome: Array) -> Array:
-    """The rows of a file such as 'Round 2', whose only cell stands where a name would."""
-    rows = np.flatnonzero((np.minimum(first, second) < 0) & (outcome != UNPLAYED))
-    if not (len(rows) and cells.is_file(frame)):
-        return rows[:0]
-    is_whole = (first >= 0) & (second >= 0)
-    name = np.maximum(first[rows], second[rows])
-    is_known = np.isin(name, first[is_whole]) | np.isin(name, second[is_whole])
-    return rows[~is_known & (frame.iloc[rows].notna().sum(axis=1).to_numpy() == 1)]
-
-
-def _one_entry_an_outcome(games: Games, tallies: Array) -> Games:
-    entries, outcomes = np.nonzero(tallies[games.rows()])
-    games = games.take(entries)
-    return replace(games, outcome=outcomes.astype(np.int8), count=tallies[games.row, outcomes])
-
-
-def _amounts(frame: pd.DataFrame, column: Hashable, noun: str, played: Array) -> Array | None:
-    if column is None:
-        return None
-    amounts = cells.read_amounts(frame, column, noun)
-    require_cells(frame, column, np.isnan(amounts) & played, f"is not {noun}. Fill it in")
-    return amounts.copy()
-
-
-def require_cells(frame: pd.DataFrame, column: Hashable, bad: Array, problem: str) -> None:
-    """Refuse the marked cells, whose rows could also be removed."""
-    cells.require(frame, column, bad, f"{problem}, or remove the row.")
-
-
-def further_rows(
-    frame: pd.DataFrame, game: Hashable, team: Hashable, result: Hashable, results: RowResults
-) -> Array:
-    """Of a row for each player, all but the first of each game. Both teams must agree."""
-    games, teams = (cells.factorize(frame, column)[0] for column in (game, team))
-    _, firsts, numbers = np.unique(games, return_index=True, return_inverse=True)
-    (own, other), head = results.as_numbers(), firsts[numbers]
-    is_odd = own != np.where(teams == teams[head], own[head], other[head])
-    cells.ask(frame, result, is_odd, "does not mirror the other team's. Correct one.")
-    return head != np.arange(len(frame))

@@ -14,7 +14,8 @@ from augment_pc.reading.columns.header import WIN_FORMS, Header, side_words
 from augment_pc.reading.columns.labels import SCORE, UNPLAYED, read_outcomes
 from augment_pc.reading.columns.request import Pair, Request
 from augment_pc.reading.layouts.counts import Counts
-from augment_pc.reading.layouts.games import GameLayout, RowResults, Sides
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.rows import RowResults, Sides
 from augment_pc.reading.layouts.scores import Scores
 
 _USUAL = [

@@ -11,7 +11,8 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header, forms_of, side_words
 from augment_pc.reading.columns.labels import UNPLAYED
 from augment_pc.reading.columns.request import Pair
-from augment_pc.reading.layouts.games import GameLayout, RowResults, Sides, require_cells
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.rows import RowResults, Sides, require_cells
 
 _FORMS = forms_of("score", "goals", "points", "pts", "runs", "sets")
 _HOME_SCORES = [("fthg", "ftag"), ("hg", "ag")]

@@ -12,7 +12,8 @@ from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header, Marks
 from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED
 from augment_pc.reading.columns.request import Pair
-from augment_pc.reading.layouts.games import GameLayout, RowResults, Sides
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.rows import RowResults, Sides
 
 
 class WinnerLoser(GameLayout):
