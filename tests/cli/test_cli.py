@@ -2,6 +2,7 @@ import io
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 
@@ -12,6 +13,7 @@ from helpers import close, hockey, orderings, season
 
 import augment_pc as apc
 from augment_pc.cli.commands import commands
+from augment_pc.cli.flags import USUAL
 
 HOCKEY = ["--example", "icehockey_2010"]
 COMMAND = [sys.executable, "-m", "augment_pc"]
@@ -201,15 +203,14 @@ def test_a_terminal_gets_the_ends_of_a_long_leaderboard(run, command, tmp_path, 
 
 
 @pytest.mark.parametrize("name", commands.commands)
-def test_help_begins_with_examples_that_parse_and_lists_every_flag(run, name):
-    command, text = commands.commands[name], run(name, "--help")[1]
-    examples = re.findall(
-        rf"^ +augment-pc {name} (.*)", text.partition("What to work on:")[0], re.M
-    )
+def test_help_has_examples_that_parse_and_a_dozen_flags_with_the_rest_on_request(run, name):
+    command = commands.commands[name]
+    short, full = (run(name, flag)[1] for flag in ("--help", "--help-all"))
+    examples = re.findall(rf"^ +augment-pc {name} (.*)", short, re.M)
     assert 2 <= len(examples) <= 3
     for example in examples:
-        command.make_context(name, example.split())
-    assert [flag for one in command.params for flag in one.opts if flag not in text] in (
-        [],
-        ["file"],
-    )
+        command.make_context(name, shlex.split(example))
+    usual, listed = (set(re.findall(r"^  (--[\w-]+)", text, re.M)) for text in (short, full))
+    assert listed == {flag for one in command.params for flag in one.opts} - {"file"}
+    assert usual == listed or f"--help-all lists all {len(listed)}." in short
+    assert name not in USUAL or len(usual) <= 13
