@@ -22,7 +22,7 @@ from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.linear import Cholesky
 from augment_pc.numerics.links import Array
 
-#: Where its curve raises no doubt and the average competitor has this many results, leave-one-out
+#: Where its score has a clear peak and the average competitor has this many results, leave-one-out
 #: is taken unchecked.
 PLENTY = 30
 #: Unless the evidence prefers more shrinkage by this much for each competitor. Where pairings
@@ -163,21 +163,21 @@ def _choose_one(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choic
     # The evidence takes a weight for repeats, and held-out scores do not.
     is_comparable = 0.5 < weight < 2
     if played < PLENTY and plan.is_quick and is_comparable and not found and _concurs(search):
-        return replace(choice, why="the evidence peaks at nearly the same value")
+        return replace(choice, why="the marginal likelihood peaks at nearly the same value")
     if played < PLENTY:
         fault = too_few
     elif found:
         fault = "finds no clear peak"
     elif is_comparable and _evidence_for_more(search) > _AT_ODDS * len(likelihood.competitors):
-        fault = "is at odds with the evidence, as when pairings follow earlier results"
+        fault = "is at odds with the marginal likelihood, as when pairings follow earlier results"
     else:
-        return replace(choice, why=f"{results} are plentiful and its curve raises no doubt")
+        return replace(choice, why=f"there are many {results} and its score has a clear peak")
     try:
         posterior = by_posterior(ValuePosterior(likelihood, regularizers))
     except ConvergenceError:
         return choice
     if _agree(choice, posterior):
-        why = "the value's posterior gives nearly the same abilities and errors"
+        why = "the posterior gives nearly the same abilities and standard errors"
         return replace(choice, why=why, notes=[], plans=posterior.plans)
     return replace(posterior, why=f"leave-one-out {fault}")
 

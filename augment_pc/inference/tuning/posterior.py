@@ -77,7 +77,7 @@ class ValuePosterior:
     ) -> None:
         if likelihood.size > MAX_POSTERIOR:
             raise TooLargeError(
-                f"The value's posterior inverts dense matrices, and is limited to "
+                f"The posterior of a tuning value inverts dense matrices, and is limited to "
                 f"{MAX_POSTERIOR:,} parameters; got {likelihood.size:,}. Use method='kfold'."
             )
         self.likelihood, self.regularizers = likelihood, regularizers
