@@ -2,19 +2,21 @@
 
 import re
 import runpy
-import shlex
 import shutil
 
+import pages
 import pytest
 from helpers import ROOT, outside
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"```(python|console)\n(.*?)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
+PAGES = [ROOT / "README.md"]
+PAGES += sorted(
+    page for page in ROOT.glob("docs/**/*.md") if page.parent.name not in ("generated", "_build")
+)
 
 
 @pytest.fixture(autouse=True)
 def _scratch_folder(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples/data", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(pages.DATA, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
@@ -23,31 +25,19 @@ def text_of(path):
 
 
 @pytest.mark.filterwarnings("ignore:Left out 3 rows with no result")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs_and_its_links_lead_somewhere(page, capsys, run):
-    scope = {}
-    for language, code, shown in BLOCK.findall(text_of(page)):
-        if language == "python":
-            exec(code, scope)
-            assert capsys.readouterr().out.split() == shown.split(), code
-        else:
-            command, _, shown = code.partition("\n")
-            _, out, err = run(*shlex.split(command.removeprefix("$ augment-pc")))
-            assert (err + out).split() == shown.split(), command
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page_runs_and_its_links_lead_somewhere(page):
+    """If an output has rightly changed, `python tests/pages.py PAGE` writes it in."""
+    assert pages.rerun(page).split() == text_of(page).split()
+    for line in re.findall(r"^augment-pc (?:.*\\\n)*.*", text_of(page), re.MULTILINE):
+        status, shown = pages.command(line)
+        assert status == 0, f"{line}\n{shown}"
     for target, part in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", text_of(page)):
         assert (page.parent / target).exists(), target
         if part:
             headings = re.findall(r"^#+ (.*)", text_of(page.parent / target), re.MULTILINE)
-            assert part in [heading.lower().replace(" ", "-") for heading in headings], target
-
-
-@pytest.mark.parametrize(
-    "line", re.findall(r"^augment-pc (.*)", text_of(ROOT / "docs/guides/recipes.md"), re.MULTILINE)
-)
-def test_a_recipe_runs(line, run):
-    status, out, err = run(*shlex.split(line))
-    assert status == 0, err
-    assert out or "--output" in line
+            slugs = [re.sub(r"[^\w-]", "", one.lower().replace(" ", "-")) for one in headings]
+            assert part in slugs, f"{target}#{part}"
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
