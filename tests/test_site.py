@@ -1,0 +1,43 @@
+"""The site builds with no warning, needs no network, and holds every public name and flag."""
+
+import html
+import inspect
+import re
+import subprocess
+import sys
+
+from helpers import ROOT
+from released import record
+
+
+def test_the_built_site(tmp_path):
+    build = [sys.executable, "-m", "sphinx", "-q", "-W", ROOT / "docs", tmp_path]
+    done = subprocess.run(build, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    site = {
+        path.relative_to(tmp_path).as_posix(): path.read_text(encoding="utf-8")
+        for path in tmp_path.rglob("*.html")
+    }
+    fetched = r'<(?:script|link|img)[^>]*(?:src|href)="(?:https?:)?//'
+    assert [name for name, page in site.items() if re.search(fetched, page)] == []
+    assert "<mfrac>" in site["explanations/models.html"]
+    assert "by hand 2.3979" in site["generated/lesson1_five_nil.html"]  # log 11
+
+    def words(page):
+        return set(re.findall(r"[\w-]+", html.unescape(re.sub("<[^>]*>", " ", page))))
+
+    flags = {name.split()[1] for name in record.flags()} - {"file"}
+    assert flags - words(site["reference/command.html"]) == set()
+    assert [name for name in record.names() if not is_shown(name, site)] == []
+
+
+def is_shown(name, site):
+    """Whether a name has an entry on its own page, its class's, or that of a public base."""
+    owner, _, member = name.partition(".")
+    if owner == "datasets":
+        return f"datasets.{member}" in site["reference/api.html"]
+    if not member:
+        return f'id="augment_pc.{owner}"' in site[f"generated/augment_pc.{owner}.html"]
+    kinds = inspect.getmro(getattr(record.apc, owner))
+    pages = "".join(site.get(f"generated/augment_pc.{kind.__name__}.html", "") for kind in kinds)
+    return re.search(rf'id="augment_pc\.\w+\.{member}"|<strong>(\w+, )*{member}\b', pages)
