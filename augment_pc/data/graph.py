@@ -118,7 +118,12 @@ class Diagnosis:
         return not self.causes
 
     def verdict(self) -> list[str]:
-        """Sentences on how the competitors are linked, and on whether the estimate exists."""
+        """Sentences on how the competitors are linked, and on whether the estimate exists.
+
+        Returns
+        -------
+        list of str
+        """
         groups = (
             f"{counted(sum(map(len, self.components)), 'competitor')} in "
             f"{counted(len(self.components), 'connected group')} and "
@@ -132,7 +137,12 @@ class Diagnosis:
         return [groups, "No finite ordinary estimate exists:"]
 
     def cautions(self) -> list[str]:
-        """Sentences on what stays doubtful under any regularizer."""
+        """Sentences on what stays doubtful under any regularizer.
+
+        Returns
+        -------
+        list of str
+        """
         lines = []
         if self.thinly_linked:
             lines.append(

@@ -21,12 +21,19 @@ def path_of(name: str) -> Path:
 
 
 def load(name: str) -> pd.DataFrame:
-    """A bundled set, with its source in ``attrs["credit"]``.
+    """Load one of the data sets that come with the package.
 
-    - "icehockey_2010": 1,083 games of 58 teams, with scores, ties and neutral ice.
-    - "baseball_1987": home and away wins for each pair of 7 teams.
-    - "journal_citations": a square matrix for `WinTable.from_matrix`, in which being cited is a
-      win. Its diagonal holds self-citations.
+    Parameters
+    ----------
+    name : {"icehockey_2010", "baseball_1987", "journal_citations"}
+        The first has 1,083 games of 58 teams, with scores, ties and neutral ice. The second has
+        home and away wins for each pair of 7 teams. The third is a square matrix for
+        `WinTable.from_matrix`, in which being cited is a win, with self-citations on its diagonal.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its source is in ``attrs["credit"]``.
 
     Examples
     --------

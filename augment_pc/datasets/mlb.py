@@ -21,14 +21,26 @@ _FORFEIT = {"Q", "R"}
 
 
 def fetch_mlb(season: int, *, timeout: float = 30, refresh: bool = False) -> pd.DataFrame:
-    """The season's played games: date, home, away, home_score and away_score.
+    """Download a regular season of Major League Baseball.
 
-    Where a home side batted last away from its own park, a column ``neutral`` marks those games.
-    Forfeits are left out, with a warning.
+    The data is MLB's, under its terms. This function has been tested against a recorded reply only,
+    and not the live service.
 
-    The reply for a finished season is kept in the user's cache folder; `refresh` asks again.
-    `timeout` is the longest wait for the server, in seconds. The data is MLB's, under its terms.
-    This function has been tested against a recorded reply only, and not the live service.
+    Parameters
+    ----------
+    season : int
+        The year.
+    timeout : float
+        The longest wait for the server, in seconds.
+    refresh : bool
+        Ask again. Otherwise a finished season comes from the copy in the user's cache folder.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The played games' "date", "home", "away", "home_score" and "away_score". Where a home side
+        batted last away from its own park, a column "neutral" marks those games. Forfeits are left
+        out, with a warning.
     """
     import platformdirs
 

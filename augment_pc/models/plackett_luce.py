@@ -63,11 +63,27 @@ class PlackettLuce(Model):
         competitors: Iterable[Hashable] | None = None,
         ties: str = "davidson",
     ) -> "PlackettLuce":
-        """Read lists of names, best first. A set of names within a list is a tie.
+        """Build a model from lists of names.
 
-        A list says nothing of those that it leaves out. With `top_k`, it says that they all
-        finished behind it. `counts` says how often each list occurred, where `weights` only makes
-        one count for more. `competitors` declares further ones.
+        Parameters
+        ----------
+        orderings : list of lists
+            Each ranking, with the best first. A set of names within a list is a tie.
+        top_k : bool
+            Whether those whom a list leaves out all finished behind it. Otherwise it says nothing
+            of them.
+        weights : sequence of float, optional
+            How much each list counts. It is still one ranking in a fold or a resample.
+        counts : sequence of int, optional
+            How often each list occurred.
+        competitors : list of names, optional
+            Further competitors, who need not be in any list.
+        ties : {"davidson", "efron"}
+            The model of a tied place, as the class describes.
+
+        Returns
+        -------
+        PlackettLuce
         """
         declared = list(competitors) if isinstance(competitors, Iterator) else competitors
         amounts = {"weights": weights, "counts": counts}
@@ -87,11 +103,24 @@ class PlackettLuce(Model):
         competitors: Iterable[Hashable] | None = None,
         ties: str = "davidson",
     ) -> "PlackettLuce":
-        """Read a frame with a row for each competitor in each event. A low position is good.
+        """Build a model from a frame with a row for each competitor in each event.
 
-        Columns that are not named are found by their usual names. With `top_k`, an empty position
-        means behind all who were placed. Equal positions are a tie. `counts` is a column of how
-        often each ranking occurred.
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+        event, competitor, position : str, optional
+            The columns of the race, the name and the place. Those that are not named are found by
+            their usual headers. A low position is good, and equal positions are a tie.
+        top_k : bool
+            Whether an empty position means behind all who were placed.
+        weights, counts : str, optional
+            Columns of what `from_orderings` takes under these names.
+        competitors, ties
+            As in `from_orderings`.
+
+        Returns
+        -------
+        PlackettLuce
         """
         frame = as_frame(frame)
         request = Request(

@@ -27,6 +27,11 @@ def anova(smaller: Result, larger: Result, *more: Result) -> pd.DataFrame:
     rise in the penalized log-likelihood, which is the fall in the deviance of the real and the
     extra rows together. Values that were tuned apart are both put at the larger model's.
 
+    Parameters
+    ----------
+    smaller, larger, *more : Result
+        Fits of the same games under the same regularizer, the smallest model first.
+
     Returns
     -------
     pandas.DataFrame

@@ -58,7 +58,12 @@ class Tuning(Summarized):
         return self.choice.notes
 
     def summary(self) -> Summary:
-        """The choice, the curve and the notes."""
+        """The choice, the curve and the notes, as a table to print.
+
+        Returns
+        -------
+        ~augment_pc.display.summary.Summary
+        """
         facts, table = {"Best": self.choice.best.label(), "Chosen by": self.how}, self.curve
         if table.index.nlevels > 1:
             table = table.sort_values("distance").head(10).reset_index(table.index.names[1:])
@@ -69,6 +74,15 @@ class Tuning(Summarized):
         """Draw the curve, with a band of one standard error of each distance from the best.
 
         Over time, draw the best score at each half-life, against that of no drift.
+
+        Parameters
+        ----------
+        ax
+            As in `Result.plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
         """
         best, clock = self.choice.best, self.choice.clock
         if not len(self.curve):
