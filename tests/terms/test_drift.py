@@ -4,6 +4,7 @@ import io
 import json
 import math
 import pickle
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -39,11 +40,12 @@ def league(half_life, size=12, rounds=24, games=60):
     return pd.DataFrame({"round": when, "first": first, "second": second, "outcome": won})
 
 
-def races():
+def races(rounds=4):
     rows = [
         (race, race % 4, name, place)
         for race, names in enumerate(orderings())
         for place, name in enumerate(names, 1)
+        if race % 4 < rounds
     ]
     frame = pd.DataFrame(rows, columns=["race", "round", "driver", "place"])
     return apc.PlackettLuce.from_frame(frame, event="race")
@@ -61,6 +63,7 @@ MODELS = {
 
 
 def test_the_worked_example():
+    """The values are from statsmodels' GLM, on memory and phantom rows written out by hand."""
     table = example().trajectories()
     assert list(table.columns) == ["competitor", "time", "ability", "se", "lower", "upper"]
     assert table["time"].tolist() == [1, 2, 4, 1, 4, 1, 2, 4]
@@ -285,6 +288,31 @@ def test_a_backtest_is_a_fit_to_the_past_alone(drift):
         expected = [120, -np.log(chance).mean(), ((1 - chance) ** 2).mean(), (chance > 0.5).mean()]
         close(table.loc[name], expected, 1e-6)
     close(table.loc["coin"], [120, math.log(2), 0.25, 0.5])
+
+
+def test_a_backtest_of_ties_scores_the_three_chances_of_a_refit():
+    games, drift = season(), apc.Drift(2, 5)
+    table = simulated(games, ties="davidson").over_time().backtest(drift, cuts=[8], horizon=2)
+    past, future = simulated(games.query("round < 8"), ties="davidson"), games.query("round >= 8")
+    happened = future[["outcome"]].to_numpy() == [1, 0.5, 0]
+    fits = {"drift": past.over_time().fit(drift), "constant": past.fit(apc.Phantom())}
+    for name, result in fits.items():
+        chances = result.predict_outcomes(future).to_numpy()
+        brier = ((chances - happened) ** 2).sum(axis=1).mean() / 2
+        accuracy = (chances.argmax(axis=1) == happened.argmax(axis=1)).mean()
+        close(table.loc[8, name], [40, -np.log(chances[happened]).mean(), brier, accuracy], 1e-6)
+
+
+def test_a_backtest_of_rankings_scores_the_pairs_under_a_refit():
+    """A ranking of n holds n - 1 choices, so each of its pairs counts for 2/n."""
+    table, past = races().over_time().backtest(apc.Drift(2, 5), cuts=[3], horizon=1), races(3)
+    pairs = [(*pair, 2 / len(one)) for one in orderings()[3::4] for pair in combinations(one, 2)]
+    ahead, behind, weights = map(list, zip(*pairs, strict=True))
+    fits = {"drift": past.over_time().fit(apc.Drift(2, 5)), "constant": past.fit(apc.Phantom())}
+    for name, result in fits.items():
+        chance = result.predict(ahead, behind, **{"at": 3} if name == "drift" else {})
+        scores = np.average([-np.log(chance), (1 - chance) ** 2, chance > 0.5], 1, weights)
+        close(table.loc[3, name], [sum(weights), *scores], 1e-6)
 
 
 @pytest.mark.parametrize("name", MODELS)
