@@ -11,6 +11,7 @@ PLACES = ["1234", "1123", "3122", "2310", "1222", "0231", "2113", "4321"]
 
 
 def test_tied_places_match_r():
+    """The values are those of the R package PlackettLuce 0.4.5. The place 0 is absence."""
     rows = [
         (at, *pair) for at, text in enumerate(PLACES) for pair in zip("ABCD", text, strict=True)
     ]

@@ -1,4 +1,7 @@
-"""Small inputs with known answers, each of which trips some other library."""
+"""Small inputs with known answers, each of which trips some other library.
+
+An answer that is not a closed form is what R prints in tests/reference/cases.R.
+"""
 
 import math
 from itertools import pairwise

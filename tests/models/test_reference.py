@@ -75,6 +75,7 @@ def test_outside_data_match_r():
     assert len(entries) == 40
     for key, expected in entries.items():
         compare(fit(key), expected)
+    # Davidson's ν for his own data of 1970, which R's gnm gives too.
     assert round(np.exp(fit("pudding davidson none no-home").effects["log_tie"]), 4) == 0.7468
 
 
@@ -98,6 +99,10 @@ def test_table_1_from_the_library_and_the_command(column, method, run):
 
 
 def test_tuning_on_the_papers_season():
+    """The first two are from refitting without each game in turn, and δ is the paper's choice.
+
+    The third maximizes Laplace's approximation, with B(ρ, ρ) as the prior's constant.
+    """
     model = apc.PairedComparison(apc.read_table(outside("mlb_2025.csv")))
     assert model.tune(apc.Phantom()).best.rho == pytest.approx(37.27, abs=1)
     assert model.tune(apc.Phantom(), grid=[40]).curve["score"].item() == pytest.approx(
