@@ -24,6 +24,8 @@ class Games:
     A game may have further competitors. `partners` then has a row of them for each entry, and
     `shares` a column for each of the `sides`: a player's part of the game, which is negative on the
     second side. An empty place repeats `first`, with a share of 0.
+
+    `margin` is the winner's lead in points, where a model uses scores. NaN is an unknown one.
     """
 
     first: Array
@@ -35,6 +37,7 @@ class Games:
     row: Array | None = None
     partners: Array | None = None
     shares: Array | None = None
+    margin: Array | None = None
 
     def __len__(self) -> int:
         return len(self.first)

@@ -1,5 +1,6 @@
 """Games added up into the distinct rows of a model matrix."""
 
+import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -222,6 +223,12 @@ class Pairs:
         covariates = self._covariates.with_term(labels, sparse, offset)
         return Pairs(self.competitors, self.games, covariates, self.attributes, self._has_residual)
 
+    def with_margins(self, margin: Array) -> "Pairs":
+        """The same rows, with each game's margin."""
+        other = copy.copy(self)
+        other.games = replace(self.games, margin=margin)
+        return other
+
     def remade(self, competitors: pd.Index, games: Games, which: Array, owners: Array) -> "Pairs":
         """The pairs of `games`, which are those of our own that a mask picks, numbered anew.
 
@@ -237,13 +244,17 @@ class Pairs:
         row_keys, outcomes = _unpack(self._keys().astype(np.intp))
         return outcomes * len(self._row_keys) + np.searchsorted(self._row_keys, row_keys)
 
-    def sample(self, by_row: bool) -> Sample:
-        """The games: traced to the user's rows, or else pooled in an order of their own."""
-        games, totals = self.games, self.totals.ravel()
+    def sample(self, by_row: bool, slot: Array | None = None) -> Sample:
+        """The games: traced to the user's rows, or else pooled in an order of their own.
+
+        `slot` has each game's, if those are not the usual `slots`.
+        """
+        games = self.games
         if not by_row and games.weight is None:
+            totals = self.totals.ravel() if slot is None else np.bincount(slot, games.counts())
             slot = np.flatnonzero(totals)
             return Sample(slot, totals[slot], np.ones(len(slot)))
-        slot = self.slots()
+        slot = self.slots() if slot is None else slot
         if by_row:
             return Sample(slot, games.counts(), games.weights(), games.rows())
         pooled = pd.Series(games.counts()).groupby([slot, games.weights()]).sum()

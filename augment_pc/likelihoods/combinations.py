@@ -12,6 +12,7 @@ class Feature(Enum):
     PROBIT = "the probit link"
     DAVIDSON = "Davidson's ties"
     EFRON = "Efron's ties"
+    MARGINS = "margins"
     GAMES = "games"
     RANKINGS = "rankings"
     LONG_RANKINGS = "tied rankings, or rankings of three or more"
@@ -46,6 +47,16 @@ REFUSED = {
     (Feature.DAVIDSON, Feature.PROBIT): (
         "Davidson's model extends Bradley-Terry, and has no probit form. Use link='logit', or "
         "ties='half'."
+    ),
+    (Feature.MARGINS, Feature.PROBIT): (
+        "A margin is a win and a loss under a handicap only if its noise is logistic. Use "
+        "link='logit', or leave the margins out."
+    ),
+    (Feature.MARGINS, Feature.DAVIDSON): (
+        "Margins give a tie its probability themselves, as a margin near 0. Use ties='half'."
+    ),
+    (Feature.MARGINS, Feature.FIRTH): (
+        "Firth's adjustment is for wins and losses alone. Use Phantom, or leave the margins out."
     ),
     (Feature.EFRON, Feature.GAMES): (
         "Efron's approximation is for tied places in rankings, and these are games between two "

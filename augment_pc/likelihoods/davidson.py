@@ -6,7 +6,6 @@ import numpy as np
 import scipy
 
 from augment_pc.data.pairs import Pairs, Sample
-from augment_pc.errors import DataError
 from augment_pc.likelihoods.likelihood import LOG_TIE, CaseDeletion, SeparationConstraints, Sites
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.columns import Sparse
@@ -29,10 +28,7 @@ class Davidson(Paired):
     has_ties = True
 
     def __init__(self, pairs: Pairs, pseudo_ties: float) -> None:
-        super().__init__(pairs, LINKS["logit"])
-        if LOG_TIE in self.names:
-            raise DataError(f"'{LOG_TIE}' names Davidson's tie parameter. Rename that covariate.")
-        self.names.append(LOG_TIE)
+        super().__init__(pairs, LINKS["logit"], [LOG_TIE])
         self.pseudo_ties = pseudo_ties
 
     def with_pairs(self, pairs: Pairs) -> Self:
@@ -46,14 +42,8 @@ class Davidson(Paired):
         if self.pseudo_ties:
             extra = _derivatives(np.zeros(1), x[-1], np.full((3, 1), self.pseudo_ties))
             own += np.concatenate([extra[0], extra[2], extra[5]])
-        curvature = self.matrix.curvature(weight)
-        with_sparse, with_effects = np.split(
-            self.matrix.transpose_dot(shared), [self.effects.start]
-        )
-        curvature.mixed_block = np.column_stack([curvature.mixed_block, with_sparse])
-        curvature.effects_block = np.block(
-            [[curvature.effects_block, with_effects[:, None]], [with_effects, own[2]]]
-        )
+        shared = self.matrix.transpose_dot(shared)[:, None]
+        curvature = self.matrix.curvature(weight).bordered(shared, own[2:, None])
         gradient = np.append(self.matrix.transpose_dot(slope), own[1])
         return Expansion(float(own[0]), gradient, curvature)
 

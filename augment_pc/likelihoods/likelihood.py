@@ -173,11 +173,12 @@ class Likelihood(ABC):
 
     def has_same_results(self, other: "Likelihood") -> bool:
         """Whether the other is the same model of the same results."""
+        probe = np.where(self.start(), self.start(), np.sin(np.arange(self.size)))
         return (
             (self.title, self.names) == (other.title, other.names)
             and self.competitors.equals(other.competitors)
             and np.array_equal(self.totals, other.totals)
-            and self.llf(probe := np.sin(np.arange(self.size))) == other.llf(probe)
+            and self.llf(probe) == other.llf(probe)
         )
 
     def set_totals(self, totals: Array) -> None:
@@ -196,6 +197,30 @@ class Likelihood(ABC):
     def probabilities(self, x: Array, gaps: Array) -> Array:
         """The chances of a win, a loss and a tie at each gap, as a 3 x gaps array."""
         return np.array([self.link.cdf(gaps), self.link.cdf(-gaps), np.zeros_like(gaps)])
+
+    def chances_under(self, handicap: Array | None, x: Array, gaps: Array) -> Array:
+        """`probabilities`, where a model of margins may have a handicap for each game."""
+        return self.probabilities(x, gaps)
+
+    def win_chance(self, probabilities: Array) -> Array:
+        """The chance of a win, in which a tie is half of one unless it has a `tie_parameter`."""
+        return probabilities[0] + probabilities[2] * (0.5 if self.tie_parameter() is None else 0.0)
+
+    def start(self) -> Array:
+        """Parameters from which a search can begin."""
+        return np.zeros(self.size)
+
+    def allows(self, x: Array) -> bool:
+        """Whether the model has a meaning at these parameters."""
+        return True
+
+    def learnt_from(self, which: Array) -> Self:
+        """The same model, with all that is not a parameter settled by some of the `results`."""
+        return self
+
+    def as_binomial(self, x: Array) -> "Likelihood":
+        """The model of a design's real rows. Its parameters are the first of these."""
+        return self
 
     def tie_parameter(self) -> int | None:
         """The number of the parameter log ν for a tie of two, if there is one."""

@@ -1,6 +1,7 @@
 """What the models of two-sided games share: a gap for each row, and a slot for each outcome."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from augment_pc.data.graph import win_graph
 from augment_pc.data.names import competitors_of
 from augment_pc.data.pairs import Pairs, Sample, TermColumns, records
 from augment_pc.data.teams import line_ups
+from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion, Duels, Likelihood
 from augment_pc.numerics.columns import ALL, Sparse, SparseColumns, scaled_rows, unpadded
@@ -22,14 +24,19 @@ from augment_pc.numerics.simulation import Inverse
 class Paired(Likelihood):
     """Of R rows, row r has the slots r, R + r and 2R + r for a win, a loss and a tie."""
 
-    def __init__(self, pairs: Pairs, link: Link) -> None:
+    def __init__(
+        self, pairs: Pairs, link: Link, own: Sequence[str] = (), totals: Array | None = None
+    ) -> None:
+        """`own` names the model's own parameters. One with other slots gives their `totals`."""
+        for name in {*own} & {*pairs.names}:
+            raise DataError(f"'{name}' names a parameter of the model. Rename that covariate.")
         self.pairs, self.link = pairs, link
         self.competitors, self.graph, self.matrix = pairs.competitors, pairs.graph, pairs.matrix
-        self.names = list(pairs.names)
-        self.set_totals(pairs.totals.ravel())
+        self.names = [*pairs.names, *own]
+        self.set_totals(pairs.totals.ravel() if totals is None else totals)
         if pairs.attributes is not None:
             before = len(pairs.names) - pairs.attributes.shape[1]
-            self.loadings = np.pad(pairs.attributes, [(0, 0), (before, int(self.has_ties))])
+            self.loadings = np.pad(pairs.attributes, [(0, 0), (before, len(own))])
 
     @property
     def terms(self) -> dict[str, TermColumns]:
@@ -39,7 +46,7 @@ class Paired(Likelihood):
     def features(self) -> list[Feature]:
         traits = {
             Feature.PROBIT: self.link.name == "probit",
-            Feature.DAVIDSON: self.has_ties,
+            Feature.DAVIDSON: self.tie_parameter() is not None,
             Feature.UNEVEN_SIDES: not self.graph.level_size and bool(self.abilities.stop),
         }
         return [feature for feature, is_there in traits.items() if is_there]

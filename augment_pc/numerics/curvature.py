@@ -114,6 +114,16 @@ class Curvature:
             matrix = matrix + pairs
         return matrix, matrix.T
 
+    def bordered(self, shared: Array, block: Array) -> "Curvature":
+        """With further effects, which have their own `block` and columns `shared` with the rest."""
+        with_sparse, with_effects = np.split(shared, [self.columns.size])
+        top, bottom = (
+            np.hstack([self.effects_block, with_effects]),
+            np.hstack([with_effects.T, block]),
+        )
+        mixed = np.hstack([self.mixed_block, with_sparse])
+        return replace(self, mixed_block=mixed, effects_block=np.vstack([top, bottom]))
+
     def without_effects(self) -> "Curvature":
         """The sparse block alone."""
         return replace(

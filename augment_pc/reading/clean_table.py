@@ -14,11 +14,13 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.dates import Times
 from augment_pc.reading.columns.request import GAME_COLUMNS, RANKING_COLUMNS, Request
 from augment_pc.reading.layouts.layout import Reading
+from augment_pc.reading.scores import find_scores
 
 #: The first column, by which the table is known. It points back into the original file.
 _SOURCE = "source_row"
 _GAMES, _RANKINGS = ("first", "second", "outcome", "venue"), ("ranking", "competitor", "position")
-_OPTIONAL = {"count", "weight", "date", "season", "round"}
+_SCORES = ("first_score", "second_score")
+_OPTIONAL = {*_SCORES, "count", "weight", "date", "season", "round"}
 _FURTHER = re.compile(r"(first|second)(_\d+|_share|_\d+_share)")
 #: How a name begins that a spreadsheet would run. It is written after an apostrophe.
 _FORMULA = re.compile(r"\s*['+=@\uff0b\uff0d\uff1d\uff20-]")
@@ -31,6 +33,8 @@ def clean_table(reading: Reading[Any], times: Times | None = None) -> pd.DataFra
     names = np.array([f"'{text}" if _FORMULA.match(text) else text for text in texts], object)
     if isinstance(results, Games):
         columns, count, weight = _games(results, names), results.counts(), results.weights()
+        if scores := find_scores(reading):
+            columns |= dict(zip(_SCORES, scores[1:], strict=True))
     else:
         columns, count, weight = _rankings(results, names), results.count, results.weight
     entry = results.owners()

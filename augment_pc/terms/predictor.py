@@ -30,7 +30,7 @@ class PredictionDesign:
 
     Each is its row of `matrix`, less the `baseline`, times the parameters. To that come its
     `offset`, the parameters of any `new` labels, and an innovation with this share of the
-    abilities' prior variance.
+    abilities' prior variance. Games may have a `handicap`, in points, for the first side to beat.
     """
 
     matrix: Sparse
@@ -38,6 +38,7 @@ class PredictionDesign:
     offset: Array
     innovation: Array
     new: tuple[NewLabels, ...] = ()
+    handicap: Array | None = None
 
     @classmethod
     def of(cls, matrix: Sparse) -> "PredictionDesign":

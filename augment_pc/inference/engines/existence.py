@@ -14,6 +14,7 @@ from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, NoFiniteEstimateError, TooLargeError
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import LOG_TIE, Likelihood
+from augment_pc.likelihoods.margins import PER_POINT
 from augment_pc.numerics.columns import PairGraph, scaled_rows
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
@@ -93,9 +94,7 @@ def _check_teams(objective: Objective) -> None:
 
 def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
     likelihood = objective.likelihood
-    curvature = (objective if with_abilities else likelihood.evaluate)(
-        np.zeros(likelihood.size)
-    ).curvature
+    curvature = (objective if with_abilities else likelihood.evaluate)(likelihood.start()).curvature
     free = objective.free_effects()
     names, left = [likelihood.names[at] for at in free], curvature.effects_block[free][:, free]
     whole = left.diagonal().copy()
@@ -172,6 +171,12 @@ def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
         return (
             f"{cause}, so Davidson's tie parameter has no finite estimate. Use ties='half', or "
             f"give {option('pseudo_ties')} a value such as 1."
+        )
+    if PER_POINT in moves:
+        remedy = f"{ADVICE}, or give" if with_abilities else "Use the wins alone, or give"
+        return (
+            "No finite estimate of the margins' scale exists, as they can be fitted without any "
+            f"noise. {remedy} the scale, as in margins=7.5 (--margin-scale 7.5)."
         )
     if list(moves) == [HOME_ADVANTAGE] and not with_abilities:
         side = "lost" if moves[HOME_ADVANTAGE] > 0 else "won"

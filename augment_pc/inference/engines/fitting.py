@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from augment_pc.augment.design import Design, build_design, design_shape
 from augment_pc.augment.regularizer import ORDINARY
 from augment_pc.data.games import WIN
@@ -31,11 +33,11 @@ class Fit(NamedTuple):
 def fit(objective: Objective, engine: str) -> Fit:
     """Maximize an objective that has passed `existence.check`."""
     if engine == "statsmodels" or (engine == "auto" and _suits_statsmodels(objective)):
-        checked, design = _glm_problem(objective)
+        checked, design, own = _glm_problem(objective)
         try:
             x, glm = fit_glm(checked, design)
             existence.check_after(checked, x)
-            return Fit(x, glm)
+            return Fit(np.append(x, own), glm)
         except ConvergenceError:
             if engine == "statsmodels":
                 existence.check_after(checked, None)
@@ -59,27 +61,33 @@ def refit(objective: Objective, start: Array | None = None, tolerance: float = T
 
 
 def design_of(objective: Objective, constraint: str = "sum") -> Design:
-    """The rows whose binomial likelihood is the objective."""
+    """The rows whose binomial likelihood is the objective. Margins are at their fitted scale."""
     return _glm_problem(objective, constraint)[1]
 
 
 def _suits_statsmodels(objective: Objective) -> bool:
-    if objective.penalty.follows_fit or refusal([*objective.features, Feature.DESIGN]):
+    follows_fit = objective.penalty.follows_fit or Feature.MARGINS in objective.features
+    if follows_fit or refusal([*objective.features, Feature.DESIGN]):
         return False
     rows, columns = design_shape(objective.likelihood.binomial(), objective.penalties)
     return rows * columns <= LEAGUE_SIZE
 
 
-def _glm_problem(objective: Objective, constraint: str = "sum") -> tuple[Objective, Design]:
-    """A design, and the objective that a GLM of it maximizes."""
+def _glm_problem(objective: Objective, constraint: str = "sum") -> tuple[Objective, Design, Array]:
+    """The objective that a GLM maximizes, its design, and any parameters that its offsets hold."""
     check_combination(*objective.features, Feature.DESIGN)
+    own = np.zeros(0)
+    if Feature.MARGINS in objective.features:
+        existence.check(objective)
+        objective = objective.on(objective.likelihood.as_binomial(x := refit(objective)))
+        own = x[objective.likelihood.size :]
     pairs, penalties = objective.likelihood.binomial(), objective.penalties
     if not objective.penalty.follows_fit:
-        return objective, build_design(pairs, penalties, constraint)
+        return objective, build_design(pairs, penalties, constraint), own
     existence.check(objective)
     final, _ = _with_added_games(objective, None)
     added = final.likelihood.totals.reshape(3, -1)[WIN] - pairs.totals[WIN]
-    return final, build_design(pairs, penalties, constraint, added)
+    return final, build_design(pairs, penalties, constraint, added), own
 
 
 def _with_added_games(objective: Objective, start: Array | None) -> tuple[Objective, Array | None]:

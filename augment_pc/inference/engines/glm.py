@@ -56,6 +56,7 @@ def wrap_glm(design: Design, link: Link, x: Array) -> "GLMResults":
     from statsmodels.genmod.generalized_linear_model import GLMResults, GLMResultsWrapper
 
     params = np.delete(x, len(design.competitors) - 1) if design.constraint else x.copy()
+    params = params[: design.exog.shape[1]]  # any others are in the offsets
     exog, (wins, losses) = design.exog.to_numpy(), design.endog.to_numpy().T
     weight = link.derivatives(exog @ params + design.offset, wins, losses, expected=True).weight
     root = np.linalg.inv(np.linalg.qr(exog * np.sqrt(weight * design.weights)[:, None], mode="r"))

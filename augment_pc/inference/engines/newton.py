@@ -21,7 +21,7 @@ def maximize(
 ) -> Array:
     """The maximum, or a `ConvergenceError`. Only an undamped step can end the search."""
     likelihood, solver = objective.likelihood, linear.Solver()
-    x = np.zeros(likelihood.size) if start is None else start
+    x = likelihood.start() if start is None or not likelihood.allows(start) else start
     radius, length = 8.0, 1.0
     with np.errstate(all="ignore"):  # a step that overflows is refused below
         here = objective(x)
@@ -34,7 +34,7 @@ def maximize(
                 length = likelihood.max_predictor_change(step)
             except ConvergenceError:
                 step, length = np.full(len(x), np.nan), np.inf
-            if length < tolerance and may_end:
+            if length < tolerance and may_end and likelihood.allows(x + step):
                 return x + step
             damp = not _within_trust_region(likelihood, step, radius)
             while radius > 1e-12:

@@ -14,6 +14,7 @@ from augment_pc.errors import DataError, check_dense
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.likelihoods.likelihood import CaseDeletion
+from augment_pc.likelihoods.margins import Margins
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.numerics.linear import Cholesky
@@ -87,7 +88,12 @@ class GameRows(RowFit):
         self._pair = likelihood.pairs.slots()[head] % len(likelihood.graph)
         self._is_turned = likelihood.pairs.first[self._pair] != first
         self.gaps = likelihood.gaps(estimate.x)[self._pair] * np.where(self._is_turned, -1, 1)
-        logs = self._turned(likelihood.log_probabilities(estimate.x).reshape(3, -1)[:, self._pair])
+        self._measure(games.weights()[head] if has_frame else 1.0)
+
+    def _measure(self, weight: Array | float) -> None:
+        """Set what is observed and fitted, and the deviances."""
+        likelihood, x = self._likelihood, self.estimate.x
+        logs = self._turned(likelihood.log_probabilities(x).reshape(3, -1)[:, self._pair])
         self.observed = self._tallies
         if not likelihood.has_ties:  # then a tie is half a win and half a loss
             self.observed, logs = self._tallies[:2] + self._tallies[2] / 2, logs[:2]
@@ -95,7 +101,7 @@ class GameRows(RowFit):
         self.fitted, self._expected = np.exp(logs[0]), total * np.exp(logs)
         gains = scipy.special.xlogy(self.observed, self.observed / total) - self.observed * logs
         self.deviances, self.free = np.maximum(2 * gains.sum(axis=0), 0), logs[1:].size
-        weight, log_gamma = games.weights()[head] if has_frame else 1.0, scipy.special.gammaln
+        log_gamma = scipy.special.gammaln
         ways = log_gamma(total / weight + 1) - log_gamma(self.observed / weight + 1).sum(axis=0)
         self.log_coefficients = float((weight * ways).sum())
 
@@ -122,6 +128,45 @@ class GameRows(RowFit):
 
     def _shift(self, moves: Array) -> Array:
         return np.where(self._is_turned, -1, 1) * moves[:, 0]
+
+
+class MarginRows(GameRows):
+    """A residual is the margin's. The saturated model puts each gap at its margin."""
+
+    _likelihood: Margins
+
+    def _measure(self, weight: Array | float) -> None:
+        likelihood, x = self._likelihood, self.estimate.x
+        self._slot, amounts = likelihood.game_slots[self._head], self._tallies.sum(axis=0)
+        self._sign = likelihood.sign[self._slot] * np.where(self._is_turned, -1, 1)
+        self.observed = self._tallies[:2] + self._tallies[2] / 2
+        self.fitted = likelihood.win_chance(likelihood.probabilities(x, self.gaps))
+        #: How far the winner's margin was beyond its gap, in log-odds.
+        self._surplus = (
+            likelihood.centres()[self._slot] @ likelihood.units(x) - self._sign * self.gaps
+        )
+        self._is_bounded = likelihood.is_bounded[self._slot]
+        best = likelihood.log_probabilities(x, self._slot, self._surplus) * self._is_bounded
+        gains = best - likelihood.log_probabilities(x, self._slot)
+        self.deviances, self.free = np.maximum(2 * amounts * gains, 0), len(amounts)
+
+    def residuals(self, kind: str) -> Array:
+        # Of a margin that is known only to pass a cut, the mean of the noise beyond that cut.
+        beyond = self._surplus + np.logaddexp(0, -self._surplus) * (
+            1 + np.exp(np.minimum(self._surplus, 500))
+        )
+        noise = self._sign * np.where(self._is_bounded, self._surplus, beyond)
+        if kind == "pearson":
+            return noise * np.sqrt(3 * self._tallies.sum(axis=0)) / np.pi
+        return np.copysign(np.sqrt(self.deviances), noise)
+
+    def _case_deletions(self, covariance: Array) -> Iterator[tuple[Array, CaseDeletion, Array]]:
+        x, count = self.estimate.x, len(self._slot)
+        deletion = self._likelihood.case_deletion(x, covariance, self._slot, self._tallies)
+        yield np.arange(count), deletion, np.ones(count)
+
+    def _shift(self, moves: Array) -> Array:
+        return self._sign * moves[:, 0]
 
 
 class RankingRows(RowFit):
@@ -155,7 +200,8 @@ def row_fit(estimate: Estimate, has_frame: bool) -> RowFit:
     if isinstance(likelihood, RankingLikelihood):
         return RankingRows(estimate, likelihood)
     assert isinstance(likelihood, Paired)
-    return GameRows(estimate, likelihood, has_frame)
+    kind = MarginRows if isinstance(likelihood, Margins) else GameRows
+    return kind(estimate, likelihood, has_frame)
 
 
 def _pairs_and_venues(games: Games, size: int) -> Array:

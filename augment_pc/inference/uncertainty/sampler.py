@@ -208,7 +208,12 @@ def sample(targets: Targets, draws: int, seed: int | None, n_jobs: int | None) -
     for rng in np.random.default_rng(check_seed(seed)).spawn(CHAINS):
         target = int(rng.choice(len(targets.each), p=targets.shares))
         start = 1.5 * rng.standard_normal(len(targets.each[target].mean))  # spread out, for R-hat
-        chains.append(Chain(rng, target, targets.each[target](start)))
+        own = targets.each[target]
+        for _ in range(50):
+            if own.objective.likelihood.allows(own.mean + own.root.dot(start)):
+                break
+            start /= 2
+        chains.append(Chain(rng, target, own(start)))
     length, parts = -(-draws // CHAINS), []
     with joblib.Parallel(check_jobs(n_jobs)) as parallel, progress(CHAINS * length, "draw") as bar:
         for stretch in np.array_split(np.arange(length), min(length, 10)):

@@ -293,6 +293,11 @@ class GameLayout(Layout):
         """Of a row for each player, the user's column of results. Any other was added."""
         return min(self.result, key=lambda column: len(str(column)))
 
+    @property
+    def reads_places(self) -> bool:
+        """Whether the results are the teams' places, so that each scores the other's."""
+        return self.player is not None and self.result[0] != self._own_result()
+
     def _columns(self) -> dict[str, Hashable]:
         """Those beside the sides and the result, by role."""
         roles = {"repeats": self.repeats, "weights": self.weights, "neutral venues": self.neutral}

@@ -40,6 +40,9 @@ from augment_pc.terms.formulas.venues import NeutralCoding
 class Formula(NewGames):
     """Reads games and their covariates, and codes new games as it coded those."""
 
+    #: What a response of two columns holds.
+    response_kind = "counts"
+
     def __init__(self, text: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -> None:
         self.text, parsed = text, Parsed(text)
         super().__init__(None, [] in parsed.terms)
@@ -62,6 +65,8 @@ class Formula(NewGames):
             request = replace(request, winner=one, loser=other)
         elif len(columns) == 1:
             request = replace(request, first=one, second=other, outcome=columns)
+        elif self.response_kind == "scores" and len(columns) == 2:
+            request = replace(request, first=one, second=other, scores=columns)
         else:
             request = replace(request, first=one, second=other, counts=columns)
         reading = choice.read_games(frame, request)

@@ -1,0 +1,273 @@
+"""Score margins: a game won by m is a win and a loss under a handicap of m.
+
+The margin is s × (gap + logistic noise), rounded to the scores' grid. For the cuts a below it and b
+above it, in log-odds, its probability is F(gap - a) F(b - gap) (1 - exp(a - b)). The first two
+factors are binomial rows with the offsets -a and -b. The cuts are linear in 1/s and in the tie's
+half-width, so the log-likelihood is concave in those and in the gap together.
+"""
+
+import copy
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.data.games import LOSS, TIE, WIN
+from augment_pc.data.graph import win_graph
+from augment_pc.data.pairs import Pairs, Sample, distinct_rows
+from augment_pc.likelihoods.binary import Binary
+from augment_pc.likelihoods.combinations import Feature
+from augment_pc.likelihoods.likelihood import CaseDeletion, SeparationConstraints, Sites
+from augment_pc.likelihoods.paired import Paired
+from augment_pc.likelihoods.score_grid import ScoreGrid
+from augment_pc.numerics.columns import ALL, Sparse, scaled_rows
+from augment_pc.numerics.curvature import Expansion
+from augment_pc.numerics.links import LINKS, Array, Derivatives
+from augment_pc.numerics.simulation import Inverse
+
+#: The names of 1/s, and of the lead in log-odds within which a game is a tie.
+PER_POINT, TIE_WIDTH = "log_odds_per_point", "tie_half_width"
+
+
+class Margins(Paired):
+    """A slot is a row of the matrix with one margin, seen from its winner.
+
+    The last effects are 1/s, unless the `scale` s is given, and the tie's half-width, if any game
+    was tied.
+    """
+
+    title = "Bradley-Terry margin"
+
+    def __init__(self, pairs: Pairs, scale: float | None, grid: ScoreGrid | None = None) -> None:
+        games = pairs.games
+        assert games.margin is not None
+        self.scale, self.grid = scale, grid or ScoreGrid.of(games.margin)
+        self.has_ties, self._is_free = self.grid.has_ties, [scale is None, self.grid.has_ties]
+        outcome, row = np.divmod(pairs.slots(), len(pairs.first))
+        self.game_slots = self._number_slots(row, outcome, self.grid.steps(games.margin))
+        totals = np.bincount(self.game_slots, games.counts() * games.weights())
+        names = np.array([PER_POINT, TIE_WIDTH])[self._is_free].tolist()
+        super().__init__(pairs, LINKS["logit"], names, totals)
+
+    def _number_slots(self, row: Array, outcome: Array, steps: Array) -> Array:
+        """Make a slot for each distinct result among some games, and give each game's."""
+        steps = np.where(outcome == TIE, 0, steps)
+        slots, head = distinct_rows(row, outcome, steps)
+        self.row, self.outcome, self.steps = row[head], outcome[head], steps[head]
+        self.sign = np.where(self.outcome == LOSS, -1.0, 1.0)
+        #: Whether the margin has a cut above it. One that is unknown or huge is only a win.
+        self.is_bounded = (self.steps >= 0) & (self.steps < self.grid.most)
+        self._below = self.grid.cut_above(np.where(self.steps < 0, 0, self.steps - 1))
+        self._above = self.grid.cut_above(self.steps) * self.is_bounded[:, None]
+        # Two cuts are apart by one of three widths: a tie's, the least win's, or any other's.
+        self._widths = np.diff(self.grid.cut_above(np.arange(-1, 3)), axis=0)
+        self._width = np.minimum(self.steps, 2).astype(int)
+        self._has_width = self.is_bounded & ((self.steps > 0) | self.grid.has_ties)
+        return slots
+
+    def with_pairs(self, pairs: Pairs) -> Self:
+        return type(self)(pairs, self.scale, self.grid)
+
+    def learnt_from(self, which: Array) -> Self:
+        assert self.results.margin is not None
+        return type(self)(self.pairs, self.scale, ScoreGrid.of(self.results.margin[which]))
+
+    def set_totals(self, totals: Array) -> None:
+        self.totals = totals
+        counts = np.bincount(self._width[self._has_width], totals[self._has_width], 3)
+        # A width that the parameters could close, as a tie's in a fold with none, gets half a game.
+        is_loose = [self.has_ties, self.has_ties, self.scale is None and not counts.any()]
+        half = totals.sum() / self.results.counts().sum() / 2
+        self._counts = np.where((counts == 0) & is_loose, half, counts)
+
+    @property
+    def features(self) -> list[Feature]:
+        return [*super().features, Feature.MARGINS]
+
+    @property
+    def own(self) -> slice:
+        """Where the parameters of the cuts are."""
+        return slice(self.matrix.effects.stop, self.size)
+
+    def units(self, x: Array) -> Array:
+        """The log-odds of one point, and the tie's half-width. `x` may have a column a draw."""
+        units = np.zeros((2, *x.shape[1:]))
+        units[0], units[self._is_free] = 1 / (self.scale or 1), x[self.own]
+        return units
+
+    def free_loadings(self, loadings: Array) -> Array:
+        """Of some loadings on the `units`, those on parameters."""
+        return loadings[..., self._is_free]
+
+    def start(self) -> Array:
+        x, mean = np.zeros(self.size), np.abs(self.steps).mean() + 0.1
+        per_step = self.grid.step / self.scale if self.scale else np.log(4) / mean
+        x[self.own] = np.array([per_step / self.grid.step, per_step / 2])[self._is_free]
+        return x
+
+    def allows(self, x: Array) -> bool:
+        return bool((self._widths @ self.units(x) > 0)[int(not self.has_ties) :].all())
+
+    def scales(self) -> Array:
+        scales = super().scales()
+        scales[self.own] = np.array([self.grid.step * self.grid.most / 2, 1])[self._is_free]
+        return scales
+
+    def max_predictor_change(self, step: Array) -> float:
+        step = step.copy()
+        step[self.own] *= np.array([self.grid.step * self.grid.most / 2, 1])[self._is_free]
+        return super().max_predictor_change(step)
+
+    def _rows(
+        self, x: Array, slots: Array | slice = ALL, shift: Array | float = 0.0
+    ) -> tuple[Derivatives, Derivatives]:
+        """The win over the cut below and the loss to the cut above, in the winner's gap."""
+        units = self.units(x)
+        gaps = self.sign[slots] * self.gaps(x)[self.row[slots]] + shift
+        return (
+            self.link.derivatives(gaps - self._below[slots] @ units, 1.0, 0.0),
+            self.link.derivatives(gaps - self._above[slots] @ units, 0.0, self.is_bounded[slots]),
+        )
+
+    def _width_terms(self, x: Array) -> Derivatives:
+        """log(1 - exp(-width)) for each width. A tie has none where no game was tied."""
+        widths = self._widths @ self.units(x)
+        widths[0] = widths[0] if self.has_ties else np.inf
+        slope = np.exp(-widths) / -np.expm1(-widths)
+        return Derivatives(np.log(-np.expm1(-widths)), slope, slope * (1 + slope))
+
+    def evaluate(self, x: Array, expected: bool = False) -> Expansion:
+        (win, loss), width, totals = self._rows(x), self._width_terms(x), self.totals
+        below, above, widths = map(self.free_loadings, (self._below, self._above, self._widths))
+
+        def by_row(values: Array) -> Array:
+            return np.bincount(self.row, totals * values, len(self.graph))
+
+        value = totals @ (win.value + loss.value) + self._counts @ width.value
+        gradient = self.matrix.transpose_dot(by_row(self.sign * (win.slope + loss.slope)))
+        own = self._counts * width.slope @ widths
+        own -= totals * win.slope @ below + totals * loss.slope @ above
+        on_win, on_loss = below.T * win.weight, above.T * loss.weight
+        shared = [-self.matrix.transpose_dot(by_row(self.sign * one)) for one in on_win + on_loss]
+        block = widths.T * (self._counts * width.weight) @ widths
+        block += on_win * totals @ below + on_loss * totals @ above
+        curvature = self.matrix.curvature(by_row(win.weight + loss.weight))
+        curvature = curvature.bordered(np.reshape(shared, (len(own), len(gradient))).T, block)
+        return Expansion(float(value), np.append(gradient, own), curvature)
+
+    def log_probabilities(
+        self, x: Array, slots: Array | slice = ALL, shift: Array | float = 0.0
+    ) -> Array:
+        """Of some slots, with a `shift` in their winners' gaps."""
+        win, loss = self._rows(x, slots, shift)
+        widths = self._width_terms(x).value[self._width[slots]] * self._has_width[slots]
+        return win.value + loss.value + widths
+
+    def probabilities(self, x: Array, gaps: Array) -> Array:
+        return self.chances_under(None, x, gaps)
+
+    def chances_under(self, handicap: Array | None, x: Array, gaps: Array) -> Array:
+        units, points = self.units(x), np.zeros(()) if handicap is None else handicap
+        to_win, to_lose = (self.grid.cut_to_beat(one) @ units for one in (points, -points))
+        win, loss = self.link.cdf(gaps - to_win), self.link.cdf(-gaps - to_lose)
+        return np.array([win, loss, np.where(to_win + to_lose > 0, 1 - win - loss, 0.0)])
+
+    def tie_parameter(self) -> None:
+        return None
+
+    def centres(self) -> Array:
+        """The loadings of the middle of each slot's interval, or else of its one cut."""
+        return (self._below + self._above) / (1 + self.is_bounded[:, None])
+
+    def _directions(self, cuts: Array) -> Sparse:
+        """For each slot, the gradient of its winner's gap less a cut."""
+        gaps = scaled_rows(self.sign, self.matrix.csr[self.row])
+        return scipy.sparse.hstack([gaps, -self.free_loadings(cuts)], format="csr")
+
+    def sites(self, x: Array) -> Sites:
+        lines = scipy.sparse.vstack([*map(self._directions, (self._below, self._above))], "csr")
+        gaps = np.tile(self.sign * self.gaps(x)[self.row], 2)
+        gaps -= np.vstack([self._below, self._above]) @ self.units(x)
+        wins, losses = np.kron(np.eye(2), self.totals) * np.append(
+            [1] * len(self.row), self.is_bounded
+        )
+        return Sites.binomial(lines, self.link, gaps, wins, losses)
+
+    def scores(self, x: Array) -> Sparse:
+        (win, loss), slope = self._rows(x), self._width_terms(x).slope
+        own = (slope[:, None] * self._widths)[self._width] * self._has_width[:, None]
+        own -= win.slope[:, None] * self._below + loss.slope[:, None] * self._above
+        gaps = scaled_rows(self.sign * (win.slope + loss.slope), self.matrix.csr[self.row])
+        return scipy.sparse.hstack([gaps, self.free_loadings(own)], format="csr")
+
+    def case_deletion(
+        self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
+    ) -> CaseDeletion:
+        """Here `row` numbers slots, and the one predictor is the winner's gap less its margin."""
+        (win, loss), games, rows = self._rows(x, row), outcomes.sum(axis=0), self.row[row]
+        centres = self.free_loadings(self.centres()[row])
+        shared = self.matrix.row_covariances(covariance, rows)[:, self.matrix.dense.shape[1] :]
+        shared = centres @ covariance[:, self.own][self.own] - 2 * self.sign[row, None] * shared
+        variance = self.matrix.row_variances(covariance, rows) + (shared * centres).sum(axis=1)
+        slope, weight = games * (win.slope + loss.slope), games * (win.weight + loss.weight)
+        return CaseDeletion(variance[:, None, None], slope[:, None], weight[:, None, None])
+
+    def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
+        deletion = self.case_deletion(x, covariance, sample.slot, np.ones((1, len(sample.slot))))
+        return self.log_probabilities(x, sample.slot, deletion.step_without(sample.weight)[:, 0])
+
+    def separation_constraints(self) -> SeparationConstraints:
+        slots = np.flatnonzero(self.totals)
+        bounded, widths = slots[self.is_bounded[slots]], self._widths[self._counts > 0]
+        row = np.concatenate([self.row[slots], self.row[bounded], np.zeros(len(widths), int)])
+        sign = np.concatenate([self.sign[slots], -self.sign[bounded], np.zeros(len(widths))])
+        own = self.free_loadings(np.vstack([-self._below[slots], self._above[bounded], widths]))
+        return SeparationConstraints(
+            row, sign, np.hstack([sign[:, None] * self.matrix.dense[row], own])
+        )
+
+    def as_binomial(self, x: Array) -> Binary:
+        games, slot, units = self.results, self.game_slots, self.units(x)
+        which = np.repeat(np.arange(len(games)), 1 + self.is_bounded[slot])
+        is_above, slot = np.append(False, np.diff(which) == 0), slot[which]
+        has_lost = games.outcome[which] == LOSS
+        cuts = np.where(is_above, self._above[slot] @ units, self._below[slot] @ units)
+        outcome = np.where(has_lost != is_above, np.int8(LOSS), np.int8(WIN))
+        doubled = replace(games.take(which), outcome=outcome)
+        pairs = self.pairs.remade(
+            self.competitors, doubled, which, np.arange(len(self.competitors))
+        )
+        no_columns = scipy.sparse.csr_array((len(which), 0))
+        return Binary(
+            pairs.with_term(pd.Index([]), no_columns, np.where(has_lost, cuts, -cuts)), self.link
+        )
+
+    def outcomes(self) -> Array:
+        size = len(self.graph)
+        return np.bincount(self.outcome * size + self.row, self.totals, 3 * size).reshape(3, -1)
+
+    def beat(self) -> Sparse:
+        """A known margin holds the winner back as a loss would, so it leaves a trace of one."""
+        (wins, losses, ties), size = self.outcomes(), len(self.graph)
+        held = np.bincount(self.row, 1e-9 * self.totals * self.is_bounded, size)
+        return win_graph(self.graph, wins + ties / 2 + held, losses + ties / 2 + held)
+
+    def involves(self, marked: Array) -> Array:
+        return super().involves(marked)[self.row]
+
+    def sample(self, by_row: bool = False) -> Sample:
+        return self.pairs.sample(by_row, self.game_slots).whole()
+
+    def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
+        games = sample.take(np.repeat(np.arange(len(sample.slot)), sample.count.astype(int)))
+        row, (per_point, tie) = self.row[games.slot], self.units(x)
+        lead = self.gaps(x)[row] + rng.logistic(size=len(row))
+        outcome = np.select([lead > tie, lead < -tie], [WIN, LOSS], TIE)
+        steps = np.where(self.steps[games.slot] < 0, -1, self.grid.steps(np.abs(lead) / per_point))
+        other = copy.copy(self)
+        games = games._replace(
+            slot=other._number_slots(row, outcome, steps), count=np.ones(len(row))
+        )
+        return other.with_totals(np.bincount(games.slot, games.weight)), games
