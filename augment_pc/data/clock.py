@@ -29,6 +29,8 @@ _LENGTH = re.compile(r"(inf|\d*\.?\d*(?:e[-+]?\d+)?) *([a-z]*)")
 _SECONDS = 86_400
 #: An automatic period is the longest that cuts the history into this many.
 _PERIODS = 20
+#: Given a horizon, it is at most this many of those.
+_HORIZONS = 7
 
 
 class Amount(NamedTuple):
@@ -112,9 +114,17 @@ class Periods:
     months: int = 0
 
     @classmethod
-    def of(cls, clock: Clock, times: Array, given: Length | None) -> "Periods":
-        """The periods that were asked for, or else some that suit these times."""
-        given = _suitable(clock, times) if given is None else given
+    def of(
+        cls, clock: Clock, times: Array, given: Length | None, horizon: Length | None = None
+    ) -> "Periods":
+        """The periods that were asked for, or else some that suit these times and any horizon."""
+        if given is None:
+            given = _suitable(clock, times)
+            ahead = math.inf if horizon is None else clock.length("horizon", horizon)
+            if clock.length("period", given) > _HORIZONS * ahead:
+                lengths = ["6 months", *list(UNITS)[1:]] if clock.is_dates else []
+                short = (one for one in lengths if clock.length("period", one) <= _HORIZONS * ahead)
+                given = next(short, 4 * ahead)
         length, (number, unit) = clock.length("period", given), read_length("period", given)
         if math.isinf(length):
             raise DataError("period must be finite. For constant abilities, fit the model itself.")

@@ -13,7 +13,7 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data import graph
-from augment_pc.data.clock import Length, Periods
+from augment_pc.data.clock import Length
 from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.data.teams import inseparable
 from augment_pc.display import plots
@@ -26,13 +26,11 @@ from augment_pc.inference.tuning.plans import Plan, make_plan
 from augment_pc.inference.tuning.scoring import Path
 from augment_pc.inference.tuning.search import check_grid, default_range
 from augment_pc.likelihoods.combinations import Feature, check_combination
-from augment_pc.likelihoods.over_time import TimedGames
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.models.core import Core
-from augment_pc.models.history import History
+from augment_pc.models.history import History, Timing
 from augment_pc.numerics.columns import PairGraph
 from augment_pc.reading.columns.origin import RowLabels
-from augment_pc.results.calendar import Calendar
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.result import Result
 from augment_pc.results.tuning import Tuning
@@ -181,6 +179,7 @@ class Analyses(Core):
         time: RowLabels = None,
         period: Length | None = None,
         *,
+        horizon: Length | None = None,
         dayfirst: bool | None = None,
         skip_bad: bool = False,
     ) -> History:
@@ -193,6 +192,9 @@ class Analyses(Core):
         period
             Such as "year", "month", "14D", or a number in the column's own units. By default it
             is the longest calendar unit, up to a year, that gives 20 periods.
+        horizon
+            How far ahead you mean to forecast, such as "week". Values are then tuned for that, and
+            the default period is at most seven horizons long.
         dayfirst
             For dates such as 03/04/2021, where the column allows both readings.
         skip_bad
@@ -200,14 +202,9 @@ class Analyses(Core):
         """
         if not self._has_residual:
             check_combination(Feature.OVER_TIME, Feature.NO_RESIDUAL)
-        rows = self._likelihood.results.rows()
-        column, (times, clock) = self._reading.origin.times(time, rows, dayfirst, skip_bad)
-        is_timed = ~np.isnan(times := times[rows])
-        games = TimedGames(
-            self._likelihood, times, clock, Periods.of(clock, times[is_timed], period)
-        )
-        games = games if is_timed.all() else games.only(is_timed)
-        return History(self._reading, self._predictor, Calendar(games, column, self._likelihood))
+        timing = Timing(time, period, horizon, dayfirst, skip_bad)
+        calendar = timing.calendar(self._reading, self._likelihood)
+        return History(self._reading, self._predictor, calendar, horizon)
 
     def diagnose(self) -> graph.Diagnosis:
         """Whether the ordinary estimate exists, and who stands in its way. Print the result."""

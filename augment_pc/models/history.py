@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.augment.by_term import Regularization, Regularizers
 from augment_pc.augment.drift import Drift
-from augment_pc.data.clock import Length
+from augment_pc.data.clock import Length, Periods
 from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.progress import progress
 from augment_pc.display.text import counted, quoted
@@ -19,14 +19,35 @@ from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.choice import Choice, choose_by_plan
 from augment_pc.inference.tuning.cuts import Cut, Scores, half_life, latest_cuts, usual_horizon
 from augment_pc.inference.tuning.forecasting import ConstantRule, choose_constant, choose_drift
-from augment_pc.likelihoods.over_time import Panel
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.over_time import Panel, TimedGames
 from augment_pc.models.core import Core
 from augment_pc.reading.columns.dates import read_moments
+from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.results.calendar import Calendar, Moment
 from augment_pc.results.tuning import Tuning
 from augment_pc.terms.abilities import AbilitiesByPeriod
 from augment_pc.terms.predictor import LinearPredictor
+
+
+class Timing(NamedTuple):
+    """The options of `over_time`."""
+
+    time: RowLabels
+    period: Length | None
+    horizon: Length | None
+    dayfirst: bool | None
+    skip_bad: bool
+
+    def calendar(self, reading: Reading[Any], likelihood: Likelihood) -> Calendar:
+        """A likelihood's results, with their times and periods."""
+        rows = likelihood.results.rows()
+        column, (times, clock) = reading.origin.times(self.time, rows, self.dayfirst, self.skip_bad)
+        is_timed = ~np.isnan(times := times[rows])
+        periods = Periods.of(clock, times[is_timed], self.period, self.horizon)
+        games = TimedGames(likelihood, times, clock, periods)
+        return Calendar(games if is_timed.all() else games.only(is_timed), column, likelihood)
 
 
 class History(Core):
@@ -44,10 +65,15 @@ class History(Core):
     """
 
     def __init__(
-        self, reading: Reading[Any], predictor: LinearPredictor, calendar: Calendar
+        self,
+        reading: Reading[Any],
+        predictor: LinearPredictor,
+        calendar: Calendar,
+        horizon: Length | None,
     ) -> None:
         super().__init__(reading, calendar.games.likelihood, predictor)
         self._calendar, self._games, self._column = calendar, calendar.games, calendar.column
+        self._usual_horizon = horizon
 
     @property
     def period(self) -> str:
@@ -149,7 +175,7 @@ class History(Core):
         return cuts
 
     def _horizon(self, given: Length | None) -> float:
-        if given is None:
+        if (given := self._usual_horizon if given is None else given) is None:
             return usual_horizon(self._games)
         if math.isinf(horizon := self._games.clock.length("horizon", given)):
             raise DataError("horizon must be finite. Give how far ahead you mean to forecast.")

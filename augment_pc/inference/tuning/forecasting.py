@@ -16,7 +16,7 @@ from augment_pc.display.text import counted
 from augment_pc.errors import ConvergenceError
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.choice import Choice
-from augment_pc.inference.tuning.cuts import Cut, latest_cuts
+from augment_pc.inference.tuning.cuts import Cut, cuts_for
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.over_time import TimedGames
 from augment_pc.numerics.links import Array
@@ -123,7 +123,7 @@ def choose_drift(
 
     if half_life is not None and games.rate(half_life) == 0:
         return constant("abilities are constant", half_life)
-    cuts, weight = latest_cuts(games, horizon, regularizers.by_term), games.likelihood.mean_weight()
+    cuts, weight = cuts_for(games, horizon, regularizers.by_term), games.likelihood.mean_weight()
     if (scored := sum(cut.amount.sum() for cut in cuts)) < _FEW * weight:
         note = "There is too little history to choose by forecasting, so "
         if half_life is None:
@@ -134,7 +134,8 @@ def choose_drift(
     search = _Search(games, regularizers, cuts)
     best, why = search.best(rho, half_life), ""
     ahead = games.clock.in_words(horizon)
-    how = f"forecasts from {counted(len(cuts), 'cut')} at a horizon of {ahead}"
+    count = sum(len(cut.rounds) for cut in cuts)
+    how = f"forecasts from {counted(count, 'cut')} at a horizon of {ahead}"
     if half_life is None:
         gain = search.score(best) - search.score(search.best(rho, math.inf))
         if gain < _MARGIN * weight:
