@@ -27,6 +27,7 @@ from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading.reader import read_frame, read_table
 from augment_pc.reading.win_table import WinTable
 from augment_pc.results.anova import anova
+from augment_pc.results.backtest import Backtest
 from augment_pc.results.bootstrap import Bootstrap
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.posterior import Posterior
@@ -40,6 +41,7 @@ __version__ = "0.1.0"
 __all__ = [
     "AugmentError",
     "AugmentWarning",
+    "Backtest",
     "Bootstrap",
     "Comparison",
     "ConvergenceError",

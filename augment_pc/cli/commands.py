@@ -6,6 +6,7 @@ from dataclasses import fields
 import click
 
 from augment_pc.cli import options as groups
+from augment_pc.cli.backtest import backtest
 from augment_pc.cli.flags import Command, Group, flags_of
 from augment_pc.cli.inspection import check, design, read
 from augment_pc.cli.options import Options
@@ -62,5 +63,6 @@ _command(*_FIT, groups.Fixtures, without=_NOT_FOR_GAMES)(predict)
 _command(*_FIT, groups.View, groups.Page, without=_NOT_FOR_A_PAGE)(report)
 _command(*_VALUES, groups.Backtest, without=("rho", "delta", "lam"))(tune)
 _command(groups.Method, groups.Search, without=("method", "grid"))(compare)
+_command(groups.Time, groups.Replay, without=("drift", "half_life"))(backtest)
 _command()(check)
 _command(*_VALUES, groups.Rows, without=("plot",))(design)

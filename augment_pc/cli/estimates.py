@@ -1,7 +1,7 @@
 """The tuning, the fit or the draws that the flags ask for, of a constant model or over time."""
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.cli.inputs import regularizer_of, regularizers_of, tuning_keywords
+from augment_pc.cli.inputs import point_to_margins, regularizer_of, regularizers_of, tuning_keywords
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import say
 from augment_pc.models.history import History
@@ -46,6 +46,7 @@ def over_time_if_asked(options: Options, model: Model) -> Model | History:
     history = model.over_time(
         options.time.time,
         options.time.period,
+        horizon=options.time.horizon,
         dayfirst=options.time.dayfirst,
         skip_bad=options.file.skip_bad,
     )
@@ -76,6 +77,7 @@ def values_of(options: Options, model: Model | History) -> dict[str, Regularizer
 
 def estimates_of(options: Options, constant: Model) -> Estimates:
     """The fit, the bootstrap or the posterior."""
+    point_to_margins(constant)
     model, errors, search = over_time_if_asked(options, constant), options.errors, options.search
     if errors.posterior is not None:
         prior = values_of(options, model) if options.time.drift else regularizers_of(options, model)
@@ -95,4 +97,6 @@ def estimates_of(options: Options, constant: Model) -> Estimates:
     result = model.fit(given, engine=errors.engine, cluster=errors.cluster, errors=errors.errors)
     if tunes_itself and result.tuning:
         say(result.tuning.why)
+    else:  # a fit that tunes itself has checked this
+        result.fitted.warn_of_poor_margins()
     return result

@@ -13,10 +13,12 @@ from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import check_targets, say
 from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.datasets import bundled
+from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.models.core import Core
 from augment_pc.models.from_file import read_model
 from augment_pc.models.model import Model
+from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.reader import read_aliases, read_by_competitor
 
@@ -45,9 +47,18 @@ def model_of(options: Options) -> Model:
     """Read the file, say how it was read, and build the model."""
     form = dict(vars(options.form))
     form["residual"] = not form.pop("no_residual")
+    if (scale := form.pop("margin_scale")) is not None:
+        form["margins"] = scale
     model = read_model(source_of(options), **form, **reading_keywords(options))
     say(f"Read {model.describe()}.")
     return model
+
+
+def point_to_margins(model: Model) -> None:
+    """Say so if the file has scores that the model could have used."""
+    if isinstance(model, PairedComparison) and (columns := model.unused_scores()):
+        scores = listing([*map(quoted, columns)])
+        say(f"note: Only who won is used. To learn from the scores in {scores}, add --margins.")
 
 
 def aliases_of(options: Options) -> dict[str, str] | None:

@@ -41,6 +41,13 @@ def _folds(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
+def _handicap(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _labels(text: str) -> dict[str, float | None] | str:
     if text == "names":
         return text
@@ -73,6 +80,9 @@ class Fixtures(Group):
     fixtures_sheet: str | None = flag(
         "Their sheet, in that workbook or else in the main one.", "NAME"
     )
+    handicap: float | str | None = flag(
+        "With --margins: the points to win by more than.", "NUMBER|COLUMN", type=_handicap
+    )
     neutral_site: bool = flag("Predict every game as at a neutral venue.", default=False)
 
 
@@ -84,6 +94,10 @@ class Form(Group):
     ability: str | None = flag("A formula in the attributes.  [default: all of them]", "TEXT")
     no_residual: bool = flag("Make each ability its attributes' part alone.", default=False)
     context: str | None = flag("Let abilities differ by this column, such as a surface.", "COLUMN")
+    margins: bool = flag("Learn from the scores, and not only from who won.", default=False)
+    margin_scale: float | None = flag(
+        "The points in one unit of log-odds; estimated if absent.", "NUMBER", type=float
+    )
     link: str = choice(LINKS, "Bradley-Terry or Thurstone-Mosteller.", "logit")
     home_advantage: bool = flag("Estimate the first side's advantage.", default=False)
     ties: str = choice(
@@ -139,7 +153,7 @@ class Time(Group):
     half_life: str | None = flag(
         "Of an ability's memory, as 1500D or '4 years'; tuned if absent.", "LENGTH"
     )
-    horizon: str | None = flag("How far ahead tuning forecasts.", "LENGTH")
+    horizon: str | None = flag("How far ahead to forecast, such as week.", "LENGTH")
 
 
 @dataclass(frozen=True)
@@ -155,6 +169,12 @@ class Moment(Group):
 class Backtest(Group):
     heading = Time.heading
     backtest: int | None = flag("Score forecasts from this many cuts.", "N", type=int)
+
+
+@dataclass(frozen=True)
+class Replay(Group):
+    heading = Time.heading
+    rounds: int = flag("The most rounds to forecast.", "N", 100)
 
 
 @dataclass(frozen=True)
@@ -273,6 +293,7 @@ class Options:
     time: Time
     moment: Moment
     backtest: Backtest
+    replay: Replay
     method: Method
     search: Search
     errors: Errors

@@ -26,11 +26,17 @@ def predict(options: Options) -> None:
         options.refuse(["fixtures", "fixtures_sheet"], "with --match")
     if not (options.form.home_advantage or options.form.formula):
         options.refuse(["neutral_site"], "without --home-advantage, as no venue then counts")
+    if not options.given("margins", "margin_scale"):
+        options.refuse(["handicap"], "without --margins")
     model = model_of(options)
     games, neutral = _games(options, model), options.fixtures.neutral_site or None
     estimates = estimates_of(options, model)
     table = estimates.predict_fixtures(
-        games, options.moment.at, neutral=neutral, context=options.level.level
+        games,
+        options.moment.at,
+        neutral=neutral,
+        context=options.level.level,
+        handicap=options.fixtures.handicap,
     )
     note, table = _note(options, table), table.set_index(table.columns[0])
     shown = table.drop(columns="newcomer")
@@ -75,12 +81,18 @@ def _note(options: Options, table: pd.DataFrame) -> str:
         "efron": ", if either does",
         "half": ", with any tie as half a win",
     }
-    ties = "davidson" if "tie" in table else options.form.ties  # rankings can have ties too
+    is_outright = "tie" in table and "margin" not in table  # rankings can have ties too
+    ties = "davidson" if is_outright else options.form.ties
     venue = " at home" if options.form.home_advantage and "venue" not in table else ""
     kind = [*options.given("posterior", "bootstrap"), "Wald"][0]
     if options.level.level:
         venue += f" in the {options.form.context} {quoted(options.level.level)}"
-    return (
-        f"The probability is that the first side wins{venue}{wins[ties]}. "
-        f"Lower and upper are a 95% {kind} interval for it. {table.attrs.get('note', '')}"
-    ).rstrip()
+    verb = "beats the handicap" if "handicap" in table else "wins"
+    margin = "The margin is its expected lead, with a 95% interval for the game itself."
+    sentences = [
+        f"The probability is that the first side {verb}{venue}{wins[ties]}.",
+        f"Lower and upper are a 95% {kind} interval for it.",
+        margin if "margin" in table else "",
+        table.attrs.get("note", ""),
+    ]
+    return " ".join(filter(None, sentences))

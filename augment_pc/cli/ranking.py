@@ -77,6 +77,8 @@ def fit(options: Options) -> None:
             name: one for name, one in fitted.regularizers.by_term.items() if name != ABILITIES
         }:
             head["other_regularizers"] = {name: described(one) for name, one in others.items()}
+        if fitted.has_margins:
+            head["margin_scale"] = estimates.margin_scale
         if fitted.context:
             head["departures"] = records(estimates.departures())
         return head
@@ -84,7 +86,9 @@ def fit(options: Options) -> None:
     shown = trajectories() if moment.trajectories else board
     hindsight = "Each period's ability uses later games too." if moment.trajectories else ""
     notes = [
-        *filter(None, [hindsight, shown.attrs.get("note"), estimates.fitted.context_note()]),
+        *filter(
+            None, [hindsight, shown.attrs.get("note"), fitted.context_note(), fitted.margin_note()]
+        ),
         estimates.interval_note(),
     ]
     if options.output.format == "csv":

@@ -124,7 +124,12 @@ class Core:
         estimate = replace(fitted.estimate, expected=information == "expected", sandwich=sandwich)
         if errors == "conditional":
             estimate = replace(estimate, moments=None)
-        return result_for(replace(fitted, estimate=estimate), glm)
+        fitted = replace(fitted, estimate=estimate)
+        if (
+            fitted.tuning and fitted.tuning is not regularizer
+        ):  # so a fit at known values stays quick
+            fitted.warn_of_poor_margins()
+        return result_for(fitted, glm)
 
     def design(
         self, regularizer: Regularization | Tuning = None, *, constraint: str = "sum"

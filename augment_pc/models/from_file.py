@@ -32,6 +32,7 @@ def read_model(
     ability: str | None = None,
     residual: bool = True,
     context: str | None = None,
+    margins: bool | float = False,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -57,7 +58,7 @@ def read_model(
         attributes = _without_stray_text(attributes)
     reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
     request = reader.request
-    form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, scope={})
+    form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, margins, scope={})
     if formula is not None:
         from augment_pc.terms.formulas.parts import Parsed
 
@@ -80,6 +81,7 @@ def read_model(
         "ties": ties == "drop",
         "pseudo_ties": pseudo_ties,
         "context": context,
+        "margins": margins,
         "attributes": attributes is not None or ability or not residual,
     }
     idle = request.asks_for_games + request.given("labels", "neutral", "venue", "tied")

@@ -1,10 +1,12 @@
 """What a model gives to those who read and do not fit: the fixtures, and a report."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from augment_pc.augment.by_term import Regularization
@@ -13,15 +15,23 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import ORDINARY
 from augment_pc.augment.ridge import Ridge
+from augment_pc.data.clock import Length
 from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.progress import working
-from augment_pc.errors import AugmentError, DataError, recorded
+from augment_pc.errors import AugmentError, AugmentWarning, DataError, check_whole, recorded
 from augment_pc.inference.tuning.plans import default_plan
+from augment_pc.inference.tuning.replay import Rounds
+from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.models.analyses import Analyses
+from augment_pc.models.contest import Variant, contest
+from augment_pc.models.history import Timing
+from augment_pc.reading.columns.dates import find_time
+from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.reading.example import example
 from augment_pc.reading.fixtures import unplayed_rows
 from augment_pc.reading.formats.raw import File
 from augment_pc.reading.reader import AliasTable, Reader, read_fixtures
+from augment_pc.results.backtest import Backtest
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.estimates import Estimates
 from augment_pc.results.fitted import Fitted
@@ -120,6 +130,60 @@ class Model(Analyses):
         )
         with working("Writing the report"):
             return Report(findings)
+
+    def backtest(
+        self,
+        time: RowLabels = None,
+        period: Length | None = None,
+        *,
+        horizon: Length | None = None,
+        rounds: int = 100,
+        dayfirst: bool | None = None,
+        skip_bad: bool = False,
+    ) -> Backtest:
+        """Replay the history, and forecast each round from the earlier ones alone.
+
+        The forecasts are a coin's, Elo's, and this model's with constant abilities and with drift.
+        Where the data have scores or contexts, the model is tried with those and without. All
+        values are tuned on the past alone, and again whenever the past has grown by half.
+
+        Parameters
+        ----------
+        time, period, dayfirst, skip_bad
+            As for `over_time`. Data with no times are taken in their own order.
+        horizon
+            The length of a round, such as "week". By default it is the shortest at which the rounds
+            hold 5,000 games, or half of all the games if that is less.
+        rounds
+            The most rounds to forecast. They are the latest, and none is in the first third.
+
+        Returns
+        -------
+        Backtest
+            Print it, or see its ``table``.
+        """
+        frame, notes = self._reading.origin.frame, []
+        has_no_times = time is None and frame is not None and find_time(frame) is None
+        if frame is not None and has_no_times:
+            event = self._reading.origin.event
+            time = np.arange(len(frame)) if event is None else pd.factorize(event)[0]
+            notes.append(
+                "No column holds times, so the rows are taken to be in order. Drift needs one."
+            )
+        timing = Timing(time, period, None, dayfirst, skip_bad)
+        games = timing.calendar(self._reading, self._likelihood).games
+        cuts = Rounds.of(games.clock, games.times, horizon, check_whole("rounds", rounds, 1))
+        timing, variants = timing._replace(horizon=(ahead := cuts.periods.given)), {}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AugmentWarning)  # those of the times were just given
+            for name, (likelihood, flags) in self._variants().items():
+                variants[name] = Variant(timing.calendar(self._reading, likelihood).games, flags)
+        drift = ["--drift", "--horizon", f"{ahead:g}" if isinstance(ahead, float) else str(ahead)]
+        return contest(variants, cuts, drift, notes)
+
+    def _variants(self) -> dict[str, tuple[Likelihood, list[str]]]:
+        """The models that a backtest tries, by what they add to the plainest, with their flags."""
+        return {"": (self._likelihood, [])}
 
     def _estimates(self, given: Estimates | Regularization | Tuning) -> Estimates:
         if not isinstance(given, Estimates):

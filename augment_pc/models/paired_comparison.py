@@ -1,28 +1,36 @@
 """Models of games between two sides."""
 
+import copy
 import inspect
+import math
 from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.data.games import TIE, Games
-from augment_pc.data.pairs import Pairs
+from augment_pc.data.pairs import EFFECTS, Pairs
 from augment_pc.data.teams import EXTRA_PLAYER, UNEVEN
-from augment_pc.display.text import counted, option
-from augment_pc.errors import DataError, check_amount, check_choice
+from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.errors import DataError, check_amount, check_between, check_choice
 from augment_pc.likelihoods.binary import Binary
-from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.likelihoods.combinations import Feature, check_combination, refusal
 from augment_pc.likelihoods.davidson import Davidson
+from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.margins import Margins
+from augment_pc.likelihoods.paired import Paired
 from augment_pc.models.model import Model
-from augment_pc.numerics.links import get_link
+from augment_pc.numerics.links import Array, get_link
 from augment_pc.reading.columns.cells import as_frame
+from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Labels, Request
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.new_games import NewGames
+from augment_pc.reading.scores import find_scores
 from augment_pc.reading.win_table import WinTable, reading_of
 from augment_pc.terms.abilities import Abilities, ExtraPlayer
 from augment_pc.terms.contexts import Context
@@ -33,6 +41,9 @@ if TYPE_CHECKING:
     from augment_pc.terms.attributes import Attributes
 
 TIES = ("half", "drop", "davidson")
+
+#: The headers that a backtest tries as a context, if the model has none.
+_CONTEXTS = ["surface", "map", "category", "format", "mode"]
 
 
 class Form(NamedTuple):
@@ -45,6 +56,7 @@ class Form(NamedTuple):
     ability: str | None
     residual: bool
     context: Hashable | None
+    margins: bool | float
     scope: Mapping[str, object]
 
 
@@ -72,6 +84,10 @@ class PairedComparison(Model):
         A column of the games' frame, such as a surface or a map. Each competitor then has a
         departure from its ability in each level. A mapping of regularizers finds those by the
         column's name, and by default they have a tuned phantom.
+    margins : bool or float
+        Learn from the scores, and not only from who won. A game won by m is then a win and a loss
+        under a handicap of m. A number fixes the points in one unit of log-odds, and True has
+        that estimated.
 
     Examples
     --------
@@ -93,9 +109,18 @@ class PairedComparison(Model):
         ability: str | None = None,
         residual: bool = True,
         context: Hashable | None = None,
+        margins: bool | float = False,
     ) -> None:
         form = Form(
-            link, ties, pseudo_ties, attributes, ability, residual, context, _callers_variables()
+            link,
+            ties,
+            pseudo_ties,
+            attributes,
+            ability,
+            residual,
+            context,
+            margins,
+            _callers_variables(),
         )
         self._build(table, _plain_coding(table, home_advantage), form)
 
@@ -118,6 +143,7 @@ class PairedComparison(Model):
         venue: Hashable | None = None,
         tied: Hashable | None = None,
         context: Hashable | None = None,
+        margins: bool | float = False,
         partners: str | None = None,
         shares: Sequence[Hashable] | None = None,
     ) -> "PairedComparison":
@@ -127,13 +153,22 @@ class PairedComparison(Model):
         else is patsy. The intercept is the first side's
         advantage, and ``0 +`` removes it. ``at_home(term)`` makes a term part of it.
         The response is an outcome, or ``wins + losses`` with an
-        optional ``+ ties``. Covariates are not penalized. The other arguments are those of the
+        optional ``+ ties``; with `margins`, two columns are the scores. Covariates are not
+        penalized. The other arguments are those of the
         class and of `WinTable.from_games`.
 
         A formula is run as Python code, so never take one from a source that you do not trust.
         """
         form = Form(
-            link, ties, pseudo_ties, attributes, ability, residual, context, _callers_variables()
+            link,
+            ties,
+            pseudo_ties,
+            attributes,
+            ability,
+            residual,
+            context,
+            margins,
+            _callers_variables(),
         )
         request = Request(
             weights=weights,
@@ -178,10 +213,79 @@ class PairedComparison(Model):
         if dropped := ties == "drop" and reading.results.counts().sum() - games.counts().sum():
             used = used.with_notes([f"Left out {counted(dropped, 'tie')}."])
         super().__init__(used, likelihood, predictor)
+        self._of_wins, self._form = (self._likelihood, self._predictor), form._replace(scope={})
+        if form.margins is not False:
+            self._use_margins(form.margins)
         if form.context is not None:
             if not pd.api.types.is_hashable(form.context):
                 raise DataError("context= takes the name of one column of the games' frame.")
             self._add_term(Context(*reading.origin.column(form.context, "context")))
+
+    def _use_margins(self, margins: bool | float) -> None:
+        scale = None
+        if not isinstance(margins, bool | np.bool_):
+            scale = check_between("margins, unless it is True,", margins, 0, math.inf)
+        elif not margins:
+            return
+        likelihood = self._likelihood
+        assert isinstance(likelihood, Paired)
+        check_combination(*likelihood.features, Feature.MARGINS)
+        if (scores := find_scores(self._reading)) is None:
+            raise DataError(
+                f"{option('margins')} needs each game's scores, and none were found. Name their "
+                f"columns with {option('scores')}, or before a formula's ~ as 'ours + theirs'. A "
+                "matrix, counts of wins and a sum of tables have no scores."
+            )
+        if scale is None and not _vary(scores.margin):
+            raise DataError(
+                f"Every win in {listing([*map(quoted, scores.columns)])} is by the same margin, so "
+                "the scores say no more than who won. Leave the margins out."
+            )
+        self._likelihood = Margins(likelihood.pairs.with_margins(scores.margin), scale)
+
+    def _variants(self) -> dict[str, tuple[Likelihood, list[str]]]:
+        plain, (margins, context) = copy.copy(self), (self._form.margins, self._form.context)
+        plain._likelihood, plain._predictor = self._of_wins
+        frame, found = self._reading.origin.frame, {"": (plain, list[str]())}
+        if margins is not False or plain.unused_scores():
+            scale = [] if margins in (True, False) else ["--margin-scale", f"{margins:g}"]
+            found["margins"] = copy.copy(plain), scale or ["--margins"]
+            found["margins"][0]._use_margins(margins or True)
+        if context is None and frame is not None:
+            usual = Header(frame.columns).named(_CONTEXTS)
+            context = next((one for one in usual if 1 < frame[one].nunique() <= 30), None)
+        if context is not None:
+            name, (model, flags) = [*found.items()][-1]
+            term = Context(*self._reading.origin.column(context, "context"))
+            label = f"{name}, {term.name}" if name else term.name
+            found[label] = model.with_term(term), [*flags, "--context", term.name]
+        own = [
+            one
+            for one in self._predictor.others
+            if one.name != EFFECTS and not isinstance(one, Context)
+        ]
+        return {
+            name: (reduce(Model.with_term, own, model)._likelihood, flags)
+            for name, (model, flags) in found.items()
+        }
+
+    def unused_scores(self) -> list[Hashable]:
+        """The columns of scores that the model does without.
+
+        Returns
+        -------
+        list
+            It is empty if the model has margins, or could not have them.
+        """
+        features = self._likelihood.features
+        if Feature.MARGINS in features or refusal([*features, Feature.MARGINS]):
+            return []
+        scores = find_scores(self._reading)
+        return list(scores.columns) if scores and _vary(scores.margin) else []
+
+
+def _vary(margins: Array) -> bool:
+    return len(np.unique(margins[margins > 0])) > 1
 
 
 def games_model(table: WinTable, home_advantage: bool, form: Form) -> PairedComparison:
@@ -211,6 +315,8 @@ def formula_model(
 
     frame = as_frame(frame)
     model, coding = kind.__new__(kind), Formula(formula, frame, form.scope)
+    if form.margins is not False:
+        coding.response_kind = "scores"
     model._build(WinTable(coding.read_games(request).with_notes([*notes])), coding, form)
     return model
 

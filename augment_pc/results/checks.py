@@ -101,7 +101,7 @@ class Checks:
         win, _, tie = likelihood.probabilities(estimate.x, np.abs(gaps))
         games = outcomes.sum(axis=0)
         held = (games + np.sign(gaps) * (outcomes[0] - outcomes[1])) / 2
-        table = _binned(win + tie / 2, held, games, check_whole("bins", bins, 1))
+        table = binned(win + tie / 2, held, games, check_whole("bins", bins, 1))
         return plots.calibration(table, how, ax)
 
     @cached_property
@@ -117,7 +117,7 @@ class Checks:
         return pd.Series(values, self._index, name=name, copy=True)
 
 
-def _binned(chances: Array, held: Array, games: Array, bins: int) -> pd.DataFrame:
+def binned(chances: Array, held: Array, games: Array, bins: int) -> pd.DataFrame:
     """Groups of about equal numbers of games, with Wilson's 95% interval for each share."""
     sums = pd.DataFrame({"expected": chances * games, "won": held, "games": games})
     sums = sums[games > 0].groupby(chances[games > 0].round(9)).sum()

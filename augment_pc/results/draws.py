@@ -68,7 +68,8 @@ class Draws(Estimates):
         return _spread_of(lambda: self._draws(design), ddof=1)
 
     def _chance_spread(self, design: PredictionDesign) -> Spread:
-        return _spread_of(lambda: (chances[0] for chances in self._chance_draws(design)), ddof=0)
+        win_chance = self.fitted.results.win_chance
+        return _spread_of(lambda: map(win_chance, self._chance_draws(design)), ddof=0)
 
     def _rank_columns(self, design: PredictionDesign, alpha: float) -> dict[str, Array]:
         bounds = _rank_bounds(ranks(self._all_draws(design).T), alpha)
@@ -106,8 +107,10 @@ class Draws(Estimates):
 
     def _chance_draws(self, design: PredictionDesign) -> Iterator[Array]:
         """For a few games at a time, the 3 x games x draws chances of a win, a loss and a tie."""
+        rest = design.handicap
         for gaps in self._draws(design):
-            yield self.fitted.estimate.likelihood.probabilities(self._x, gaps)
+            own, rest = (None, None) if rest is None else np.split(rest, [len(gaps)])
+            yield self.fitted.estimate.likelihood.chances_under(own, self._x, gaps)
 
 
 def _spread_of(parts: Callable[[], Iterator[Array]], ddof: int) -> Spread:

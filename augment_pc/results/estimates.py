@@ -19,7 +19,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.new_games import is_one_name
 from augment_pc.results.calendar import Moment
 from augment_pc.results.leaderboard import elo_notes, on_scale, ranks
-from augment_pc.results.predictions import Predictions, Spread
+from augment_pc.results.predictions import Predictions
 from augment_pc.terms.predictor import PredictionDesign
 
 if TYPE_CHECKING:
@@ -180,7 +180,8 @@ class Estimates(Predictions, Summarized):
         if board is None:
             shown, notes = ends(self.leaderboard(errors_for=[]), 100, "leaderboard()")
             board = self.leaderboard(alpha=alpha, errors_for=shown.index).loc[shown.index]
-        notes += [board.attrs.get("note", ""), fitted.context_note(), self.interval_note(alpha)]
+        notes += [board.attrs.get("note", ""), fitted.context_note(), fitted.margin_note()]
+        notes.append(self.interval_note(alpha))
         title = f"{fitted.results.title} model{' over time' if fitted.calendar else ''}"
         tables = [board, self.effects_table(alpha=alpha)]
         return Summary(title, fitted.facts(), tables, [*filter(None, notes)])
@@ -217,14 +218,6 @@ class Estimates(Predictions, Summarized):
         ax = plots.leaderboard(table, self.fitted.results.link, {"alpha": alpha}, ax)
         ax.set_xlabel(ax.get_xlabel().replace("ability", "departure"))
         return ax
-
-    def _values(self, design: PredictionDesign) -> Array:
-        """The estimate of each quantity."""
-        return self.fitted.estimate.values(design)
-
-    @abstractmethod
-    def _spread(self, design: PredictionDesign, exact: bool) -> Spread:
-        """How well each quantity is known. Unless it must be `exact`, that may be approximate."""
 
     def _rank_columns(self, design: PredictionDesign, alpha: float) -> dict[str, Array]:
         """What a leaderboard can say of how well the ranks are known."""

@@ -12,15 +12,18 @@ from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.names import locate
 from augment_pc.data.pairs import ABILITIES, HOME_ADVANTAGE
 from augment_pc.display.text import counted, listing, option, quoted
-from augment_pc.errors import DataError
+from augment_pc.errors import DataError, warn
+from augment_pc.inference.tuning.margin_check import MarginCheck
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.likelihoods.margins import Margins
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.likelihoods.tied_rankings import TiedRankings
 from augment_pc.numerics.columns import placed
 from augment_pc.numerics.linear import is_spanned
 from augment_pc.numerics.links import Array
 from augment_pc.results.calendar import Calendar, Moment, Standings
+from augment_pc.results.margins import describe_margins, held_out_check, verdict
 from augment_pc.results.tuning import Tuning
 from augment_pc.terms.contexts import Context
 from augment_pc.terms.predictor import LinearPredictor, PredictionDesign
@@ -76,6 +79,35 @@ class Fitted:
                 f"{need} needs a model with contexts. Build it with {option('context')}."
             )
         return self.context
+
+    def margins(self, need: str) -> Margins:
+        """The likelihood of margins, or a refusal that begins with `need`."""
+        if not isinstance(self.estimate.likelihood, Margins):
+            raise DataError(
+                f"{need} needs a model of the scores. Build it with {option('margins')}."
+            )
+        return self.estimate.likelihood
+
+    @property
+    def has_margins(self) -> bool:
+        """Whether the scores were used."""
+        return isinstance(self.estimate.likelihood, Margins)
+
+    @cached_property
+    def margin_check(self) -> MarginCheck | None:
+        """How well margins predict the winners, beside wins alone."""
+        return held_out_check(self.estimate) if self.has_margins else None
+
+    def warn_of_poor_margins(self) -> None:
+        """Warn if they clearly do worse."""
+        if self.margin_check and self.margin_check.is_worse:
+            warn(verdict(self.margin_check))
+
+    def margin_note(self) -> str:
+        """Sentences on the margins' scale and on that check. They are empty without margins."""
+        if not self.has_margins:
+            return ""
+        return f"{describe_margins(self.estimate)} {verdict(self.margin_check)}".rstrip()
 
     def standings(self, at: Moment, include_idle: bool, context: Hashable | None) -> Standings:
         """Who is on the leaderboard. In a `context`, their records are of its games alone."""

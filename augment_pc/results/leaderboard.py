@@ -39,7 +39,7 @@ def on_scale(
 
 def elo_notes(likelihood: Likelihood, scale: str) -> list[str]:
     """What Elo points mean where ties are modelled."""
-    if scale != "elo" or not likelihood.has_ties:
+    if scale != "elo" or likelihood.tie_parameter() is None:
         return []
     return [
         "Elo's formula gives the chance of winning a decisive game only. With ties counted, "

@@ -12,6 +12,7 @@ from augment_pc.data.teams import UNEVEN, Team
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
 from augment_pc.reading.new_games import Neutral, Side, by_game
 from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
@@ -21,6 +22,9 @@ from augment_pc.terms.term import Matchups
 
 #: One level of the context, or one for each game.
 Levels: TypeAlias = "Hashable | Iterable[Hashable] | None"
+
+#: The points that the first side must win by more than: a number, one for each game, or a column.
+Handicap: TypeAlias = "float | Iterable[float] | str | None"
 
 
 def read_matchups(
@@ -49,6 +53,26 @@ def read_matchups(
             raise DataError(f"context= has {len(levels):,} levels. Give one, or one for each game.")
     sides = as_index(one)[rows], as_index(other)[rows]
     return Matchups(*sides, home[rows], frame, covariates[rows], periods, levels)
+
+
+def read_handicaps(handicap: Handicap, first: Side, second: Side, count: int) -> Array:
+    """A number for each game: the same for all, one for each, or from a column of their frame."""
+    if isinstance(handicap, str) and isinstance(first, pd.DataFrame):
+        column = cells.find_column(first, handicap)
+        points = cells.read_numbers(first, column)
+        cells.require(first, column, ~np.isfinite(points), "is not a handicap. Write 0 for none.")
+        return points
+    points = np.asarray(native(by_game(handicap, first, second, "handicap=")))
+    if (
+        points.dtype.kind not in "iuf"
+        or points.shape not in ((), (count,))
+        or not np.isfinite(points).all()
+    ):
+        raise DataError(
+            "handicap= must be a finite number of points, one for each game, or a frame's column; "
+            f"got {quoted(handicap)}."
+        )
+    return np.broadcast_to(points.astype(float), count)
 
 
 def checked_design(fitted: Fitted, games: Matchups, allow_unseen: bool) -> PredictionDesign:

@@ -144,7 +144,8 @@ class Posterior(Draws):
 
     def _chances_against_all(self, design: PredictionDesign) -> list[Array]:
         draws, likelihood = self._all_draws(design), self.fitted.estimate.likelihood
-        return [likelihood.probabilities(self._x, own - draws)[0].mean(axis=1) for own in draws]
+        chances = (likelihood.probabilities(self._x, own - draws) for own in draws)
+        return [likelihood.win_chance(one).mean(axis=1) for one in chances]
 
     def _scenarios(self, design: PredictionDesign) -> tuple[Array, Array]:
         return self._x.T, self._all_draws(design).T

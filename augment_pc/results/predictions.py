@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,7 +19,16 @@ from augment_pc.reading.new_games import Neutral, Side, is_one_name
 from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
 from augment_pc.results.fixtures import describe_fixtures
-from augment_pc.results.matchups import Levels, checked_design, involve, newcomers, read_matchups
+from augment_pc.results.margins import margin_columns, one_point
+from augment_pc.results.matchups import (
+    Handicap,
+    Levels,
+    checked_design,
+    involve,
+    newcomers,
+    read_handicaps,
+    read_matchups,
+)
 from augment_pc.terms.predictor import PredictionDesign
 from augment_pc.terms.term import Matchups
 
@@ -74,6 +84,7 @@ class Predictions(ABC):
         neutral: Neutral = None,
         allow_unseen: bool = False,
         context: Levels = None,
+        handicap: Handicap = None,
     ) -> "float | Array | pd.Series":
         """The probability that the first side wins; under Davidson's model, that it wins outright.
 
@@ -94,10 +105,14 @@ class Predictions(ABC):
         context
             One level, or one for each game. Without it, a frame's games are at their own levels,
             and all others use overall abilities.
+        handicap
+            With margins: the points that the first side must win by more than, as one number, one
+            for each game, or a frame's column. A margin that equals it is half a win.
         """
         first, second, fitted = native(first), native(second), self.fitted
         games = read_matchups(fitted, first, second, at, neutral, context)
-        wins = self._chances(checked_design(fitted, games, allow_unseen))[0]
+        design = self._under(checked_design(fitted, games, allow_unseen), handicap, first, second)
+        wins = fitted.results.win_chance(self._chances(design))
         if games.frame is not None:
             return pd.Series(wins, games.frame.index, name="probability")
         is_single = all(is_one_name(fitted.competitors, side) for side in (first, second))
@@ -112,14 +127,16 @@ class Predictions(ABC):
         neutral: Neutral = None,
         allow_unseen: bool = False,
         context: Levels = None,
+        handicap: Handicap = None,
     ) -> pd.DataFrame:
         """The first side's chances of a "win", a "tie" and a "loss", one row a game.
 
-        This needs ``ties="davidson"``. The arguments are those of `predict`.
+        This needs ``ties="davidson"`` or margins. The arguments are those of `predict`.
         """
         games = read_matchups(self.fitted, first, second, at, neutral, context)
-        win, loss, tie = self._chances(checked_design(self.fitted, games, allow_unseen))
-        if not self.fitted.results.has_ties:
+        design = checked_design(self.fitted, games, allow_unseen)
+        win, loss, tie = self._chances(self._under(design, handicap, first, second))
+        if not (self.fitted.results.has_ties or self.fitted.has_margins):
             raise DataError(
                 "This model gives no probability to a tie. Fit games with ties='davidson', or use "
                 "predict()."
@@ -135,14 +152,15 @@ class Predictions(ABC):
         neutral: Neutral = None,
         allow_unseen: bool = False,
         context: Levels = None,
+        handicap: Handicap = None,
     ) -> Prediction:
         """`predict` with intervals: see its ``summary_frame()``. A newcomer's has the prior's."""
         games = read_matchups(self.fitted, first, second, at, neutral, context)
         design, is_newcomer = (
-            checked_design(self.fitted, games, allow_unseen),
+            self._under(checked_design(self.fitted, games, allow_unseen), handicap, first, second),
             involve(games, newcomers(self.fitted, games)),
         )
-        wins = self._chances(design)[0]
+        wins = self.fitted.results.win_chance(self._chances(design))
         return Prediction(wins, self._chance_spread(design), is_newcomer, _index(games))
 
     def predict_fixtures(
@@ -153,11 +171,13 @@ class Predictions(ABC):
         neutral: Neutral = None,
         alpha: float = 0.05,
         context: Levels = None,
+        handicap: Handicap = None,
     ) -> pd.DataFrame:
         """A table of games, such as ``model.fixtures()``, with the first side's chance in each.
 
         Its columns are "first", "second", "probability", "lower", "upper" and "newcomer". Where
-        they apply it also has the "time", the "venue", and Davidson's "tie" and "loss". Over
+        they apply it also has the "time", the "venue", and Davidson's "tie" and "loss". Margins
+        add "win", "tie" and "loss", and the expected "margin" with bounds for the game. Over
         time, each game is at its own time unless `at` gives one.
         """
         games, fitted = as_frame(games), self.fitted
@@ -168,10 +188,21 @@ class Predictions(ABC):
             context = pd.Series(aligned(context, games.index, "context=")).to_numpy()[is_known]
         matchups = read_matchups(fitted, games[is_known], None, at, is_neutral[is_known], context)
         design = checked_design(fitted, matchups, allow_unseen=True)
-        (win, loss, tie), spread = self._chances(design), self._chance_spread(design)
-        columns = {"probability": win} | spread.bounds(alpha)
-        if fitted.results.has_ties:
-            columns |= {"tie": tie, "loss": loss}
+        columns = {}
+        if handicap is not None:
+            fitted.margins("handicap=")
+            columns["handicap"] = read_handicaps(handicap, games, None, len(games))[is_known]
+            design = replace(design, handicap=columns["handicap"])
+        chances, spread = self._chances(design), self._chance_spread(design)
+        columns |= {"probability": fitted.results.win_chance(chances)} | spread.bounds(alpha)
+        if fitted.has_margins and (fitted.results.has_ties or chances[2].any()):
+            columns["win"] = chances[0]
+        if fitted.results.has_ties or "win" in columns:
+            columns |= {"tie": chances[2], "loss": chances[1]}
+        if fitted.has_margins:
+            own = self._margins(design, alpha)
+            columns |= {"margin": own["margin"]}
+            columns |= {f"margin_{bound}": own[bound] for bound in ("lower", "upper")}
         for name, values in columns.items():
             filled = np.full(len(games), np.nan)
             filled[is_known] = values
@@ -179,6 +210,44 @@ class Predictions(ABC):
         if spread.note:
             table.attrs["note"] = spread.note
         return table
+
+    @property
+    def margin_scale(self) -> float | None:
+        """The points in one unit of log-odds, so that the expected margin is this times the gap."""
+        if not self.fitted.has_margins:
+            return None
+        return float(1 / self._values(one_point(self.fitted.margins("A scale")))[0])
+
+    def predict_margin(
+        self,
+        first: Side,
+        second: Side = None,
+        at: Moment = None,
+        *,
+        neutral: Neutral = None,
+        allow_unseen: bool = False,
+        context: Levels = None,
+        alpha: float = 0.05,
+    ) -> pd.DataFrame:
+        """The first side's expected lead in points, with an interval for the game itself.
+
+        Parameters
+        ----------
+        first, second, at, neutral, allow_unseen, context
+            As for `predict`.
+        alpha
+            The interval's level is 1 - alpha.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each game: the expected "margin" and its standard error "se", and the bounds
+            "lower" and "upper", which allow for the luck of the game as well.
+        """
+        self.fitted.margins("A margin")
+        games = read_matchups(self.fitted, first, second, at, neutral, context)
+        design = checked_design(self.fitted, games, allow_unseen)
+        return pd.DataFrame(self._margins(design, alpha), _index(games))
 
     def predict_winner(
         self, field: Iterable[Hashable], at: Moment = None, *, allow_unseen: bool = False
@@ -202,19 +271,45 @@ class Predictions(ABC):
         design = self.fitted.abilities(names, self.fitted.periods(at, len(names)), context)
         return pd.DataFrame(np.array(self._chances_against_all(design)), names, names, copy=False)
 
+    def _values(self, design: PredictionDesign) -> Array:
+        """The estimate of each quantity."""
+        return self.fitted.estimate.values(design)
+
+    @abstractmethod
+    def _spread(self, design: PredictionDesign, exact: bool) -> Spread:
+        """How well each quantity is known. Unless it must be `exact`, that may be approximate."""
+
     @abstractmethod
     def _chance_spread(self, design: PredictionDesign) -> Spread:
         """How well the chance of a win at each gap is known."""
 
+    def _under(
+        self, design: PredictionDesign, handicap: Handicap, first: Side, second: Side
+    ) -> PredictionDesign:
+        """The games, with any handicap."""
+        if handicap is None:
+            return design
+        self.fitted.margins("handicap=")
+        points = read_handicaps(handicap, native(first), native(second), len(design))
+        return replace(design, handicap=points)
+
+    def _margins(self, design: PredictionDesign, alpha: float) -> dict[str, Array]:
+        def errors(own: PredictionDesign) -> Array:
+            return self._spread(own, exact=not self.fitted.calendar).se
+
+        return margin_columns(design, self.fitted.margins("A margin"), self._values, errors, alpha)
+
     def _chances(self, design: PredictionDesign) -> Array:
         """The chances of a win, a loss and a tie, as a 3 x games array."""
-        return self._averaged(self.fitted.estimate.values(design), self._variances(design))
+        gaps = self.fitted.estimate.values(design)
+        return self._averaged(gaps, self._variances(design), design.handicap)
 
     def _chances_against_all(self, design: PredictionDesign) -> list[Array]:
         """Each of some abilities' chance of beating each of them."""
         means, variances = self.fitted.estimate.values(design), self._variances(design)
         pairs = zip(means, variances, strict=True)
-        return [self._averaged(own - means, variance + variances)[0] for own, variance in pairs]
+        chances = (self._averaged(own - means, variance + variances) for own, variance in pairs)
+        return [*map(self.fitted.results.win_chance, chances)]
 
     def _scenarios(self, design: PredictionDesign) -> tuple[Array, Array]:
         """Rows of the parameters and of the quantities, over which a chance is averaged."""
@@ -230,8 +325,9 @@ class Predictions(ABC):
             return self.fitted.estimate.forecast_variances(design)
         return np.zeros(len(design))
 
-    def _averaged(self, gaps: Array, variances: Array) -> Array:
-        chances = partial(self.fitted.estimate.likelihood.probabilities, self.fitted.estimate.x)
+    def _averaged(self, gaps: Array, variances: Array, handicap: Array | None = None) -> Array:
+        estimate = self.fitted.estimate
+        chances = partial(estimate.likelihood.chances_under, handicap, estimate.x)
         return normal_average(chances, gaps, variances) if variances.any() else chances(gaps)
 
 

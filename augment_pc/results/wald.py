@@ -1,5 +1,6 @@
 """Errors and intervals from the normal approximation to an estimate."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,8 +11,10 @@ from augment_pc.display.text import option
 from augment_pc.errors import ConvergenceError, TooLargeError, check_between
 from augment_pc.inference.uncertainty.covariance import MAX_EXACT
 from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.likelihoods.margins import Margins
 from augment_pc.numerics.columns import placed, scaled_rows
-from augment_pc.numerics.links import Array, Link
+from augment_pc.numerics.links import Array
+from augment_pc.results.margins import less_points
 from augment_pc.results.predictions import Spread
 from augment_pc.terms.predictor import PredictionDesign
 
@@ -36,6 +39,8 @@ def spread(estimate: Estimate, design: PredictionDesign, exact: bool) -> Spread:
 def chance_spread(estimate: Estimate, design: PredictionDesign, exact: bool) -> Spread:
     """Of the chance of a win at each gap, by the delta method on the link's scale."""
     gaps, unseen = estimate.values(design), estimate.unseen_variances(design)
+    if isinstance(estimate.likelihood, Margins):
+        return _margin_chance_spread(estimate, estimate.likelihood, design, exact)
     if (tie := estimate.likelihood.tie_parameter()) is not None:
         # The log-odds of an outright win depend on log ν as well.
         against = np.logaddexp(-gaps / 2, estimate.x[tie])
@@ -44,11 +49,27 @@ def chance_spread(estimate: Estimate, design: PredictionDesign, exact: bool) -> 
         design = PredictionDesign.of(scaled_rows(1 - tied / 2, design.matrix) + with_tie)
         gaps, unseen = gaps / 2 - against, unseen * (1 - tied / 2) ** 2
     link, (se, note) = estimate.likelihood.link, _errors(estimate, design, unseen, exact)
-    return Spread(link.density(gaps) * se, partial(_chance_bounds, link, gaps, se), note)
+    return Spread(link.density(gaps) * se, partial(_chance_bounds, link.cdf, gaps, se), note)
 
 
-def _chance_bounds(link: Link, gaps: Array, se: Array, alpha: float) -> dict[str, Array]:
-    return {name: link.cdf(bound) for name, bound in normal_bounds(gaps, se, alpha).items()}
+def _margin_chance_spread(
+    estimate: Estimate, margins: Margins, design: PredictionDesign, exact: bool
+) -> Spread:
+    """The chance rises with the gap less any handicap, whose worth depends on the scale."""
+    gaps, handicap = estimate.values(design), design.handicap
+    lead = design if handicap is None else less_points(design, margins, handicap)
+    se, note = _errors(estimate, lead, estimate.unseen_variances(design), exact)
+    chances = partial(margins.chances_under, handicap, estimate.x)
+    win, loss, _ = chances(gaps)
+    slope = (win * (1 - win) + loss * (1 - loss)) / 2
+    bounds = partial(_chance_bounds, lambda at: margins.win_chance(chances(at)), gaps, se)
+    return Spread(slope * se, bounds, note)
+
+
+def _chance_bounds(
+    curve: Callable[[Array], Array], gaps: Array, se: Array, alpha: float
+) -> dict[str, Array]:
+    return {name: curve(bound) for name, bound in normal_bounds(gaps, se, alpha).items()}
 
 
 def _errors(

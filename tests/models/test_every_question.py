@@ -13,6 +13,8 @@ from augment_pc.inference.uncertainty import sampler
 from augment_pc.likelihoods.combinations import REFUSED, Feature
 
 GAMES = season(size=6, games=150).assign(round=lambda f: f["round"] % 4, night=np.arange(150) % 30)
+GAMES["away_score"] = 1 + GAMES.index % 4
+GAMES["home_score"] = 2 * GAMES["outcome"] * GAMES["away_score"]
 HEIGHTS = pd.DataFrame({"height": [3, 1, 4, 1, 5, 9]}, [f"T00{at}" for at in range(6)])
 
 
@@ -41,6 +43,12 @@ MODELS = {
     "formula": lambda: (formula(), formula("")),
     "attributes": lambda: (simulated(GAMES, attributes=HEIGHTS), simulated(GAMES)),
     "further term": lambda: (formula().with_term(OwnHome()), formula("").with_term(OwnHome())),
+    "margins": lambda: [
+        apc.PairedComparison.from_formula(
+            f"home_score + away_score ~ versus(home, away) {terms}", GAMES, margins=True
+        )
+        for terms in ("+ rest", "")
+    ],
     "rankings": lambda: [races(orderings())] * 2,
     "tied rankings": lambda: [races(tied_orderings()[:24])] * 2,
     "efron": lambda: [races(tied_orderings()[:24], ties="efron")] * 2,
@@ -183,7 +191,7 @@ def test_an_endless_half_life_keeps_clusters_whole_and_integrates_rho_out():
 
 
 @pytest.mark.parametrize("kind", ["fit", "bootstrap", "posterior"])
-@pytest.mark.parametrize("name", ["davidson", "attributes", "further term", "rankings"])
+@pytest.mark.parametrize("name", ["davidson", "attributes", "further term", "margins", "rankings"])
 def test_whatever_is_over_time_has_trajectories_a_summary_and_a_report(name, kind):
     case = Case(name, 3)
     with quiet():
