@@ -163,6 +163,14 @@ def test_a_short_year_that_may_come_first_is_a_question(column):
     assert read(column, dayfirst=True) == ["2015-01-23", "2022-01-23", "2005-02-23"]
 
 
+@pytest.mark.parametrize("written", ["210105", "21/01/05"])
+def test_one_date_alone_cannot_show_where_its_year_is(written):
+    with pytest.raises(apc.DataError, match="could begin with the year"):
+        read([written])
+    assert read([written], dayfirst=False) == ["2021-01-05"]
+    assert read([written], dayfirst=True) == ["2005-01-21"]
+
+
 def test_the_wrong_order_does_not_turn_days_into_years():
     with pytest.raises(apc.DataError, match="not a date that exists"):
         read(["14/08/21", "22/05/22"], dayfirst=False)

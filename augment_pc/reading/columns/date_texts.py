@@ -88,8 +88,8 @@ def read_date_texts(labels: pd.Index, dayfirst: bool | None = None) -> Dates:
     days = day_first if is_day_first else month_first
     if not dayfirst and not texts[is_open].str.contains(r"\d{4}(?<![-+]\d{4})").any():
         year_first = _days([date.year_first() for date in dates])
-        # Days that are taken for years scatter over three decades.
-        is_tighter = _span(year_first) < min(_span(day_first), _span(month_first))
+        # Days that are taken for years scatter over three decades. One date fits either way.
+        is_tighter = _span(year_first) <= min(_span(day_first), _span(month_first))
         if _misses(year_first) < _misses(days) and (is_tighter or dayfirst is None):
             return Dates(year_first, False, nowhere)
         if _misses(year_first) == _misses(days) and is_tighter and dayfirst is None:
