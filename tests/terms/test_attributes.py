@@ -193,5 +193,5 @@ def test_a_question_mark_among_a_few_numbers_is_refused_or_skipped(run, tmp_path
         (tmp_path / "teams.csv").write_text(f"team,size\n1,2.5\n2,{cell}\n3,3.5\n4,1.5\n")
         words = "fit", tmp_path / "games.csv", "--attributes", tmp_path / "teams.csv", "--rho", 2
         outputs[cell] = run(*words), run(*words, "--skip-bad")
-    assert "'?' is text in a column of numbers" in outputs["?"][0][2]
+    assert "row '2', column 'size': '?' is text in a column of numbers" in outputs["?"][0][2]
     assert outputs["?"][1] == outputs[""][0]

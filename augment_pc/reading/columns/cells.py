@@ -69,7 +69,8 @@ def place(frame: pd.DataFrame, position: int) -> str:
     """A row as the user would look it up."""
     source = source_of(frame)
     label = frame.index[position]
-    return f"{source.unit} {label}" if source else f"row {quoted(label)}"
+    is_numbered = not isinstance(label, str)  # a file of attributes is indexed by its names
+    return f"{source.unit} {label}" if source and is_numbered else f"row {quoted(label)}"
 
 
 def fault(frame: pd.DataFrame, message: str) -> DataError:
