@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Hashable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.header import Header, Marks
 from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.sample import MOST_COLUMNS
 from augment_pc.reading.columns.side_columns import halves_of
 
 _WORDS = (
@@ -74,11 +76,17 @@ def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:
 def _candidates(
     frame: pd.DataFrame, header: Header, others: Collection[Hashable] = ()
 ) -> Iterator[tuple[Hashable, Array]]:
-    for key, column in header.keys.items() if len(frame) and frame.columns.is_unique else ():
-        if _HEADERS.fullmatch(key) or column in others or halves_of(column)[0] in frame.columns:
-            with suppress(DataError):  # lists
-                if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
-                    yield column, _venues(frame, column, strict=True)
+    if not (len(frame) and frame.columns.is_unique):
+        return
+    headed = (
+        column
+        for key, column in header.keys.items()
+        if _HEADERS.fullmatch(key) or column in others or halves_of(column)[0] in frame.columns
+    )
+    for column in islice(headed, MOST_COLUMNS):
+        with suppress(DataError):  # lists
+            if (_venues(cells.sample(frame, 200), column, True) != _UNKNOWN).mean() > 0.1:
+                yield column, _venues(frame, column, strict=True)
 
 
 def read_venues(frame: pd.DataFrame, column: Hashable, needed: Array) -> Array:

@@ -12,6 +12,7 @@ from augment_pc.data.names import header_key
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, mention
 from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.sample import MOST_COLUMNS
 from augment_pc.reading.formats.source import numbered
 
 #: Each column's wanted value or values; or conditions such as "Valid=TRUE" and "Note!=Walkover".
@@ -35,7 +36,7 @@ def without_headings(frame: pd.DataFrame) -> pd.DataFrame:
     """Without the rows in which one text, such as a month, fills each of four or more columns."""
     if frame.shape[1] < 4 or any(kind.kind != "O" for kind in frame.dtypes):
         return frame
-    columns = [values for _, values in frame.items()]
+    columns = [values for _, values in frame.iloc[:, :MOST_COLUMNS].items()]
     labels = [{*one.array.categories} for one in columns if one.dtype == "category"]
     try:
         texts = set.intersection(*labels) if labels else {*columns[0].dropna()}
@@ -46,7 +47,7 @@ def without_headings(frame: pd.DataFrame) -> pd.DataFrame:
     except TypeError:  # lists
         return frame
     if len(rows):
-        found = frame.iloc[rows].to_numpy(object)
+        found = frame.iloc[rows].to_numpy(object, na_value=None)
         rows = rows[(found == found[:, :1]).all(axis=1)]
     if not len(rows):
         return frame

@@ -97,8 +97,9 @@ def frame_of(header: Sequence[str], body: pd.DataFrame, unit: str) -> pd.DataFra
     The body's columns are numbered from 0, its index counts as an editor does, and NaN is empty.
     """
     names = {at: tidy(header[at]) if at < len(header) else "" for at in body.columns}
-    body = body[[at for at, name in names.items() if name or body[at].notna().any()]]
     named = {at: name for at, name in names.items() if name}
+    is_filled = body.drop(columns=list(named)).notna().any()
+    body = body.drop(columns=is_filled.index[~is_filled.to_numpy(bool)])
     drop = [*_empty_rows(body), *_repeated_headers(body[list(named)], header, unit)]
     if drop:
         body = body.iloc[np.delete(np.arange(len(body)), drop)]
