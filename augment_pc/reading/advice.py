@@ -56,7 +56,7 @@ class Adviser:
             (remedy,), (obstacle,) = remedies, obstacles
             fault = f"{obstacle.cause[:1].upper()}{obstacle.cause[1:]} {obstacle.otherwise}".strip()
             otherwise = f"If {remedy.condition}, there is a further fault. {fault}"
-            otherwise += f" {shape(self.frame)}"
+            otherwise += "" if _SHAPES in fault else f" {shape(self.frame)}"
         return f"{cause} {otherwise}".strip()
 
     def _offer(self, remedy: Remedy) -> tuple[Reading[Any], str]:

@@ -136,15 +136,17 @@ def partners(
     ]
     if f"{header_key(sides[0])}1" in map(header_key, headed):  # so the sides are teams' names
         headed = [column for column in headed if column in drawn]
+    rivals = []
     if _stem(sides[0]) == _stem(sides[1]) and not NOUNS & {*tokens(sides[0])}:
-        stems = Counter(map(_stem, drawn))  # red_1 and red_2, and so yellow_1 and yellow_2
-        headed += [column for column in drawn if stems[_stem(column)] > 1]
+        # red_1 and red_2 are one side, if there is a yellow_1.
+        rivals = [column for column in drawn if _stem(column) != header_key(column)]
+        headed += rivals
     more = {*drawn, *headed}
     if len(more) < 2 and not headed:  # such as a referee who plays at other times
         return
     # Each side has a partner, so such columns are filled in the same rows.
     filled = Counter((sample.words[column] != "").tobytes() for column in more)
-    is_doubles = len(headed) > 1 or max(filled.values()) > 1
+    is_doubles = bool(rivals) or len(headed) > 1 or max(filled.values()) > 1
     severity = Severity.OBJECTION if is_doubles else Severity.REMARK
     otherwise = (
         f"List each side's columns in {option('first', 'second')}, with commas between them; in "
@@ -163,7 +165,8 @@ def partners(
         is_won = Marks.of((halves[0][0], halves[1][0])).is_winner_first
         roles = ("winner", "loser") if is_won else ("first", "second")
         options = {role: list(own) for role, own in zip(roles, halves, strict=True)}
-        remedies.append(cells.Remedy(f"{one} played together against {other}", options))
+        played = "played together" if halves[0][1:] else "played"
+        remedies.append(cells.Remedy(f"{one} {played} against {other}", options))
     text = (
         f"A row names more than two players, as in doubles or team games: {listing(columns, 12)}."
     )

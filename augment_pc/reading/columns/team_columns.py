@@ -52,6 +52,12 @@ def possible_sides(columns: Sequence[Hashable]) -> list[BySide]:
         if 2 * len(pairs) == len(columns):
             first, second = zip(*pairs, strict=True)
             found[first, second] = _certainty(at, words, pairs), (first, second) == halves
+    by_stem = defaultdict(list)
+    for column in columns:
+        by_stem[tuple(word for word in tokens(column) if not word.isdigit())].append(column)
+    if not found and len(by_stem) == 2:  # sides of different sizes
+        first, second = map(tuple, by_stem.values())
+        return [in_usual_order((first, second))]
     if not found:
         return [] if len(columns) % 2 else [halves]
     ordered = sorted(found, key=found.__getitem__, reverse=True)

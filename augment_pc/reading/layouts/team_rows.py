@@ -83,8 +83,9 @@ class _Groups:
 
     def __init__(self, frame: pd.DataFrame, event: Hashable, team: Hashable) -> None:
         game, label = (cells.factorize(frame, column)[0] for column in (event, team))
-        for column, codes in ((event, game), (team, label)):
-            cells.require(frame, column, codes < 0, "is missing. Fill it in, or remove the row.")
+        for column, codes, noun in ((event, game, "game"), (team, label, "team")):
+            problem = f"is not a {noun}. Fill it in, or remove the row."
+            cells.require(frame, column, codes < 0, problem)
         self.rows, group = np.arange(len(frame)), distinct_rows(game, label)[0]
         heads = np.unique(group, return_index=True)[1]
         is_unpaired = np.bincount(game[heads])[game] != 2
