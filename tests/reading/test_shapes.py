@@ -76,6 +76,8 @@ GAMES = "winner,loser\nA,B\nA,B\nA,C\nB,C\n"
 SHAPES = {
     "markdown": "| winner | loser |\n|---|:--:|\n| A | B |\n| A | B |\n| A | C |\n| B | C |\n",
     "remarks": "# by Al, Bo, and Cy\n" + GAMES.replace("A,C", "-----\n# later, much, later\nA,C"),
+    "fenced": "```csv\nrace,driver,place\n1,A,1\n1,B,2\n1,C,3\n2,A,1\n2,B,2\n```\n",
+    "fenced json": f"```json\n{pd.read_csv(io.StringIO(GAMES)).to_json()}\n```",
     "divider": GAMES.replace("A,C", "Round 2\nA,C"),
     "blank header cell": ",Gewinner,winner,loser\n0,x,A,B\n1,x,A,B\n2,x,A,C\n3,x,B,C\n",
     "row numbers of R": '"winner","loser"\n"1",A,B\n"2",A,B\n"3",A,C\n"4",B,C\n',
@@ -121,6 +123,14 @@ SHAPES = {
 def test_other_shapes(run, tmp_path, shape):
     (path := tmp_path / "games").write_text(SHAPES[shape])
     assert follow_advice(run, path)[0] == RECORDS
+
+
+def test_two_against_one_are_not_offered_as_opponents(run, tmp_path):
+    games = pd.read_csv(FILES / "doubles_colours.csv").drop(columns="red_1")
+    games.to_csv(path := tmp_path / "games.csv", index=False)
+    _, flags, said = follow_advice(run, path)
+    assert (flags, said.count("What can be read")) == ([], 1)
+    assert "'red_2' played against 'yellow_1' and 'yellow_2'" in said
 
 
 def read(text, **options):
@@ -237,6 +247,7 @@ def test_a_formula_skips_the_same_bad_rows():
         ("winner,loser\n1.152921504606847e+18,7", "lost its last digits"),
         ("winner,loser\nA,#N/A", "spreadsheet's error"),
         ("<html><table>", "HTML"),
+        ('// exported today\n[{"winner": "A", "loser": "B"}]', "JSON with comments"),
         ("(;GM[1]FF[4]PB[A])", "SGF"),
         ("left,right,pick\nA,B,0\nB,C,1\nC,A,1", "nothing says for sure who won"),
     ],

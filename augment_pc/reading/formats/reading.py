@@ -26,6 +26,7 @@ _UNREAD_TEXT = {
     "games as PGN, or the pairings as CSV",
     rb"\s*\(;\s*[A-Z]{2}\[": "SGF, a Go record. List the games as black, white and winner",
     rb"(?i)\s*<(!doctype|html|table|\?xml)": "HTML or XML. Save its table as CSV",
+    rb"(\s*//.*\n)+\s*[\[{]": "JSON with comments. Remove the lines that begin with //",
     rb"version https://git-lfs": "a Git LFS pointer. Get the file itself with git lfs pull",
 }
 
@@ -52,6 +53,8 @@ def load(source: raw.File, known_header: HeaderFinder, options: FileOptions) -> 
 
 
 def _read_text(data: bytes, known_header: HeaderFinder, options: FileOptions) -> pd.DataFrame:
+    if data.startswith(b"```"):  # Markdown's fence goes, and the lines keep their numbers
+        data = re.sub(rb"(?m)^```\w* *$", b"", data)
     if data.isspace() or not data:
         raise DataError("It is empty. Give a header, and then one row for each game.")
     _name_if_unread(data, _UNREAD_TEXT, re.NOFLAG)
