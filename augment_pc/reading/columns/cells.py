@@ -296,10 +296,11 @@ def read_amounts(frame: pd.DataFrame, column: Hashable, noun: str) -> Array:
 
 
 def read_flags(frame: pd.DataFrame, column: Hashable) -> Array:
-    """A yes-or-no column as booleans, where an empty cell means no."""
+    """A yes-or-no column as booleans, where a blank, such as NA, means no."""
     codes, words = words_in(frame, column)
     yes = np.array([text in TRUE | {"x", "neutral"} for text in words])
-    bad = ~(yes | np.array([text in FALSE | {""} for text in words]))[codes]
+    no = FALSE | BLANKS - {"*"}  # a star could as well mean yes
+    bad = ~(yes | np.array([text in no for text in words]))[codes]
     if bad.any():
         raise bad_cell(frame, column, bad, "is neither true nor false. Use true/false or 1/0.")
     return yes[codes]
