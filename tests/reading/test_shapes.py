@@ -133,6 +133,22 @@ def test_two_against_one_are_not_offered_as_opponents(run, tmp_path):
     assert "'red_2' played against 'yellow_1' and 'yellow_2'" in said
 
 
+def test_winners_and_losers_may_be_headed_by_their_initials(run, tmp_path):
+    games = pd.read_csv(FILES / "doubles_numbered.csv").filter(regex="Winner|Loser")
+    games = games.set_axis(["WO", "WD", "LO", "LD"], axis=1).assign(Score=np.arange(12) % 7 + 2)
+    games.to_csv(path := tmp_path / "games.csv", index=False)
+    assert follow_advice(run, path)[0] == EXPECTED["doubles_numbered.csv"]["records"]
+
+
+def test_a_flag_that_r_wrote_as_na_is_not_set():
+    text = "home,away,score,neutral\n" + "A,B,1-0,NA\nB,A,1-0,NA\n" * 3
+    text += "A,B,0-1,NA\nB,A,0-1,NA\nA,B,0-1,yes\nB,A,0-1,yes\n"
+    result = apc.PairedComparison(read(text), home_advantage=True).fit()
+    close(result.params["home_advantage"], np.log(3))
+    with pytest.raises(apc.DataError, match="neither true nor false"):
+        read(text.replace("yes", "*"))
+
+
 def read(text, **options):
     with quiet():
         return apc.read_table(io.StringIO(text), **options)

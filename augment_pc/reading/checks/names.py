@@ -162,15 +162,23 @@ def partners(
     columns, remedies = [*map(quoted, players)], []
     for halves in possible_sides(players) if is_doubles else ():
         one, other = (listing([*map(quoted, own)], 12) for own in halves)
-        is_won = Marks.of((halves[0][0], halves[1][0])).is_winner_first
+        is_won = _say_who_won(halves[0][0], halves[1][0])
         roles = ("winner", "loser") if is_won else ("first", "second")
         options = {role: list(own) for role, own in zip(roles, halves, strict=True)}
         played = "played together" if halves[0][1:] else "played"
-        remedies.append(cells.Remedy(f"{one} {played} against {other}", options))
+        condition = f"{one} {played} {'and beat' if is_won else 'against'} {other}"
+        remedies.append(cells.Remedy(condition, options))
     text = (
         f"A row names more than two players, as in doubles or team games: {listing(columns, 12)}."
     )
     yield Doubt(severity, text, remedies, otherwise)
+
+
+def _say_who_won(first: Hashable, second: Hashable) -> bool:
+    """As winner_1 and loser_1 do, or by their initials alone, as WD and LD."""
+    one, other = header_key(first), header_key(second)
+    is_initial = one[:1] == "w" and other == f"l{one[1:]}"
+    return is_initial or Marks.of((first, second)).is_winner_first
 
 
 def pairs_in_cells(names: pd.Index) -> list[Doubt]:
