@@ -149,6 +149,16 @@ def test_a_flag_that_r_wrote_as_na_is_not_set():
         read(text.replace("yes", "*"))
 
 
+@pytest.mark.parametrize(("header", "games"), [("time_s", 2), ("Time (s)", 2), ("Times", 531)])
+def test_seconds_are_no_repeats(header, games):
+    assert read(f"winner,loser,{header}\nA,B,31\nB,A,500\n").n_games == games
+
+
+def test_times_that_are_named_as_the_positions_are_no_counts():
+    text = "race,name,times\n1,A,9.5\n1,B,9.9\n2,A,9.6\n2,B,9.7\n3,A,9.8\n3,B,9.4\n"
+    close(apc.read_model(io.StringIO(text), position="times").fit().predict("A", "B"), 2 / 3)
+
+
 def read(text, **options):
     with quiet():
         return apc.read_table(io.StringIO(text), **options)

@@ -52,7 +52,7 @@ def forms_of(*units: str) -> list[str]:
 _NAME_FORMS = [*forms_of("", "name", "id", "text"), "p{}"]
 WIN_FORMS = forms_of("wins", "win", "won", "winner")
 TIES = ["ties", "draws", "tie", "draw", "tied", "drawn", "winnertie"]
-REPEATS = ["count", "counts", "frequency", "freq", "times"]
+_REPEATS = ["count", "counts", "frequency", "freq", "times"]
 _NEUTRAL = ["neutral", "neutralsite", "neutralvenue", "neutralground", "isneutral"]
 
 
@@ -94,6 +94,11 @@ class Header:
     def neutral(self) -> list[Hashable]:
         """The columns that could mark neutral venues."""
         return self.named(_NEUTRAL)
+
+    def repeats(self, *taken: Hashable) -> list[Hashable]:
+        """The columns, but for those `taken`, that could count a row. time_s is in seconds."""
+        found = self.named(_REPEATS)
+        return [one for one in found if one not in taken and tokens(one)[-1:] != ["s"]]
 
     def side_keys(self, sides: Pair) -> list[tuple[str, str]]:
         """The pairs of words that could mark a column as the first side's or the second's."""

@@ -14,7 +14,7 @@ from augment_pc.display.text import listing, quoted
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import clean_names
-from augment_pc.reading.columns.header import REPEATS, Header
+from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
 from augment_pc.reading.formats.source import source_of
@@ -44,7 +44,7 @@ class Ballots(Layout):
         if request.given(*RANKING_COLUMNS) or not frame.columns.is_unique or not len(frame):
             return []
         weights = request.column(frame, "weights")
-        counts = [*request.columns(frame, "counts", 1), *header.named(REPEATS), None][0]
+        counts = [*request.columns(frame, "counts", 1), *header.repeats(weights), None][0]
         places = {_place(key): column for key, column in header.keys.items()}
         if {1, 2, 3} <= places.keys():
             return [cls(tuple(places[at] for at in sorted(places) if at), True, counts)]

@@ -14,7 +14,7 @@ from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
-from augment_pc.reading.columns.header import REPEATS, TIES, Header, Marks, find_neutral
+from augment_pc.reading.columns.header import TIES, Header, Marks, find_neutral
 from augment_pc.reading.columns.home_side import find_venue, for_visitors, holds_venues, read_venues
 from augment_pc.reading.columns.labels import UNPLAYED
 from augment_pc.reading.columns.line_ups import LineUps
@@ -117,7 +117,7 @@ class GameLayout(Layout):
         is_said = said(frame, request)[1] is not None
         weights, repeats = request.column(frame, "weights"), request.columns(frame, "counts", 3)
         if not (is_said or repeats):
-            repeats = tuple(column for column in header.named(REPEATS) if column != weights)
+            repeats = tuple(header.repeats(weights))
         if self.guessed and not (
             is_said or self.by_content
         ):  # refuse two columns that spell one usual name

@@ -15,7 +15,7 @@ from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.cleaning import clean_names
-from augment_pc.reading.columns.header import REPEATS, Header
+from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.origin import Origin
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
 from augment_pc.reading.columns.sample import MOST_COLUMNS
@@ -52,7 +52,7 @@ class LongRankings(Layout):
         columns = [_column(frame, header, request, role) for role in RANKING_COLUMNS]
         if len(set(columns)) < len(columns):
             raise DataError(f"{option(*RANKING_COLUMNS)} must name three different columns.")
-        usual = [one for one in header.named(REPEATS) if one != request.column(frame, "weights")]
+        usual = header.repeats(*columns, request.column(frame, "weights"))
         counts = [*request.columns(frame, "counts", 1), *usual, None][0]
         event, competitor, position = columns
         return [cls(event, competitor, position, counts)]
