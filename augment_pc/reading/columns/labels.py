@@ -104,14 +104,16 @@ def _problem(
             "and enter the scores again, or give each side's score a column."
         )
         return problem, [], ""
+    codes = [one for one in _CODES if {*one[:2]} <= every <= {*one}][:1]
+    # On a scale from left to right, -1 is a win for the first side.
+    codes += [(loss, win, tie) for win, loss, tie in codes if loss == "-1"]
     remedies = [
         Remedy(
             f"{win} means that {quoted(sides[0])} won and {loss} that {quoted(sides[1])} did",
             {"labels": {win: 1, loss: 0} | ({tie: 0.5} if tie in every else {})},
         )
-        for win, loss, tie in _CODES
-        if {win, loss} <= every <= {win, loss, tie}
-    ][:1]
+        for win, loss, tie in codes
+    ]
     if not remedies and len(odd) <= 5 and bad.mean() < 0.5 and "," not in "".join(odd):
         subject = f"{listing([*map(quoted, odd)])} {'mean' if odd[1:] else 'means'}"
         remedies = [
