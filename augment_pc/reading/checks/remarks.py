@@ -22,10 +22,12 @@ _UNSOUND = re.compile(
     r"(is|was)?(invalid|void(ed)?|excluded?|deleted|skipped|walkover|wo|forfeit(ed)?|bye"
     r"|cancell?ed|postponed|abandoned)"
 )
-_REMARKS = re.compile(r".*(comment|status|state|note|remark|score|result|method|termination)s?")
+_REMARKS = re.compile(
+    r".*(comment|status|state|note|remark|score|result|method|termination|nonmatch)s?"
+)
 _NOT_PLAYED = re.compile(
-    r"(status_)?(walk ?over|w/o|w\.o\.?|wo|forfeit(ed)?|cancell?ed|postponed|abandoned|void|bye"
-    r"|not played|unplayed|scheduled|not started|upcoming|no contest|awarded)"
+    r"(status_|match |game )?(walk ?over|w/o|w\.o\.?|wo|forfeit(ed)?|cancell?ed|postponed|abandoned"
+    r"|void|bye|not played|unplayed|scheduled|not started|upcoming|no contest|awarded)"
 )
 
 
