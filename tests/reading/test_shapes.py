@@ -110,6 +110,8 @@ SHAPES = {
     "a void game": "home,away,result\nA,B,H\nB,A,A\nA,C,H\nB,C,H\nC,A,void\n",
     "still scheduled": "home,away,hg,ag,status\nA,B,1,0,FT\nA,B,1,0,FT\nA,C,2,0,FT\nB,C,3,1,FT\n"
     "C,A,0,0,Scheduled\n",
+    "a void match": "home,away,score,notes\nA,B,1-0,\nA,B,1-0,\nA,C,2-0,\nB,C,3-1,\n"
+    "C,A,2-0,Match void\n",
     "unplayed beside a winner": "Winner,Pts,Loser,Pts\nA,9,B,3\nA,7,B,0\nA,8,C,1\nB,3,C,2\nC,,A,\n",
     "a ragged row": GAMES + "C,A,B\n",
     "a near twin": GAMES.replace("A,C", "A.,C"),
@@ -157,6 +159,17 @@ def test_seconds_are_no_repeats(header, games):
 def test_times_that_are_named_as_the_positions_are_no_counts():
     text = "race,name,times\n1,A,9.5\n1,B,9.9\n2,A,9.6\n2,B,9.7\n3,A,9.8\n3,B,9.4\n"
     close(apc.read_model(io.StringIO(text), position="times").fit().predict("A", "B"), 2 / 3)
+
+
+def test_scores_that_are_named_alone_lead_to_the_line_ups(run, tmp_path):
+    games = pd.read_csv(FILES / "doubles_colours.csv")
+    games.to_csv(path := tmp_path / "games.csv", index=False, header=False)
+    assert "`--first 1,2 --second 3,4`" in run("fit", path, "--scores", "5,6")[2]
+
+
+def test_minus_one_may_be_either_sides_win():
+    with pytest.raises(apc.DataError, match=r"1=1,-1=0,0=0.5.*-1=1,1=0,0=0.5"):
+        read("left,right,outcome\nA,B,-1\nB,C,1\nC,A,0\n")
 
 
 def read(text, **options):

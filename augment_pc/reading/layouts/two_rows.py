@@ -60,7 +60,9 @@ def result_columns(
     frame: pd.DataFrame, header: Header, request: Request
 ) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...]]:
     """Those that could hold a row's own outcome, and its own score."""
-    outcomes, scores = request.columns(frame, "outcome", 1), request.columns(frame, "scores", 1)
+    outcomes, scores = request.columns(frame, "outcome", 9), request.columns(frame, "scores", 2)
+    if outcomes[1:] or scores[1:]:  # then a row holds a whole game
+        return (), ()
     if outcomes or scores:
         return outcomes, scores
     return tuple(header.named(_OUTCOMES)), tuple(header.named(_SCORES))
