@@ -1,6 +1,8 @@
 """Forecasts, coverage and cost of margins, with nothing chosen by hand.
 
-Run: python tests/benchmarks/margins.py [football] [early] [coverage] [cost] [--data FOLDER]
+Run: python tests/benchmarks/margins.py [football] [nfl] [early] [coverage] [cost] [--data FOLDER]
+
+nfl_games.csv is from the repository fivethirtyeight/nfl-elo-game.
 """
 
 import argparse
@@ -32,27 +34,40 @@ def internationals(data):
     return games.dropna(subset=SCORES)
 
 
-def football(data):
-    """Tuned once on 1990-2015 for a month ahead, and refitted before each month of 2016-23."""
-    games = internationals(data).query("'1990-01-01' <= date < '2024-01-01'")
-    month = games["date"].dt.to_period("M")
+def next_rounds(games, horizon, frequency, first):
+    """Tuned once on the games before `first`, and refitted before each later round."""
+    rounds = games["date"].dt.to_period(frequency)
     for margins in (False, True):
         start, scored, draws = time.process_time(), [], []
-        history = model_of(games[month < "2016-01"], margins).over_time(horizon="month")
+        history = model_of(games[games["date"] < first], margins).over_time(horizon=horizon)
         best, seconds = history.tune().best, time.process_time() - start
-        for one in month[month >= "2016-01"].unique():
-            result = model_of(games[month < one], margins).over_time(horizon="month").fit(best)
-            future = games[month == one]
-            future = future[
-                future[["home_team", "away_team"]].isin(result.abilities.index).all(axis=1)
-            ]
-            scored += [*losses(result, future)]
+        for one in rounds[games["date"] >= first].unique():
+            result = model_of(games[rounds < one], margins).over_time(horizon=horizon).fit(best)
+            future = games[rounds == one]
+            is_seen = future[["home_team", "away_team"]].isin(result.abilities.index).all(axis=1)
+            scored += [*losses(result, future := future[is_seen])]
             if margins:
                 is_draw = future["home_score"] == future["away_score"]
                 draws += zip(result.predict_outcomes(future)["tie"], is_draw, strict=True)
         print(f"margins={margins}: {np.mean(scored):.4f} on {len(scored):,} games", end="; ")
         print(f"{best.label}, period {history.period}, tuned in {seconds:.0f} s", flush=True)
     print("The chance of a draw, and its frequency:", np.mean(draws, axis=0).round(3))
+
+
+def football(data):
+    games = internationals(data).query("'1990-01-01' <= date < '2024-01-01'")
+    next_rounds(games, "month", "M", "2016-01-01")
+
+
+def nfl(data):
+    games = pd.read_csv(data / "nfl_games.csv", parse_dates=["date"]).query(
+        "1990 <= season <= 2020"
+    )
+    names = {"team1": "home_team", "team2": "away_team", "score1": SCORES[0], "score2": SCORES[1]}
+    games = games.rename(columns=names)
+    next_rounds(games[["date", "neutral", *names.values()]], "week", "W-TUE", "2011-07-01")
+    won, chances = games.query("season >= 2011")[["result1", "elo_prob1"]].to_numpy().T
+    print(f"Its own Elo: {-(won * np.log(chances) + (1 - won) * np.log1p(-chances)).mean():.4f}")
 
 
 def early(data):
@@ -107,7 +122,7 @@ def covered(noise, size, count, seed):
 
 def coverage(data):
     print("abilities, expected margins, new games")
-    for size, count, seeds in [(6, 15, 150), (12, 60, 60), (20, 400, 30)]:
+    for size, count, seeds in [(6, 15, 200), (12, 60, 200), (20, 400, 120)]:
         for noise in ("logistic", "normal", "Poisson"):
             shares = 100 * np.array([covered(noise, size, count, seed) for seed in range(seeds)])
             both = zip(shares.mean(axis=0), shares.std(axis=0) / seeds**0.5, strict=True)
@@ -139,7 +154,7 @@ def cost(data):
 
 
 def main():
-    works = {work.__name__: work for work in (football, early, coverage, cost)}
+    works = {work.__name__: work for work in (football, nfl, early, coverage, cost)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", nargs="*", default=list(works))
     parser.add_argument(
