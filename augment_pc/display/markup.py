@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Collection, Iterable
 from html import escape
 from importlib.resources import files
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -65,7 +65,9 @@ def figure(draw: Callable[["Axes"], object], caption: str, height: float = 3.4) 
 
     canvas, picture = Figure((_FIGURE_WIDTH, height), layout="constrained"), io.BytesIO()
     draw(canvas.subplots())
-    canvas.savefig(picture, format="png", dpi=240, metadata={"Software": None})
+    # The layout can push a label off the canvas to make room for a legend, so the canvas grows.
+    crop: dict[str, Any] = {"bbox_inches": "tight", "pad_inches": 0.04}
+    canvas.savefig(picture, format="png", dpi=240, metadata={"Software": None}, **crop)
     source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
     image = f'<img alt="{escape(plain(caption))}" src="{source}">'
     return f"<figure>{image}{element('figcaption', caption)}</figure>"
