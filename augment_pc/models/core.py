@@ -284,14 +284,13 @@ class Core:
             and not tuning.choice.likelihood.has_same_results(objective.likelihood)
         ):
             moments = None
-        frame = self._reading.origin.frame
         fitted = Fitted(
             Estimate(objective, x, moments=moments),
             self._predictor_for(objective),
             regularizers,
             tuning,
             engine="newton" if glm is None else "statsmodels",
-            row_labels=None if frame is None else frame.index,
+            origin=self._reading.origin,
             calendar=self._calendar,
         )
         return fitted, glm

@@ -106,12 +106,12 @@ class Checks:
 
     @cached_property
     def _rows(self) -> RowFit:
-        return row_fit(self.fitted.estimate, self.fitted.row_labels is not None)
+        return row_fit(self.fitted.estimate, self.fitted.origin.frame is not None)
 
     @property
     def _index(self) -> pd.Index:
-        labels = self.fitted.row_labels
-        return pd.RangeIndex(self.nobs) if labels is None else labels[self._rows.position]
+        frame = self.fitted.origin.frame
+        return pd.RangeIndex(self.nobs) if frame is None else frame.index[self._rows.position]
 
     def _by_row(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, self._index, name=name, copy=True)

@@ -22,6 +22,7 @@ from augment_pc.likelihoods.tied_rankings import TiedRankings
 from augment_pc.numerics.columns import placed
 from augment_pc.numerics.linear import is_spanned
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.origin import Origin
 from augment_pc.results.calendar import Calendar, Moment, Standings
 from augment_pc.results.margins import describe_margins, held_out_check, verdict
 from augment_pc.results.tuning import Tuning
@@ -35,14 +36,14 @@ _CLEAR_GAIN = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """`row_labels` is the index of the user's frame. Only a fit over time has a `calendar`."""
+    """`origin` has the user's frame, if any. Only a fit over time has a `calendar`."""
 
     estimate: Estimate
     predictor: LinearPredictor
     regularizers: Regularizers
     tuning: Tuning | None
     engine: str
-    row_labels: pd.Index | None
+    origin: Origin
     calendar: Calendar | None
 
     @property
