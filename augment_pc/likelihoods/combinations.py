@@ -35,6 +35,8 @@ class Feature(Enum):
     SANDWICH = "clustered or robust errors"
     ANOVA = "`anova`"
     RESIDUALS = "residuals"
+    RELIABILITY = "`reliability`"
+    NEXT_PAIRS = "`next_pairs`"
 
 
 _THREE_OUTCOMES = "needs games with two outcomes, and Davidson's model has three. Use ties='half'."
@@ -100,6 +102,18 @@ REFUSED = {
     ),
     (Feature.RANKINGS, Feature.FURTHER_TERM): (
         "A further term describes a game between two sides, which a ranking is not. Use games."
+    ),
+    (Feature.RANKINGS, Feature.NEXT_PAIRS): (
+        "These results are rankings, and the next games would be pairs, which tell far less than a "
+        "ranking does. To choose a field, take those with the largest errors on the leaderboard."
+    ),
+    (Feature.NO_RESIDUAL, Feature.RELIABILITY): (
+        "With residual=False the attributes are assumed to give each whole ability, so what they "
+        "miss cannot be measured. Keep the residual."
+    ),
+    (Feature.NO_RESIDUAL, Feature.NEXT_PAIRS): (
+        "With residual=False no competitor has an ability of its own for a game to teach. Keep the "
+        "residual."
     ),
     (Feature.SANDWICH, Feature.ANOVA): (
         "A deviance ignores clustered and robust errors. Use wald_test instead."

@@ -222,6 +222,13 @@ class Likelihood(ABC):
         """The model of a design's real rows. Its parameters are the first of these."""
         return self
 
+    def information(self, x: Array, gaps: Array) -> Array:
+        """Fisher's information about the gap, in one game at each gap."""
+        step = 1e-4
+        above, below = (self.probabilities(x, gaps + move) for move in (step, -step))
+        slopes, chances = (above - below) / (2 * step), (above + below) / 2
+        return (slopes**2 / np.maximum(chances, 1e-300)).sum(axis=0)
+
     def tie_parameter(self) -> int | None:
         """The number of the parameter log ν for a tie of two, if there is one."""
         return self.effects.start + self.names.index(LOG_TIE) if self.has_ties else None

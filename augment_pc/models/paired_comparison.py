@@ -32,6 +32,7 @@ from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.scores import find_scores
 from augment_pc.reading.win_table import WinTable, reading_of
+from augment_pc.results.judging.next_pairs import Candidates, first_pairs
 from augment_pc.terms.abilities import Abilities, ExtraPlayer
 from augment_pc.terms.contexts import Context
 from augment_pc.terms.predictor import CovariateTerm, LinearPredictor
@@ -181,6 +182,38 @@ class PairedComparison(Model):
             shares=shares,
         )
         return formula_model(cls, formula, frame, request, form)
+
+    @staticmethod
+    def first_pairs(
+        competitors: Iterable[Hashable],
+        n: int | None = None,
+        candidates: Candidates = None,
+        *,
+        limit: int | None = None,
+        seed: int | None = 0,
+    ) -> pd.DataFrame:
+        """The first games of a study, before there is any result to fit. By default, one round.
+
+        They are chosen as by `Result.next_pairs`, with abilities taken to have the variance 1.
+
+        Parameters
+        ----------
+        competitors
+            Their names.
+        n, candidates, limit, seed
+            As in `Result.next_pairs`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            As from `Result.next_pairs`.
+
+        Examples
+        --------
+        >>> len(PairedComparison.first_pairs(["Ana", "Bo", "Cy", "Di"], limit=2))
+        4
+        """
+        return first_pairs(competitors, n, candidates, limit, seed)
 
     def _build(self, table: WinTable, coding: NewGames, form: Form) -> None:
         """Set the model up. `coding` gives the covariates of these games, and of new ones."""

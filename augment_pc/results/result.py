@@ -18,6 +18,7 @@ from augment_pc.results import wald
 from augment_pc.results.checks import Checks
 from augment_pc.results.estimates import Estimates
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.judging.questions import Judging
 from augment_pc.results.parameters import Parameters
 from augment_pc.results.predictions import Spread
 from augment_pc.results.tuning import Tuning
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from statsmodels.genmod.generalized_linear_model import GLMResults
 
 
-class Result(Estimates, Parameters, Checks):
+class Result(Estimates, Parameters, Checks, Judging):
     """What `fit` returns.
 
     Examples

@@ -1,0 +1,1 @@
+"""For those who collect judgements: are there enough, who is careless, and what to ask next."""

@@ -1,0 +1,213 @@
+"""The games that would teach the most, after some results or before any."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.data.frames import native
+from augment_pc.data.graph import label_groups
+from augment_pc.data.names import as_index, checked, locate
+from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.errors import DataError, check_seed, check_whole, warn
+from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.numerics.columns import Sparse, picker, scaled_rows
+from augment_pc.numerics.links import LINKS, Array
+from augment_pc.numerics.quadrature import normal_average
+from augment_pc.reading.new_games import NewGames
+from augment_pc.results import matchups
+from augment_pc.results.calendar import Moment
+from augment_pc.results.fitted import Fitted
+from augment_pc.results.judging.selection import Batch, Independent, Joint, Uncertainty
+from augment_pc.terms.predictor import PredictionDesign
+from augment_pc.terms.term import Matchups
+
+#: Games that may be chosen: a frame of them, or pairs of sides.
+Candidates: TypeAlias = "pd.DataFrame | Iterable[tuple[Hashable, Hashable]] | None"
+#: The whole covariance is used for up to this many competitors, and this many cells in its factor.
+MAX_JOINT, _MOST_CELLS = 1000, 10**7
+_PLAIN = "A side's chance is from the two abilities alone, as at a neutral venue."
+_ROUGH = "In a field this large the errors are taken as independent, so each gain is approximate."
+
+
+def next_pairs(
+    fitted: Fitted,
+    chances: Callable[[PredictionDesign], Array],
+    n: int | None,
+    candidates: Candidates,
+    newcomers: Iterable[Hashable],
+    limit: int | None,
+    at: Moment,
+    context: Hashable | None,
+    seed: int | None,
+) -> pd.DataFrame:
+    """See `Result.next_pairs`. `chances` gives those of a design's games."""
+    estimate, likelihood = fitted.estimate, fitted.estimate.likelihood
+    traits = [] if estimate.objective.penalty.size else [Feature.NO_RESIDUAL]
+    check_combination(*likelihood.features, *traits, Feature.NEXT_PAIRS)
+    games = None if candidates is None else _games(fitted, candidates, at, context)
+    if games is None and getattr(likelihood.results, "partners", None) is not None:
+        raise DataError(
+            "The games are between teams, and which line-ups can meet is not known. List those "
+            f"with {option('candidates')}."
+        )
+    players = [] if games is None else [names for names, _ in games.players]
+    names = _field(
+        [fitted.standings(at, False, None).names, checked(newcomers, "newcomers="), *players]
+    )
+    levels = None if context is None else [fitted.by_context("context=").known_level(context)]
+    field = Matchups(names, period=fitted.periods(at, len(names)), context=levels)
+    abilities = matchups.checked_design(fitted, field, allow_unseen=True)
+    # A new stream for each amount of data, or every round would search the same sample of pairs.
+    stream = None if check_seed(seed) is None else [seed or 0, int(likelihood.totals.sum())]
+    uncertainty, rng = _uncertainty(fitted, abilities), np.random.default_rng(stream)
+    batch = Batch(uncertainty, _groups(fitted, names), _limit(n, limit), rng)
+    information = partial(normal_average, partial(likelihood.information, estimate.x))
+    if games is None:
+        values = estimate.values(abilities)
+        first, second, gains = batch.choose_pairs(
+            lambda one, other, variances: information(values[one] - values[other], variances),
+            _count(n, limit, names),
+        )
+        rows = picker(first, len(names)) - picker(second, len(names))
+        design, sides = abilities.combined(rows, abilities.baseline), (names[first], names[second])
+        index, notes = None, [_PLAIN] if likelihood.binomial().names else []
+    else:
+        design = matchups.checked_design(fitted, games, allow_unseen=True)
+        chosen, gains = batch.choose(
+            _rows(games, names),
+            partial(information, estimate.values(design)),
+            _count(n, limit, names),
+        )
+        assert games.second is not None
+        design, sides = design.take(chosen), (games.first[chosen], games.second[chosen])
+        index, notes = None if games.frame is None else games.frame.index[chosen], []
+    notes += [_ROUGH] if isinstance(uncertainty, Independent) else []
+    return _table(sides, chances(design)[0], gains, index, n, names, batch, notes)
+
+
+def first_pairs(
+    competitors: Iterable[Hashable],
+    n: int | None,
+    candidates: Candidates,
+    limit: int | None,
+    seed: int | None,
+) -> pd.DataFrame:
+    """See `PairedComparison.first_pairs`."""
+    names = checked(competitors, "The competitors")
+    if len(names) < 2:
+        raise DataError("A first round needs at least two competitors. Give their names.")
+    if not names.is_unique:
+        twice = quoted(names[names.duplicated()][0])
+        raise DataError(f"{twice} is listed twice. Give each competitor a name of its own, once.")
+    rng, size = np.random.default_rng(check_seed(seed)), len(names)
+    prior = Joint(np.eye(size)) if size <= MAX_JOINT else Independent(np.ones(size))
+    batch, count = Batch(prior, np.arange(size), _limit(n, limit), rng), _count(n, limit, names)
+
+    def information(variances: Array) -> Array:
+        return normal_average(LINKS["logit"].density, np.zeros(len(variances)), variances)
+
+    if candidates is None:
+        first, second, gains = batch.choose_pairs(lambda _, __, v: information(v), count)
+        sides = names[first], names[second]
+    else:
+        games = Matchups(*map(as_index, _sides(candidates)))
+        for players, _ in games.players:
+            locate(names, players)
+        chosen, gains = batch.choose(_rows(games, names), information, count)
+        assert games.second is not None
+        sides = games.first[chosen], games.second[chosen]
+    return _table(sides, np.full(len(gains), 0.5), gains, None, n, names, batch, [])
+
+
+def _sides(candidates: Candidates) -> tuple[list[Hashable], list[Hashable]]:
+    """The first and the second sides of some pairs, or of a frame's columns of those names."""
+    given = native(candidates)
+    if isinstance(given, pd.DataFrame):
+        first, second = NewGames().names_in(given)
+        return first, second
+    pairs = list(given) if pd.api.types.is_list_like(given) else []
+    if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise DataError("Give candidates= as a DataFrame of games, or pairs such as [('A', 'B')].")
+    return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+
+def _games(
+    fitted: Fitted, candidates: Candidates, at: Moment, context: Hashable | None
+) -> Matchups:
+    frame = native(candidates)
+    first, second = (frame, None) if isinstance(frame, pd.DataFrame) else _sides(frame)
+    return matchups.read_matchups(fitted, first, second, at, None, context)
+
+
+def _field(parts: list[pd.Index]) -> pd.Index:
+    return as_index(dict.fromkeys(name for names in parts for name in names.tolist()))
+
+
+def _rows(games: Matchups, names: pd.Index) -> Sparse:
+    """Each game's players, as shares among the names."""
+    assert games.second is not None
+    if not len(games):
+        raise DataError("candidates= lists no game. Give at least one, or leave it out.")
+    places = [scaled_rows(s, picker(names.get_indexer(p), len(names))) for p, s in games.players]
+    rows = scipy.sparse.csr_array(sum(places))
+    rows.eliminate_zeros()
+    if (is_empty := np.diff(rows.indptr) == 0).any():
+        name = quoted(games.first[is_empty][0])
+        raise DataError(f"candidates= puts {name} against itself. Remove that pair.")
+    return rows
+
+
+def _uncertainty(fitted: Fitted, abilities: PredictionDesign) -> Uncertainty:
+    estimate, size = fitted.estimate, len(abilities)
+    if size > MAX_JOINT or size * len(estimate.x) > _MOST_CELLS:
+        return Independent(estimate.forecast_variances(abilities))
+    known = estimate.covariance.between(abilities.matrix.toarray() - abilities.centred().baseline)
+    return Joint(known + np.diag(estimate.unseen_variances(abilities)))
+
+
+def _groups(fitted: Fitted, names: pd.Index) -> Array:
+    """A label for each of the names, which those share whom games link."""
+    count, labels = label_groups(fitted.results.graph.links(), "weak")
+    known = fitted.competitors.get_indexer(names)
+    return np.where(known < 0, count + np.arange(len(names)), labels[known])
+
+
+def _limit(n: int | None, limit: int | None) -> float:
+    """With neither given, the batch is one round."""
+    if limit is None:
+        return 1 if n is None else math.inf
+    return check_whole("limit", limit, 1)
+
+
+def _count(n: int | None, limit: int | None, names: pd.Index) -> int:
+    return int(len(names) * _limit(n, limit) // 2) if n is None else check_whole("n", n, 1)
+
+
+def _table(
+    sides: tuple[pd.Index, pd.Index],
+    chances: Array,
+    gains: Array,
+    index: pd.Index | None,
+    n: int | None,
+    names: pd.Index,
+    batch: Batch,
+    notes: list[str],
+) -> pd.DataFrame:
+    if n is not None and len(gains) < n:
+        warn(
+            f"The limit leaves room for only {counted(len(gains), 'game')} of the {n:,} asked for."
+        )
+    if n is None and len(idle := names[batch.room == batch.limit]):
+        notes = [*notes, f"No game is left for {listing([quoted(name) for name in idle])}."]
+    if (groups := len(np.unique(batch.group))) > 1:
+        notes = [*notes, f"These games leave {groups:,} groups that have not met."]
+    columns = {"first": sides[0], "second": sides[1], "chance": chances, "gain": gains}
+    table = pd.DataFrame(columns, index)
+    if notes:
+        table.attrs["note"] = " ".join(notes)
+    return table

@@ -1,0 +1,221 @@
+"""Reliability: the squared correlation of the estimated abilities with the true ones."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from augment_pc.augment.phantom import Phantom
+from augment_pc.data.graph import unlinked
+from augment_pc.data.pairs import ABILITIES
+from augment_pc.data.teams import inseparable
+from augment_pc.display.text import counted
+from augment_pc.errors import DataError, check_between
+from augment_pc.inference.engines import fitting
+from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.tuning.choice import PLENTY, by_posterior
+from augment_pc.inference.tuning.posterior import Node, ValuePosterior
+from augment_pc.inference.uncertainty.covariance import Covariance
+from augment_pc.inference.uncertainty.estimate import Estimate
+from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.numerics.links import Array
+from augment_pc.numerics.simulation import SimulatedCovariance
+from augment_pc.results import wald
+from augment_pc.results.fitted import Fitted
+from augment_pc.results.judging.reference import drifts, is_tuned, tuned_objective, with_phantom
+from augment_pc.terms.predictor import PredictionDesign
+
+#: The most parameters for the posterior, unless the fit itself needed it, and its draws.
+_MAX_POSTERIOR, _DRAWS = 1000, 2000
+#: The reliability that is aimed at, unless the user gives another.
+TARGET = 0.9
+#: The phantom's weight in the nearly ordinary fit from which SSR is taken.
+_SSR_RHO = 0.3
+#: SSR is called inflated when it is this far above the reliability.
+_INFLATED = 0.1
+#: Pairings may be adaptive if the two sides' estimates have this correlation.
+_ASSORTED = 0.3
+#: The formula from the errors is itself off by a tenth of 1 - R, so no interval is any closer.
+_MOST_FREEDOM = 200
+_UNKNOWN = (
+    "Reliability cannot be told. Like has met like, in few games each, as when pairings follow "
+    "earlier results, and that inflates SSR too. Only the posterior allows for it, which needs at "
+    f"most {_MAX_POSTERIOR:,} parameters."
+)
+
+
+class Interval(NamedTuple):
+    """A reliability with its bounds."""
+
+    reliability: float
+    lower: float
+    upper: float
+
+
+def reliability(fitted: Fitted, target: float, alpha: float) -> pd.Series:
+    """See `Result.reliability`."""
+    target, alpha = check_between("target", target, 0, 1), check_between("alpha", alpha, 0, 1)
+    estimate, names = fitted.estimate, fitted.standings(None, False, None).names
+    if not estimate.objective.penalty.size:
+        check_combination(Feature.NO_RESIDUAL, Feature.RELIABILITY)
+    if len(names) < 3:
+        raise DataError("Reliability needs three competitors or more. For two, use contrast().")
+    design = fitted.shown_abilities(names).centred()
+    is_small = len(estimate.x) <= _MAX_POSTERIOR or estimate.moments is not None
+    if is_small and not drifts(fitted):
+        found = _from_posterior(fitted, design, alpha)
+    elif not drifts(fitted) and _may_be_adaptive(estimate):
+        found = Interval(math.nan, math.nan, math.nan)
+    else:
+        found = _from_errors(fitted, design, alpha)
+    (ssr, of_ssr), (more, of_more) = _ssr(fitted, design), _more_games(fitted, found, target)
+    if ssr > found.reliability + _INFLATED:
+        of_ssr += (
+            " That overstates it: SSR is inflated by pairings that follow earlier results, and is "
+            "erratic on few games."
+        )
+    lead = (
+        f"Reliability is {found.reliability:.2f} ({100 * (1 - alpha):g}% interval "
+        f"{found.lower:.2f} to {found.upper:.2f})."
+    )
+    if math.isnan(found.reliability):
+        lead = _UNKNOWN
+    figures = pd.Series(found._asdict() | {"ssr": ssr, "more_games": more}, name="reliability")
+    figures.attrs["note"] = " ".join(filter(None, [lead, of_ssr, of_more]))
+    return figures
+
+
+def _from_posterior(fitted: Fitted, design: PredictionDesign, alpha: float) -> Interval:
+    """Draw true abilities from the posterior in which their spread is unknown, and correlate them.
+
+    The posterior does not depend on how the pairs were chosen.
+    """
+    likelihood, rng = fitted.estimate.likelihood, np.random.default_rng(0)
+    likelihood = likelihood.with_totals(likelihood.totals / _design_effect(fitted.estimate))
+    posterior = ValuePosterior(likelihood, with_phantom(fitted), points=8, as_repeats=True)
+    estimates = fitted.estimate.values(design)
+    if np.ptp(estimates) < 1e-9:
+        return Interval(0.0, 0.0, 0.0)
+
+    def correlations(node: Node, count: int) -> Array:
+        noise = rng.standard_normal((likelihood.size, count))
+        x = node.normal.mean[:, None] + np.linalg.cholesky(node.normal.covariance) @ noise
+        truths = design.matrix @ x - design.baseline @ x
+        sizes = np.linalg.norm(estimates) * np.linalg.norm(truths, axis=0)
+        return estimates @ truths / sizes
+
+    counts = np.round(_DRAWS * posterior.weights()).astype(int)
+    parts = zip(posterior.nodes, counts, strict=True)
+    draws = np.concatenate([correlations(node, count) for node, count in parts if count])
+    lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2])
+    # The prior gives no mass to no spread at all, so a likelihood-ratio test asks about that.
+    if 2 * by_posterior(posterior).gains[ABILITIES] < scipy.special.chdtri(1, alpha):
+        least = correlations(posterior.nodes[0], _DRAWS)
+        lower = min(lower, np.quantile(least, alpha / 2)) if _has_prior_means(fitted) else 0.0
+    return Interval(*np.maximum([draws.mean(), lower, upper], 0) ** 2)
+
+
+def _design_effect(estimate: Estimate) -> float:
+    """How many results are worth one, by a sandwich: the scores' variance over the expected."""
+    if estimate.sandwich is None:
+        return 1.0
+    likelihood, x = estimate.likelihood, estimate.x
+    scores = Covariance(estimate.objective, x, estimate.expected, estimate.sandwich).scores
+    assert scores is not None
+    information = likelihood.evaluate(x, expected=True).curvature.diagonal()[likelihood.abilities]
+    units = scores.shape[0] if estimate.sandwich.is_clustered else math.inf
+    return float(
+        scores[:, likelihood.abilities].power(2).sum() / information.sum() / (1 - 1 / units)
+    )
+
+
+def _may_be_adaptive(estimate: Estimate) -> bool:
+    """Whether like met like, in so few games each that a tuned value would overstate the spread."""
+    likelihood = estimate.likelihood
+    if likelihood.played().mean() >= PLENTY * likelihood.mean_weight():
+        return False
+    first, second, outcomes = likelihood.duels()
+    abilities = (likelihood.reported @ estimate.x)[: len(likelihood.competitors)]
+    sides = abilities[np.append(first, second)], abilities[np.append(second, first)]
+    (variance, shared), _ = np.cov(sides, aweights=np.tile(outcomes.sum(axis=0), 2))
+    return bool(shared > _ASSORTED * variance)
+
+
+def _from_errors(fitted: Fitted, design: PredictionDesign, alpha: float) -> Interval:
+    """var/(var + mean se²) of a tuned fit. As in Feldt's interval, the errors are chi-squared."""
+    estimate = fitted.estimate
+    if estimate.sandwich:
+        estimate = Estimate(estimate.objective, estimate.x)
+    if not is_tuned(fitted):
+        if drifts(fitted):
+            raise DataError(
+                "Reliability rests on how far apart the abilities are, which a given Drift fixes "
+                "in advance. Fit Drift() with no values (leave out --rho and --half-life)."
+            )
+        estimate = _fit(tuned_objective(fitted))
+    spread = estimate.values(design).var(ddof=1)
+    errors = wald.spread(estimate, design, exact=False).se ** 2 * _design_effect(fitted.estimate)
+    lost = errors.mean() / (spread + errors.mean())
+    freedom = min(errors.sum() ** 2 / (errors @ errors), _MOST_FREEDOM)
+    ratios = scipy.special.chdtri(freedom, [alpha / 2, 1 - alpha / 2]) / freedom
+    return Interval(1 - lost, *np.maximum(1 - lost * ratios, 0))
+
+
+def _ssr(fitted: Fitted, design: PredictionDesign) -> tuple[float, str]:
+    """Scale separation reliability, 1 - mean se²/var of a nearly ordinary fit, and a sentence."""
+    likelihood = fitted.estimate.likelihood
+    if drifts(fitted):
+        reason = "abilities change, so they have no one ordinary estimate"
+    elif likelihood.loadings is not None:
+        reason = "abilities are partly predicted from attributes"
+    elif unlinked(fitted.competitors, likelihood.graph):
+        reason = "the games do not link everyone"
+    elif inseparable(likelihood.graph, fitted.competitors):
+        reason = "some players always play together"
+    else:
+        regularizers = with_phantom(fitted, _SSR_RHO).with_term(ABILITIES, Phantom(_SSR_RHO))
+        estimate = _fit(Objective(likelihood, regularizers))
+        spread, covariance = estimate.values(design).var(ddof=1), estimate.covariance
+        if covariance.size > _MAX_POSTERIOR:  # the mean of so many errors needs only a few solves
+            simulation = SimulatedCovariance(covariance.curvature, 32)
+            errors = simulation.variances(design.matrix, design.baseline).values
+        else:
+            errors = covariance.variances(design.matrix, design.baseline, exact=True).values
+        if errors.mean() < spread:
+            return (ssr := 1 - errors.mean() / spread), f"SSR is {ssr:.2f}."
+        reason = "the errors are larger than the spread of the estimates"
+    return math.nan, f"There is no SSR, as {reason}."
+
+
+def _more_games(fitted: Fitted, found: Interval, target: float) -> tuple[float, str]:
+    """By Spearman and Brown's formula: the odds R/(1 - R) grow in proportion to the games."""
+    likelihood, now = fitted.estimate.likelihood, found.reliability
+    if math.isnan(now):
+        return now, ""
+    if now >= target:
+        return 0.0, f"The estimate has reached the target of {target:g}."
+    if found.lower == 0:
+        reason = f"the {likelihood.unit}s do not yet show that the competitors differ"
+    elif drifts(fitted):
+        reason = "earlier results lose their worth as abilities change"
+    elif _has_prior_means(fitted):
+        reason = "part of what is known comes from attributes or centres"
+    else:
+        played = likelihood.sample().count.sum()
+        more = math.ceil(played * (target / (1 - target) * (1 - now) / now - 1))
+        rounded = counted(float(f"{more:.2g}"), f"more {likelihood.unit}")
+        return more, f"About {rounded} like these would reach {target:g}."
+    return math.nan, f"How many more would reach {target:g} cannot be said, as {reason}."
+
+
+def _has_prior_means(fitted: Fitted) -> bool:
+    """Whether abilities differ before any game is played."""
+    own = fitted.regularizers.abilities
+    has_centres = isinstance(own, Phantom) and own.centres is not None
+    return has_centres or fitted.estimate.likelihood.loadings is not None
+
+
+def _fit(objective: Objective) -> Estimate:
+    return Estimate(objective, fitting.refit(objective))
