@@ -18,7 +18,14 @@ from augment_pc.augment.ridge import Ridge
 from augment_pc.data.clock import Length
 from augment_pc.data.pairs import ABILITIES
 from augment_pc.display.progress import working
-from augment_pc.errors import AugmentError, AugmentWarning, DataError, check_whole, recorded
+from augment_pc.errors import (
+    AugmentError,
+    AugmentWarning,
+    DataError,
+    check_between,
+    check_whole,
+    recorded,
+)
 from augment_pc.inference.tuning.plans import default_plan
 from augment_pc.inference.tuning.replay import Rounds
 from augment_pc.likelihoods.likelihood import Likelihood
@@ -35,6 +42,7 @@ from augment_pc.results.backtest import Backtest
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.estimates import Estimates
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.judging.reliability import TARGET
 from augment_pc.results.report.findings import Findings
 from augment_pc.results.report.report import Report
 from augment_pc.results.tuning import Tuning
@@ -84,6 +92,8 @@ class Model(Analyses):
         command: str | None = None,
         notes: Iterable[str] = (),
         follow: Iterable[Hashable] | None = None,
+        judge: RowLabels = None,
+        target: float = TARGET,
         **view: Any,
     ) -> Report:
         """The whole analysis as one page of HTML. Write it with ``.save("page.html")``.
@@ -99,6 +109,10 @@ class Model(Analyses):
             Remarks to show beside the warnings.
         follow
             Over time: whose trajectories to draw, in place of the best five.
+        judge
+            The judges' column, or their labels, for a table of their `Result.misfit`.
+        target
+            That of `Result.reliability`.
         **view
             The options of the fit's ``leaderboard``, such as ``scale="elo"``.
 
@@ -127,6 +141,8 @@ class Model(Analyses):
             notes=[note for note in remarks + said if note != of_tuning],
             title=title,
             command=command,
+            judge=judge,
+            target=check_between("target", target, 0, 1),
         )
         with working("Writing the report"):
             return Report(findings)

@@ -1,15 +1,20 @@
 """The report: what it says, and how it looks in a browser."""
 
+import base64
 import html
+import io
 import json
 import re
 import shlex
 import shutil
 import subprocess
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import hockey, model, orderings, quiet, season, simulated
+from matplotlib.image import imread
+from studies import panel
 
 import augment_pc as apc
 
@@ -17,7 +22,16 @@ BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 NAMES = ["<script>alert(1)</script>", '"><img src=x>', "$a^$ & _b", "W" * 70]
-HEADINGS = ["Data", "Diagnosis", "Leaderboard", "Tuning", "Comparison", "Surprises", "Methods"]
+HEADINGS = [
+    "Leaderboard",
+    "Reliability",
+    "Data",
+    "Diagnosis",
+    "Tuning",
+    "Comparison",
+    "Surprises",
+    "Methods",
+]
 
 
 def text_of(page):
@@ -114,6 +128,37 @@ def test_each_kind_of_model_and_fit(build, fit, words):
     assert re.findall("<h2>(.*?)</h2>", report.as_html()) == HEADINGS
 
 
+def test_no_label_is_cut_off_at_a_pictures_edge():
+    league = apc.PairedComparison(apc.WinTable.from_games(apc.datasets.load("baseball_1987")))
+    with quiet():
+        page = league.report(league.tune(apc.Phantom(), method="kfold")).as_html()
+    pictures = [imread(io.BytesIO(base64.b64decode(one))) for one in re.findall('64,(.*?)"', page)]
+    assert len(pictures) == 3
+    for picture in pictures:
+        assert picture[:, [0, -1]].min() == picture[[0, -1]].min() == 1
+
+
+def test_a_surprise_names_its_context():
+    # The two surfaces mirror each other, so every gap is 0, and 3-0 has the chance 1/8.
+    circle = [("A", "B", 3, 0), ("B", "C", 3, 0), ("C", "A", 3, 0)]
+    rows = [(*row, "Clay") for row in circle] + [(a, b, 0, 3, "Grass") for a, b, *_ in circle]
+    frame = pd.DataFrame(rows, columns=["first", "second", "wins", "losses", "surface"])
+    league = apc.PairedComparison(apc.WinTable.from_games(frame), context="surface")
+    page = league.report({"abilities": apc.Phantom(1), "surface": apc.Phantom(1)}).as_html()
+    for words in ("A against B, surface Clay (row 0)", "B against A, surface Grass (row 3)"):
+        assert f"{words} 3\N{EN DASH}0 1.50 12.5%" in section(page, "Surprises")
+
+
+def test_the_judges_have_a_section_and_a_refusal_stands_in_for_reliability():
+    games = panel(np.linspace(-2, 2, 8), [1, 1, 1, -1], 60, np.random.default_rng(0))
+    study = apc.PairedComparison(apc.WinTable.from_games(games))
+    page = study.report(judge="judge", target=0.99).as_html()
+    assert re.findall(r"(\d) \* 60", section(page, "Misfit")) == ["3"]
+    assert "would reach 0.99" in section(page, "Reliability")
+    page = model("A-B 3-1").report(apc.Phantom(1)).as_html()
+    assert "needs three competitors" in section(page, "Reliability")
+
+
 def test_another_models_fit_is_refused():
     with pytest.raises(apc.DataError, match="another model"):
         hockey().report(simulated(season()).fit())
@@ -137,7 +182,7 @@ PROBE = """<iframe src="page.html" style="width: 360px; height: 700px; border: 0
     drawn: all('img').map((one) => one.naturalWidth > 0),
     scripts: page.scripts.length,
     fetched: this.contentWindow.performance.getEntriesByType('resource').length,
-    rows: all('#part3 tbody tr').length,
+    rows: all('#part1 tbody tr').length,
   })"></iframe>"""
 
 

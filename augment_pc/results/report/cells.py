@@ -42,12 +42,29 @@ def surprises(table: pd.DataFrame) -> pd.DataFrame:
         f"{plain(one)} against {plain(other)}"
         for one, other in zip(table["competitor"], table["opponent"], strict=True)
     ]
+    if "context" in table:
+        within = zip(pairings, table["context"], strict=True)
+        pairings = [f"{pairing}, {level}" if level else pairing for pairing, level in within]
     if "first_seen" in table:
         seen = zip(pairings, table["first_seen"], strict=True)
         pairings = [f"{pairing} ({when})" for pairing, when in seen]
     chances = ["<0.1%" if chance < 0.001 else f"{chance:.1%}" for chance in table["chance"]]
     expected = {"expected wins": decimals(table["expected"]), "chance": chances}
     return pd.DataFrame({"pairing": pairings} | _records(table) | expected)
+
+
+def misfit(table: pd.DataFrame) -> pd.DataFrame:
+    """Each judge or competitor, with a star if flagged, and the figures that it has."""
+    marked = zip(table.index, table["flagged"], strict=True)
+    columns = {
+        "games": [f"{count:,}" for count in table["games"]],
+        "agreement": [f"{share:.0%}" for share in table["agreement"]],
+    }
+    figures = table.filter(["infit", "outfit", "lean"])
+    texts = pd.DataFrame(columns | {name: decimals(values) for name, values in figures.items()})
+    names = [f"{plain(name)}{' *' * is_flagged}" for name, is_flagged in marked]
+    texts.insert(0, plain(table.index.name), names, allow_duplicates=True)
+    return texts
 
 
 def _intervals(table: pd.DataFrame, digits: int) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from augment_pc.data.graph import Diagnosis
 from augment_pc.likelihoods.likelihood import Likelihood
+from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.estimates import Estimates
@@ -30,6 +31,9 @@ class Findings:
     notes: list[str]
     title: str | None
     command: str | None
+    #: Whose misfit to show, if anyone's, and the reliability that is aimed at.
+    judge: RowLabels
+    target: float
 
     @property
     def fitted(self) -> Fitted:

@@ -1,4 +1,4 @@
-"""The sections of a report, in the order of the paper's closing routine."""
+"""The sections of a report, with the answer first and then the reasons to trust it."""
 
 from pathlib import PurePath
 from typing import TYPE_CHECKING
@@ -7,8 +7,11 @@ import pandas as pd
 
 from augment_pc.display import markup, plots
 from augment_pc.display.text import counted, listing, plain
+from augment_pc.errors import AugmentError
 from augment_pc.reading.example import example
 from augment_pc.reading.formats.source import source_of
+from augment_pc.results.judging.misfit import misfit, worst
+from augment_pc.results.judging.reliability import reliability
 from augment_pc.results.report import cells, methods
 from augment_pc.results.report.findings import Findings
 from augment_pc.results.report.surprises import count_pairings, surprises
@@ -24,11 +27,13 @@ _WHOLE, _TOP, _MOST = 60, 30, 20_000
 def page(findings: Findings) -> str:
     """The report as HTML."""
     sections = {
-        "Data": _data(findings),
-        "Diagnosis": _diagnosis(findings),
         "Leaderboard": _leaderboard(findings),
         "Trajectories": _trajectories(findings),
         "Contexts": _contexts(findings),
+        "Reliability": _reliability(findings),
+        "Misfit": _misfit(findings),
+        "Data": _data(findings),
+        "Diagnosis": _diagnosis(findings),
         "Tuning": _tuning(findings),
         "Comparison": _comparison(findings),
         "Surprises": _surprises(findings),
@@ -56,7 +61,13 @@ def _lead(findings: Findings) -> str:
     rivals = int((board["upper"].iloc[len(leaders) :] >= board["ability"].iloc[0]).sum())
     if rivals and "top" not in findings.view:
         lead += f" That ability lies within the interval of {counted(rivals, 'other')}."
+    if warnings := _warnings(findings):
+        lead += f" See {counted(len(warnings), 'note')} under Data."
     return lead
+
+
+def _warnings(findings: Findings) -> list[str]:
+    return list(dict.fromkeys([*findings.reading.notes, *findings.notes]))
 
 
 def _data(findings: Findings) -> list[str]:
@@ -67,7 +78,7 @@ def _data(findings: Findings) -> list[str]:
         "Read as": str(reading.layout or "a sum of tables"),
         "Example": example(reading),
     }
-    notes = list(dict.fromkeys([*reading.notes, *findings.notes]))
+    notes = _warnings(findings)
     all_clear = "" if notes else "Nothing was left out, and there were no warnings."
     return [markup.facts(facts), markup.bullets(notes, "warnings"), markup.paragraphs([all_clear])]
 
@@ -133,6 +144,38 @@ def _contexts(findings: Findings) -> list[str]:
     return [markup.paragraphs([estimates.fitted.context_note()]), picture]
 
 
+def _reliability(findings: Findings) -> list[str]:
+    try:
+        figures = reliability(findings.fitted, findings.target, findings.alpha)
+    except AugmentError as error:
+        return [markup.paragraphs([str(error)])]
+    meaning = (
+        "Reliability is the squared correlation of these abilities with the true ones. SSR is the "
+        "scale separation reliability: 1 less the ratio of error variance to observed variance, in "
+        "a nearly ordinary fit."
+    )
+    return [markup.paragraphs([figures.attrs["note"]]), markup.paragraphs([meaning], "note")]
+
+
+def _misfit(findings: Findings) -> list[str]:
+    if findings.judge is None:
+        return []
+    table = misfit(findings.fitted, findings.judge, findings.alpha)
+    shown, rest = worst(table)
+    texts = cells.misfit(shown)
+    meaning = (
+        "Each game is predicted by a fit without it. Agreement is the share of games that went to "
+        "the favourite. Infit and outfit are mean squared residuals: 1 is usual, and more is "
+        "erratic. Lean is how much more often than predicted the first side won. A star marks "
+        f"those flagged. {rest}"
+    )
+    return [
+        markup.paragraphs([table.attrs["note"]]),
+        markup.table(texts, texts.columns[:1]),
+        markup.paragraphs([meaning], "note"),
+    ]
+
+
 def _tuning(findings: Findings) -> list[str]:
     fit = findings.fitted
     if (tuning := fit.tuning) is None:
@@ -178,11 +221,10 @@ def _comparison(findings: Findings) -> list[str]:
 
 
 def _surprises(findings: Findings) -> list[str]:
-    estimate = findings.fitted.estimate
-    table = surprises(estimate, findings.reading.origin.frame)
+    table = surprises(findings.fitted)
     if not len(table):
         return [markup.paragraphs(["No result went against the fit."])]
-    pairings = count_pairings(estimate)
+    pairings = count_pairings(findings.fitted)
     note = (
         "The chance is that of a record at least so good, under a fit that includes it. Of "
         f"{counted(pairings, 'pairing')}, some are bound to be unlikely; but a swapped score or a "

@@ -8,21 +8,21 @@ from augment_pc.data.games import LOSS, REVERSED, WIN
 from augment_pc.data.names import competitors_of
 from augment_pc.data.pairs import distinct_rows
 from augment_pc.data.teams import line_ups
-from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
 from augment_pc.reading.columns.dates import find_time, times_as_written
+from augment_pc.results.fitted import Fitted
 
 
-def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) -> pd.DataFrame:
+def surprises(fitted: Fitted, most: int = 10) -> pd.DataFrame:
     """The pairings in which one side's record was least likely to be so good, by a binomial tail.
 
-    A pairing is all games of two sides at one gap, so that one upset among many games is no
-    surprise. A tie is half a win.
+    A pairing is all games of two sides at one gap and in one context, so that one upset among
+    many games is no surprise. A tie is half a win.
     """
-    likelihood = estimate.likelihood
-    head, is_turned, gaps, (wins, losses, ties), pairing = _pairings(estimate)
+    estimate, likelihood, frame = fitted.estimate, fitted.estimate.likelihood, fitted.origin.frame
+    head, is_turned, gaps, (wins, losses, ties), pairing = _pairings(fitted)
     win, _, tie = likelihood.probabilities(estimate.x, gaps)
     games, share = wins + losses + ties, win + tie / 2
     is_first = wins + ties / 2 >= games * share  # whether it was the first side that did well
@@ -45,18 +45,32 @@ def surprises(estimate: Estimate, frame: pd.DataFrame | None, most: int = 10) ->
             "chance": chance[rows],
         }
     )
+    if fitted.context:
+        levels = _levels(fitted)[head[rows]]
+        table["context"] = [level and f"{fitted.context.name} {level}" for level in levels]
     if isinstance(likelihood, Paired) and frame is not None:
         table["first_seen"] = _first_seen(likelihood, pairing, rows, is_first, frame)
     return table
 
 
-def count_pairings(estimate: Estimate) -> int:
+def count_pairings(fitted: Fitted) -> int:
     """How many pairings there are."""
-    return int(_pairings(estimate)[3].any(axis=0).sum())
+    return int(_pairings(fitted)[3].any(axis=0).sum())
 
 
-def _pairings(estimate: Estimate) -> tuple[Array, Array, Array, Array, Array]:
+def _levels(fitted: Fitted) -> Array:
+    """The context of each matrix row. It is empty for none."""
+    likelihood = fitted.estimate.likelihood
+    levels = np.full(len(likelihood.graph), "", object)
+    if fitted.context:
+        sample = likelihood.sample(by_row=True)
+        levels[sample.slot % len(levels)] = fitted.context.by_row[sample.row]
+    return levels
+
+
+def _pairings(fitted: Fitted) -> tuple[Array, Array, Array, Array, Array]:
     """For each: a matrix row, whether it is turned round, its gap and outcomes. And each row's."""
+    estimate = fitted.estimate
     first, second, outcomes = estimate.likelihood.duels()
     is_turned, gaps = first > second, estimate.likelihood.gaps(estimate.x)
     gaps, outcomes = (
@@ -64,7 +78,9 @@ def _pairings(estimate: Estimate) -> tuple[Array, Array, Array, Array, Array]:
         np.where(is_turned, outcomes[REVERSED], outcomes),
     )
     first, second = np.minimum(first, second), np.maximum(first, second)
-    pairing, head = distinct_rows(first, second, gaps.round(9) + 0.0)
+    pairing, head = distinct_rows(
+        first, second, gaps.round(9) + 0.0, pd.factorize(_levels(fitted))[0]
+    )
     totals = np.array([np.bincount(pairing, own) for own in outcomes])
     return head, is_turned[head], gaps[head], totals, pairing
 
