@@ -9,6 +9,7 @@ from augment_pc.cli import options as groups
 from augment_pc.cli.backtest import backtest
 from augment_pc.cli.flags import Command, Group, flags_of
 from augment_pc.cli.inspection import check, design, read
+from augment_pc.cli.next_games import next_games
 from augment_pc.cli.options import Options
 from augment_pc.cli.predict import predict
 from augment_pc.cli.ranking import fit, report
@@ -36,13 +37,15 @@ def commands() -> None:
     """
 
 
-def _command(*own: type[Group], without: tuple[str, ...] = ()) -> Callable[[_Work], _Work]:
+def _command(
+    *own: type[Group], without: tuple[str, ...] = (), name: str = ""
+) -> Callable[[_Work], _Work]:
     """Make a function a command, with the data's flags and its `own`, apart from some."""
 
     def register(work: _Work) -> _Work:
         listed = [group for group in groups.GROUPS.values() if group in (*_DATA, *own)]
         command = Command(
-            work.__name__,
+            name or work.__name__,
             callback=lambda **flags: work(Options.of(flags)),
             params=[click.Argument(["file"], required=False), *flags_of(listed, without)],
             help=work.__doc__,
@@ -55,12 +58,14 @@ def _command(*own: type[Group], without: tuple[str, ...] = ()) -> Callable[[_Wor
 
 _NOT_FOR_READING = *(one.name for one in fields(groups.Form)), "plot", "format"
 _NOT_FOR_GAMES = "errors_for", "include_idle", "follow", "trajectories", "plot"
+_NOT_FOR_PAIRING = *_NOT_FOR_GAMES, "judge", "posterior", "bootstrap", "resample", "jobs"
 _NOT_FOR_A_PAGE = "errors_for", "trajectories", "plot", "format"
 
 _command(groups.Time, without=(*_NOT_FOR_READING, "drift", "period", "half_life", "horizon"))(read)
-_command(*_FIT, groups.View)(fit)
+_command(*_FIT, groups.View, groups.Judges)(fit)
 _command(*_FIT, groups.Fixtures, without=_NOT_FOR_GAMES)(predict)
-_command(*_FIT, groups.View, groups.Page, without=_NOT_FOR_A_PAGE)(report)
+_command(*_FIT, groups.View, groups.Judges, groups.Page, without=_NOT_FOR_A_PAGE)(report)
+_command(*_FIT, groups.Batch, groups.Judges, without=_NOT_FOR_PAIRING, name="next")(next_games)
 _command(*_VALUES, groups.Backtest, without=("rho", "delta", "lam"))(tune)
 _command(groups.Method, groups.Search, without=("method", "grid"))(compare)
 _command(groups.Time, groups.Replay, without=("drift", "half_life"))(backtest)

@@ -87,6 +87,21 @@ class Fixtures(Group):
 
 
 @dataclass(frozen=True)
+class Batch(Group):
+    heading = "The games to list"
+    games: int | None = flag(
+        "How many.  [default: as many as the limit allows]", "N", type=click.IntRange(1)
+    )
+    limit: int | None = flag(
+        "The most games for one competitor.  [default: 1, or none with --games]",
+        "N",
+        type=click.IntRange(1),
+    )
+    candidates: str | None = flag("Choose among the games that this file lists.", "FILE")
+    newcomers: str | None = flag("A list of names, with any who have not played.", "FILE")
+
+
+@dataclass(frozen=True)
 class Form(Group):
     heading = "The model"
     formula: str | None = flag("As 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT")
@@ -121,6 +136,19 @@ class View(Group):
 class Level(Group):
     heading = View.heading
     level: str | None = flag("Rank or predict in this level of --context.", "NAME")
+
+
+@dataclass(frozen=True)
+class Judges(Group):
+    heading = View.heading
+    judge: str | None = flag(
+        "Show reliability, and each judge's misfit; 'competitor' for theirs.", "COLUMN"
+    )
+    target: float | None = flag(
+        "Show reliability, and the games needed to reach this one.",
+        "NUMBER",
+        type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    )
 
 
 @dataclass(frozen=True)
@@ -284,9 +312,11 @@ class Options:
     path: str | None
     task: Task
     fixtures: Fixtures
+    batch: Batch
     form: Form
     view: View
     level: Level
+    judges: Judges
     rows: Rows
     output: Output
     page: Page

@@ -15,6 +15,7 @@ from augment_pc.cli.estimates import (
 from augment_pc.cli.inputs import (
     model_of,
 )
+from augment_pc.cli.judging import judged
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import (
     described,
@@ -29,6 +30,7 @@ from augment_pc.cli.output import (
 from augment_pc.data.pairs import ABILITIES
 from augment_pc.errors import DataError, recorded
 from augment_pc.models.model import span_note
+from augment_pc.results.judging.reliability import TARGET
 
 
 def fit(options: Options) -> None:
@@ -38,6 +40,7 @@ def fit(options: Options) -> None:
     Examples:
       augment-pc fit games.csv
       augment-pc fit league.xlsx --home-advantage --scale elo --top 10
+      augment-pc fit judgements.csv --judge judge
       augment-pc fit history.csv --drift --plot careers.png
     """
     refuse_idle_flags(options)
@@ -49,7 +52,7 @@ def fit(options: Options) -> None:
     if not fitted.calendar and (span := span_note(model)):
         say(f"note: {span}")
     board = estimates.leaderboard(**keywords)
-    followed = moment.follow or None
+    followed, judging = moment.follow or None, judged(options, estimates)
 
     def trajectories() -> pd.DataFrame:
         names = followed or (board.index if view.top else None)
@@ -81,7 +84,7 @@ def fit(options: Options) -> None:
             head["margin_scale"] = estimates.margin_scale
         if fitted.context:
             head["departures"] = records(estimates.departures())
-        return head
+        return head | judging.entries
 
     shown = trajectories() if moment.trajectories else board
     hindsight = "Each period's ability uses later games too." if moment.trajectories else ""
@@ -92,7 +95,7 @@ def fit(options: Options) -> None:
         estimates.interval_note(),
     ]
     if options.output.format == "csv":
-        for remark in notes[:-1]:
+        for remark in notes[:-1] + judging.notes:
             say(remark)
         say_effects(effects)
     if fitted.calendar:
@@ -104,9 +107,9 @@ def fit(options: Options) -> None:
     else:
         draw(options.output.plot, lambda: estimates.plot(**keywords))
     seen, rest = (shown, []) if moment.trajectories else for_terminal(options, shown)
-    write(
-        options.output, shown, replace(estimates.summary(board=seen), notes=rest + notes), document
-    )
+    summary = estimates.summary(board=seen)
+    tables, remarks = summary.tables + judging.tables, rest + notes + judging.notes
+    write(options.output, shown, replace(summary, tables=tables, notes=remarks), document)
 
 
 def report(options: Options) -> None:
@@ -129,6 +132,8 @@ def report(options: Options) -> None:
         command=shlex.join(["augment-pc", *click.get_current_context().obj]),
         notes=said,
         follow=options.moment.follow or None,
+        judge=options.judges.judge,
+        target=options.judges.target or TARGET,
         **_view(options),
     )
     send(page.as_html(), options.output.output)

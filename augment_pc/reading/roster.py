@@ -1,0 +1,92 @@
+"""A file of names, and games written as the unplayed rows of a file of results."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from augment_pc.data.names import as_index, header_key, tidy
+from augment_pc.display.text import listing, quoted
+from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import Header
+from augment_pc.reading.formats import reading as files
+from augment_pc.reading.formats.grid import Rows
+from augment_pc.reading.formats.options import FileOptions
+from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.source import numbered, source_of
+from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.layout import Reading
+from augment_pc.reading.layouts.long_rankings import usual_columns
+
+#: Headers of a list of names, beyond those that rankings have.
+_HEADER = re.compile(
+    "(competitor|name|item|player|team|model|essay|script|student|image|sample)s?(id)?|id"
+)
+
+
+def read_names(source: File, options: FileOptions) -> pd.Index:
+    """The names in a file that has one on each line, or a column with a header such as 'name'."""
+    frame = files.load(source, _names_header, options)
+    if frame.shape[1] > 1 and (columns := _name_columns(frame.columns)):
+        frame = frame[columns[:1]]
+    else:  # a name may hold spaces, and the first line may be one
+        whole = replace(options, delimiter=options.delimiter or ",", header=options.header or False)
+        frame = files.load(source, _names_header, whole)
+        if options.header is None and len(frame) and _name_columns(frame.iloc[0]):
+            frame = frame[1:]
+    names = [tidy(str(name)) for name in frame.iloc[:, 0].dropna()] if frame.shape[1] == 1 else []
+    if not names or any(mark in name for name in names for mark in ";|"):
+        raise cells.fault(frame, "Give one name on each line, or head the names' column 'name'.")
+    return as_index(names)
+
+
+def _name_columns(header: Any) -> list[Any]:
+    usual = usual_columns(Header(header), "competitor")
+    return usual or [one for one in header if _HEADER.fullmatch(header_key(one))]
+
+
+def _names_header(rows: Rows) -> int | None:
+    return 0 if rows and _name_columns(rows[0]) else None
+
+
+def unplayed_names(reading: Reading[Any]) -> pd.Index:
+    """Those who are in the rows that have no result yet."""
+    if reading.unplayed is None:
+        return reading.competitors[:0]
+    names, games = reading.unplayed
+    return names[sorted({number for side in games.sides() for number in side.tolist()})]
+
+
+def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.DataFrame, str]:
+    """Games with a "first" and a "second" side, as rows that can be appended, and how to do that.
+
+    They have the columns of the reading's file, where each of its rows is a game with a column for
+    each side. Any further column that `games` shares with that file keeps its cells.
+    """
+    games = games.reset_index(drop=True)
+    layout, frame = (reading.layout, reading.origin.frame) if reading else (None, None)
+    plain = games[["first", "second"]].assign(winner=None)
+    if frame is None and layout is None:
+        return plain, "Fill in each 'winner', and the file holds results."
+    if not (isinstance(layout, GameLayout) and frame is not None and _is_plain(layout, frame)):
+        return plain, "The results have another layout, so enter these games there by hand."
+    places = numbered(frame)
+    header = [places.get(at, "") for at in range(1, max(places) + 1)]
+    sides, result = {layout.first: "first", layout.second: "second"}, layout.result
+    if not result or layout.marks.is_winner_first:
+        # A name in the winners' column would be a result, so the two sides stand apart.
+        rows = games.reindex(columns=header).assign(**dict.fromkeys(map(str, sides)))
+        blanks = listing([quoted(one) for one in (*sides, *result)])
+        how = f"Fill in {blanks}, and append all but the last two columns to the results."
+        return pd.concat([rows, games[["first", "second"]]], axis=1), how
+    rows = pd.DataFrame({name: games.get(sides.get(name, name)) for name in header})
+    rows = rows.assign(**dict.fromkeys(map(str, result)))[header]
+    how = f"Fill in {listing([quoted(one) for one in result])}, and append the rows to the results."
+    return rows, how
+
+
+def _is_plain(layout: GameLayout, frame: pd.DataFrame) -> bool:
+    source, own = source_of(frame), list(numbered(frame).values())
+    is_row_a_game = layout.game is None and not layout.line_ups and layout.player is None
+    return bool(source and is_row_a_game and layout.first in own and layout.second in own)
