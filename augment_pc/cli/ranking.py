@@ -40,7 +40,6 @@ def fit(options: Options) -> None:
     Examples:
       augment-pc fit games.csv
       augment-pc fit league.xlsx --home-advantage --scale elo --top 10
-      augment-pc fit judgements.csv --judge judge
       augment-pc fit history.csv --drift --plot careers.png
     """
     refuse_idle_flags(options)

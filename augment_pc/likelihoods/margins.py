@@ -174,6 +174,17 @@ class Margins(Paired):
         win, loss = self.link.cdf(gaps - to_win), self.link.cdf(-gaps - to_lose)
         return np.array([win, loss, np.where(to_win + to_lose > 0, 1 - win - loss, 0.0)])
 
+    def information(self, x: Array, gaps: Array) -> Array:
+        # An interval from the quantile u to v has the score 1 - u - v. Past 50 of them, more
+        # intervals add next to nothing. The sum is smooth in the gap, and so is interpolated.
+        steps = np.unique(np.linspace(0, self.grid.most - 1, 50).round())
+        cuts, at = self.grid.cut_above(steps) @ self.units(x), np.linspace(0, 20, 401)
+        below = self.link.cdf(
+            np.concatenate([[-np.inf], -cuts[::-1], cuts, [np.inf]])[:, None] - at
+        )
+        each = np.diff(below, axis=0) * (1 - below[1:] - below[:-1]) ** 2
+        return np.interp(np.abs(gaps), at, each.sum(axis=0))
+
     def tie_parameter(self) -> None:
         return None
 
@@ -243,6 +254,9 @@ class Margins(Paired):
         return Binary(
             pairs.with_term(pd.Index([]), no_columns, np.where(has_lost, cuts, -cuts)), self.link
         )
+
+    def outcomes_and_rows(self, slots: Array) -> tuple[Array, Array]:
+        return self.outcome[slots], self.row[slots]
 
     def outcomes(self) -> Array:
         size = len(self.graph)

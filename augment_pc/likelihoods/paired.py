@@ -65,6 +65,10 @@ class Paired(Likelihood):
         )
         return first, second
 
+    def outcomes_and_rows(self, slots: Array) -> tuple[Array, Array]:
+        """The outcome and the matrix row of each of some slots."""
+        return np.divmod(slots, len(self.graph))
+
     def outcomes(self) -> Array:
         """The totals as wins, losses and ties by row."""
         return self.totals.reshape(3, -1)

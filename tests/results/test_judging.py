@@ -1,6 +1,5 @@
 """Reliability, misfit and next pairs, against closed forms, statsmodels and a known truth."""
 
-import io
 import math
 
 import numpy as np
@@ -333,6 +332,28 @@ def test_every_model_of_the_same_games_answers_much_as_the_plain_one(name):
     assert 0.3 < chosen["gain"].sum() / plain.next_pairs()["gain"].sum() < 12
 
 
+def test_margins_tell_more_than_winners():
+    games = panel(TRUTH, [1] * 9 + [-1], 80, rng())
+    lead = TRUTH[games["first"]] - TRUTH[games["second"]] + rng(2).logistic(size=len(games))
+    games = games.assign(a=50 + np.round(5 * lead * np.where(games["judge"] == 9, -1, 1)), b=50)
+
+    def fitted(rows, margins):
+        table = apc.WinTable.from_games(rows, first="first", second="second", scores=["a", "b"])
+        return apc.PairedComparison(table, margins=margins).fit(apc.Phantom())
+
+    table = fitted(games, True).misfit("judge")
+    assert table.index[table["flagged"]].tolist() == [9]
+    result, wins = (fitted(games[games["judge"] < 9], margins) for margins in (True, False))
+    found = result.reliability()
+    assert found["lower"] < squared_correlation(result, TRUTH) < found["upper"]
+    assert found["reliability"] > wins.reliability()["reliability"]
+    close(result.misfit()["infit"].mean(), 1, 0.1)
+    chosen, estimate = result.next_pairs(5), result.fitted.estimate
+    close(chosen["chance"], result.predict(chosen))
+    # A logistic distribution's information about its location is 1/3.
+    close(estimate.likelihood.information(estimate.x, np.array([0, -1.5])), 1 / 3, 0.002)
+
+
 def test_teams_need_candidates():
     result = doubles().fit(apc.Phantom())
     assert result.reliability()["lower"] > 0.6
@@ -387,10 +408,10 @@ def test_refusals_give_the_reason():
 
 
 def test_all_three_run_on_crowd_judgements():
-    text = outside("llmfao.csv").read_text(encoding="utf-8")
+    path = outside("llmfao.csv")
     result, frame = (
-        apc.read_model(io.StringIO(text)).fit(apc.Phantom()),
-        pd.read_csv(io.StringIO(text)),
+        apc.read_model(path).fit(apc.Phantom()),
+        pd.read_csv(path),
     )
     table = result.misfit("worker")
     assert table["games"].to_dict() == frame["worker"].astype(str).value_counts().to_dict()

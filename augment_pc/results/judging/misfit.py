@@ -118,7 +118,7 @@ def _by_competitor(fitted: Fitted, sample: Sample, alpha: float) -> pd.DataFrame
 def _verdicts(likelihood: Likelihood, sample: Sample) -> Verdicts:
     """A ranking of n gives all its pairs, which count for 2/n each, as it holds n - 1 choices."""
     if isinstance(likelihood, Paired):
-        games, (outcome, row) = likelihood.results, np.divmod(sample.slot, len(likelihood.graph))
+        games, (outcome, row) = likelihood.results, likelihood.outcomes_and_rows(sample.slot)
         named_first = np.zeros(games.rows().max() + 1, np.intp)
         named_first[games.rows()] = games.first
         sign = np.where(named_first[sample.row] == likelihood.pairs.first[row], 1, -1)

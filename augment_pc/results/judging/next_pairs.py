@@ -87,7 +87,9 @@ def next_pairs(
         design, sides = design.take(chosen), (games.first[chosen], games.second[chosen])
         index, notes = None if games.frame is None else games.frame.index[chosen], []
     notes += [_ROUGH] if isinstance(uncertainty, Independent) else []
-    return _table(sides, chances(design)[0], gains, index, n, names, batch, notes)
+    return _table(
+        sides, likelihood.win_chance(chances(design)), gains, index, n, names, batch, notes
+    )
 
 
 def first_pairs(

@@ -56,7 +56,8 @@ class Judging(Predictions):
 
         A judge's games are predicted from a tuned fit without them, and without those of any
         flagged judge. A competitor's are predicted a tenth at a time, from all other games. A tie
-        is half a win, and a ranking is taken as its pairs. Weights bear only on the predictions.
+        is half a win, and a ranking is taken as its pairs. Weights and margins bear only on the
+        predictions.
 
         Parameters
         ----------

@@ -62,9 +62,9 @@ def _levels(fitted: Fitted) -> Array:
     """The context of each matrix row. It is empty for none."""
     likelihood = fitted.estimate.likelihood
     levels = np.full(len(likelihood.graph), "", object)
-    if fitted.context:
-        sample = likelihood.sample(by_row=True)
-        levels[sample.slot % len(levels)] = fitted.context.by_row[sample.row]
+    if fitted.context and isinstance(likelihood, Paired):
+        rows = likelihood.pairs.slots() % len(levels)
+        levels[rows] = fitted.context.by_row[likelihood.results.rows()]
     return levels
 
 
