@@ -214,6 +214,10 @@ class Likelihood(ABC):
         """Whether the model has a meaning at these parameters."""
         return True
 
+    def calibrated(self, x: Array) -> Self:
+        """The same model, as it predicts from this fit."""
+        return self
+
     def learnt_from(self, which: Array) -> Self:
         """The same model, with all that is not a parameter settled by some of the `results`."""
         return self

@@ -39,6 +39,8 @@ class Margins(Paired):
     """
 
     title = "Bradley-Terry margin"
+    #: What predictions multiply the tie's width by: see `calibrated`.
+    tie_factor = 1.0
 
     def __init__(self, pairs: Pairs, scale: float | None, grid: ScoreGrid | None = None) -> None:
         games = pairs.games
@@ -170,6 +172,7 @@ class Margins(Paired):
 
     def chances_under(self, handicap: Array | None, x: Array, gaps: Array) -> Array:
         units, points = self.units(x), np.zeros(()) if handicap is None else handicap
+        units[1] = np.minimum(units[1] * self.tie_factor, 1.5 * self.grid.step * units[0])
         to_win, to_lose = (self.grid.cut_to_beat(one) @ units for one in (points, -points))
         win, loss = self.link.cdf(gaps - to_win), self.link.cdf(-gaps - to_lose)
         return np.array([win, loss, np.where(to_win + to_lose > 0, 1 - win - loss, 0.0)])
@@ -184,6 +187,26 @@ class Margins(Paired):
         )
         each = np.diff(below, axis=0) * (1 - below[1:] - below[:-1]) ** 2
         return np.interp(np.abs(gaps), at, each.sum(axis=0))
+
+    def calibrated(self, x: Array) -> Self:
+        """With ties as likely, on average over the games, as they were frequent.
+
+        The likelihood only shares the closest games out between ties and the least wins. Real
+        scores often have more such games than logistic noise allows.
+        """
+        outcomes, gaps, tie, other = (
+            self.outcomes(),
+            self.gaps(x),
+            self.units(x)[1],
+            copy.copy(self),
+        )
+        games, other.tie_factor = outcomes.sum(axis=0), 1.0
+        for _ in range(20 if self.has_ties and outcomes[TIE].any() else 0):
+            wins, losses = (self.link.cdf(one - other.tie_factor * tie) for one in (gaps, -gaps))
+            other.tie_factor *= (ratio := outcomes[TIE].sum() / (games @ (1 - wins - losses)))
+            if abs(ratio - 1) < 1e-6:
+                break
+        return other
 
     def tie_parameter(self) -> None:
         return None

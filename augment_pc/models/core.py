@@ -277,6 +277,7 @@ class Core:
         with working("Fitting"):
             existence.check(objective)
             x, glm = fitting.fit(objective, engine)
+        objective = objective.on(objective.likelihood.calibrated(x))
         moments = tuning.choice.moments if tuning else None
         if (
             tuning

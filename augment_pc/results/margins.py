@@ -72,8 +72,10 @@ def describe_margins(estimate: Estimate) -> str:
     margins = estimate.likelihood
     assert isinstance(margins, Margins)
     grid, (per_point, tie) = margins.grid, margins.units(estimate.x)
-    text = f"One unit of log-odds is a margin of {1 / per_point:.3g}"
-    text += f", and a lead under {tie / per_point:.2g} is a tie." if tie else "."
+    text = f"One unit of log-odds is a margin of {1 / per_point:.3g}."
+    width = min(margins.tie_factor * tie / per_point, 1.5 * grid.step)
+    if tie:
+        text += f" Predictions take a lead under {width:.2g} for a tie, as ties were that frequent."
     steps, counts = margins.steps[margins.game_slots], margins.results.counts()
     if huge := counts[steps == grid.most].sum():
         most = f"{grid.most * grid.step:.6g}"

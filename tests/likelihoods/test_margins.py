@@ -108,9 +108,14 @@ def test_a_game_is_a_win_and_a_loss_under_handicaps_but_counts_once():
 
 
 def test_chances_come_from_the_logistic_distribution_of_the_margin():
-    result = model_of(scored(), home_advantage=False).fit(apc.Phantom(1))
+    games = scored()
+    result = model_of(games, home_advantage=False).fit(apc.Phantom(1))
+    close(result.predict_outcomes(games)["tie"].mean(), (games["home_score"] == 30).mean(), 1e-6)
     scale, gap = result.margin_scale, result.contrast(0, 4)["estimate"]
-    lead, tie = stats.logistic(scale * gap, scale), scale * result.effects["tie_half_width"]
+    lead, tie = (
+        stats.logistic(scale * gap, scale),
+        scale * 2 * np.arctanh(result.predict_outcomes(0, 0)["tie"][0]),
+    )
     close(result.predict_margin(0, 4)["margin"], lead.mean())
     close(result.predict_outcomes(0, 4)[["win", "loss"]].iloc[0], [lead.sf(tie), lead.cdf(-tie)])
     close(result.predict(0, 4) + result.predict(4, 0), 1)

@@ -132,7 +132,7 @@ class Cut:
             variances = Chains(objective(x, expected=True).curvature).variances(rows)
         beliefs = _Beliefs(rows @ x, variances + blend.innovation * prior * averaged, times)
         gaps, spreads = self._filtered(beliefs, x[len(timeline) :], rate, prior * averaged)
-        return normal_average(partial(likelihood.probabilities, x), gaps, spreads)
+        return normal_average(partial(likelihood.calibrated(x).probabilities, x), gaps, spreads)
 
     def _filtered(self, now: "_Beliefs", rest: Array, rate: float, prior: float) -> Array:
         """Each row's gap and its variance, by one pass forwards through the rounds.
