@@ -184,6 +184,9 @@ def test_one_absurd_score_is_only_a_large_win():
     close(result.abilities, plain.abilities, 0.5 * plain.ability_se.min())
     assert "counts as 'at least" in " ".join(str(result.summary()).split())
     assert result.resid_pearson.abs().idxmax() == 3
+    page = model.report(result).as_html()
+    assert "(row 3) had a margin of 2970" in page
+    assert "The leader plays the next best" in page
 
 
 @pytest.mark.parametrize("factor", [0.5, 10])

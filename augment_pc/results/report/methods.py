@@ -15,8 +15,10 @@ from augment_pc.inference.tuning.cuts import half_life
 from augment_pc.inference.tuning.posterior import PRIOR_SCALE
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.likelihoods.likelihood import LOG_TIE
+from augment_pc.likelihoods.margins import PER_POINT, TIE_WIDTH, Margins
 from augment_pc.results.calendar import Calendar
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.margins import describe_margins
 from augment_pc.results.report.findings import Findings
 from augment_pc.results.result import Result
 
@@ -71,7 +73,7 @@ def _model(findings: Findings) -> list[str]:
     effects = [
         "a home advantage" if name == HOME_ADVANTAGE else f"the term {quoted(name)}"
         for name in likelihood.names
-        if not name.startswith(LOG_TIE)
+        if not name.startswith((LOG_TIE, PER_POINT, TIE_WIDTH))
     ]
     form = f", with the {likelihood.link.name} link" if likelihood.link.name != "logit" else ""
     sentences = [f"We fitted a {likelihood.title} model to {likelihood.describe()}{form}."]
@@ -92,7 +94,13 @@ def _model(findings: Findings) -> list[str]:
         sentences.append(f"The {likelihood.unit}s were weighted.")
     if isinstance(results, Rankings) and (results.placed < results.lengths).any():
         sentences.append("Those with no position were taken to finish behind all who had one.")
-    if any(name.startswith(LOG_TIE) for name in likelihood.names):
+    if isinstance(likelihood, Margins):
+        how = "given" if likelihood.scale else "estimated with the rest"
+        sentences.append(
+            f"We took each margin for the gap plus logistic noise, on a scale that was {how}."
+        )
+        sentences.append(describe_margins(findings.fitted.estimate))
+    elif any(name.startswith(LOG_TIE) for name in likelihood.names):
         sentences.append("Ties had a probability of their own.")
     elif isinstance(results, Rankings) and results.is_tied.any():
         sentences.append("Tied places were handled by Efron's approximation.")

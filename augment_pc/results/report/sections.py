@@ -12,7 +12,7 @@ from augment_pc.reading.example import example
 from augment_pc.reading.formats.source import source_of
 from augment_pc.results.judging.misfit import misfit, worst
 from augment_pc.results.judging.reliability import reliability
-from augment_pc.results.report import cells, methods
+from augment_pc.results.report import cells, margins, methods
 from augment_pc.results.report.findings import Findings
 from augment_pc.results.report.surprises import count_pairings, surprises
 
@@ -30,13 +30,14 @@ def page(findings: Findings) -> str:
         "Leaderboard": _leaderboard(findings),
         "Trajectories": _trajectories(findings),
         "Contexts": _contexts(findings),
+        "Margins": margins.forecasts(findings),
         "Reliability": _reliability(findings),
         "Misfit": _misfit(findings),
         "Data": _data(findings),
         "Diagnosis": _diagnosis(findings),
         "Tuning": _tuning(findings),
         "Comparison": _comparison(findings),
-        "Surprises": _surprises(findings),
+        "Surprises": [*margins.odd_scores(findings), *_surprises(findings)],
         "Methods": _methods(findings),
     }
     name = _file_name(findings)
