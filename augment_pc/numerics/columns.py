@@ -28,6 +28,14 @@ def scaled_rows(factors: Array, matrix: Sparse) -> Sparse:
     return scipy.sparse.csr_array(scipy.sparse.diags_array(1.0 * factors) @ matrix)
 
 
+def weighted_square(matrix: Sparse, weights: Array) -> Array:
+    """XᵀWX as a dense matrix."""
+    if matrix.shape[1] > 100:
+        return (matrix.T @ scaled_rows(weights, matrix)).toarray()
+    dense = matrix.toarray()
+    return dense.T * weights @ dense
+
+
 def placed(matrix: Sparse | Array, start: int, size: int) -> Sparse:
     """A sparse matrix of `size` columns, which has these from the column `start` on."""
     own = scipy.sparse.csr_array(matrix)
@@ -112,6 +120,11 @@ class SparseColumns:
         for number, value in zip(numbers.T, values.T, strict=True):
             variances += value * (values * covariance[number[:, None], numbers]).sum(axis=1)
         return variances
+
+    @cached_property
+    def is_diagonal(self) -> bool:
+        """Whether XᵀWX is, as no row has two entries."""
+        return not self.level_size and np.diff(self.csr.indptr).max(initial=0) <= 1
 
     @cached_property
     def _squares(self) -> Sparse:

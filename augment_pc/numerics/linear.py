@@ -13,7 +13,7 @@ import scipy
 from augment_pc.errors import ConvergenceError, TooLargeError
 from augment_pc.numerics.chains import Chains
 from augment_pc.numerics.columns import PairGraph
-from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.curvature import Curvature, by_row
 from augment_pc.numerics.links import Array
 
 #: Up to this many parameters, Cholesky is the faster.
@@ -206,6 +206,8 @@ class Solver:
         """Solve for a vector or a matrix. None asks only for an error smaller than the answer."""
         if curvature.size <= DENSE:
             return Cholesky(curvature).solve(right)
+        if curvature.columns.is_diagonal and not (curvature.some_pairs or curvature.all_pairs):
+            return _solve_bordered(curvature, right)
         if curvature.has_chains:
             precondition = Chains(curvature).precondition
             return solve_many(curvature.dot, precondition, right, tolerance or 1e-3)
@@ -214,6 +216,19 @@ class Solver:
             return self._sparse.solve(curvature, right, tolerance)
         solved = [self._sparse.solve(curvature, column, tolerance) for column in right.T]
         return np.reshape(solved, right.T.shape).T
+
+
+def _solve_bordered(curvature: Curvature, right: Array) -> Array:
+    """Where the sparse block is diagonal, it is eliminated exactly, which leaves the effects."""
+    degree, mixed = curvature.degree, curvature.mixed_block
+    if not (degree > 0).all():
+        raise singular()
+    shifts, own = by_row(1 / degree, mixed), by_row(1 / degree, right[: len(degree)])
+    if not mixed.shape[1]:
+        return own
+    factor = lower_factor(curvature.effects_block - shifts.T @ mixed)
+    effects = scipy.linalg.lapack.dpotrs(factor, right[len(degree) :] - mixed.T @ own, lower=1)[0]
+    return np.concatenate([own - shifts @ effects, effects])
 
 
 def cg_tolerance(curvature: Curvature) -> float:

@@ -103,13 +103,23 @@ class Covariance:
         """It is None if the games' graph is better factored exactly."""
         if self.curvature.has_chains:
             return SimulatedCovariance(self.curvature, _SOLVES)
-        count = self.objective.penalty.size
+        count = self.objective.penalty.size or self.curvature.columns.size
+        if self._has_many_levels and self._has_root:
+            return None
         with suppress(ConvergenceError):
             return accurate_simulation(self.curvature, count, patient=False)
+        return None if self._has_root else accurate_simulation(self.curvature, count, patient=True)
+
+    @property
+    def _has_many_levels(self) -> bool:
+        """Whether most parameters are a further term's. A category's are cheap to eliminate."""
+        return self.curvature.columns.size > 2 * self.objective.penalty.size
+
+    @cached_property
+    def _has_root(self) -> bool:
         with suppress(TooLargeError):
-            if self._root:
-                return None
-        return accurate_simulation(self.curvature, count, patient=True)
+            return bool(self._root)
+        return False
 
     @cached_property
     def _root(self) -> InverseRoot:
@@ -117,6 +127,8 @@ class Covariance:
 
     def _is_factored_for(self, solves: int) -> bool:
         is_worth_it = self.size <= _CHEAP or (solves > 100 and self.size <= self._limit)
+        if not is_worth_it and solves > 1000 and self._has_many_levels:
+            return not self.curvature.has_chains and self._has_root
         return is_worth_it or "_root" in vars(self)
 
     def _solve(self, right: Array) -> Array:
