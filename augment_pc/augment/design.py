@@ -20,7 +20,6 @@ from augment_pc.data.pairs import ABILITIES, Pairs, parameter_names
 from augment_pc.data.teams import line_ups
 from augment_pc.display.text import counted, distinct, listing
 from augment_pc.errors import DataError, check_choice, check_dense
-from augment_pc.numerics.columns import placed
 from augment_pc.numerics.links import LINKS, Array
 from augment_pc.reading.win_table import WinTable, reading_of
 
@@ -44,6 +43,7 @@ class Design:
     offset : numpy.ndarray
         Zero, unless a term has one or a phantom is not at 0. Then pass it as ``offset``.
     competitors : pandas.Index
+        A regression has none. Its `exog` has the user's own columns.
     constraint : {"sum", "drop", None}
         The last competitor's ability is minus the sum of the rest, or is 0. The phantom needs
         no constraint.
@@ -89,7 +89,9 @@ class Design:
         """
         rows = self._rows if self.offset.any() else self._rows.drop(columns="offset")
         names = pd.Series([*self._sides, "(phantom)"], dtype=object).to_numpy()
-        rows = rows.assign(first=names[rows["first"]], second=names[rows["second"]])
+        rows = rows.assign(
+            **{side: names[rows[side]] for side in ("first", "second") if side in rows}
+        )
         frame = pd.concat([rows, self.exog], axis=1)
         return frame.set_axis(distinct(frame.columns), axis=1)
 
@@ -157,8 +159,7 @@ def build_design(
     check_dense(*shape, "The design", "fit() needs no design: it solves the same problem sparsely.")
     size, count, parts = pairs.matrix.effects.stop, penalties[ABILITIES].size, [pairs.matrix.csr]
     for name, penalty in penalties.items():
-        where, _, scales = pairs.terms[name]
-        parts.append(placed(penalty.incidence() * scales, where.start, size))
+        parts.append(pairs.terms[name].placed(penalty.incidence(), size))
     rows = _all_rows(pairs, penalties, added)
     exog = scipy.sparse.vstack(parts, format="csr")[rows.index].toarray()
     names = parameter_names(pairs.competitors, pairs.terms, pairs.names)

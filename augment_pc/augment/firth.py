@@ -66,7 +66,7 @@ class _Leverages(Penalty):
                 f"Firth's adjustment inverts a dense matrix in every round, and is limited to "
                 f"{MAX_FIRTH:,} parameters; got {likelihood.size:,}. Use Phantom."
             )
-        if groups := unlinked(self.competitors, likelihood.graph):
+        if len(likelihood.competitors) and (groups := unlinked(self.competitors, likelihood.graph)):
             raise NoFiniteEstimateError(
                 f"No game links the groups {groups}, and Firth's adjustment adds games only to "
                 "pairs that met. Use Phantom or PseudoGames."

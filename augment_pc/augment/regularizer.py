@@ -76,6 +76,11 @@ class Regularizer:
         """Whether it has all its values, so that nothing is left to tune."""
         return self.value is not None
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether it gives the ordinary fit, as no regularizer and a value of 0 do."""
+        return self == ORDINARY or (bool(self.parameter) and self.value == 0)
+
     def with_value(self, value: float) -> Self:
         """The same regularizer with another value."""
         return replace(self, **{self.parameter: value})

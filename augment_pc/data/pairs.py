@@ -18,12 +18,13 @@ from augment_pc.numerics.columns import (
     Sparse,
     SparseColumns,
     padded,
+    placed,
     unpadded,
 )
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.model_matrix import ModelMatrix
 
-HOME_ADVANTAGE = "home_advantage"
+HOME_ADVANTAGE, INTERCEPT = "home_advantage", "Intercept"
 #: The names of the abilities' term, and of the covariates' and the attributes' together.
 ABILITIES, EFFECTS = "abilities", "effects"
 #: A key's last two bits hold the outcome.
@@ -59,11 +60,22 @@ class Sample(NamedTuple):
 
 
 class TermColumns(NamedTuple):
-    """Where one term's parameters are among them all. A penalty acts on `scales` times those."""
+    """Where one term's parameters are among them all. A penalty acts on `scales` times those.
+
+    Among the effects it may act on `contrasts` of them instead, which has a row for each label.
+    `redundant` counts the rows that are combinations of the others.
+    """
 
     where: slice
     labels: pd.Index
     scales: Array | float = 1.0
+    contrasts: Sparse | None = None
+    redundant: int = 0
+
+    def placed(self, lines: Sparse, size: int) -> Sparse:
+        """Combinations of the labels, as combinations of the first `size` parameters."""
+        own = lines * self.scales if self.contrasts is None else lines @ self.contrasts
+        return placed(own, self.where.start, size)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ class Feature(Enum):
     MARGINS = "margins"
     GAMES = "games"
     RANKINGS = "rankings"
+    REGRESSION = "`Regression`"
     LONG_RANKINGS = "tied rankings, or rankings of three or more"
     UNEVEN_SIDES = "sides of different sizes"
     FURTHER_TERM = "a further term"
@@ -25,6 +26,7 @@ class Feature(Enum):
     NOT_DRIFT = "any regularizer of the abilities but `Drift`"
     NO_PHANTOM = "no regularizer, pseudo-games or `Firth`"
     OTHER_PENALTY = "a regularizer of another term"
+    PSEUDO_GAMES = "`PseudoGames`"
     FIRTH = "`Firth`"
     RIDGE = "`Ridge`"
     DESIGN = "a design, or statsmodels' fit of it"
@@ -80,7 +82,7 @@ REFUSED = {
     ): "Firth's adjustment has no one-step score. Use method='kfold'.",
     (Feature.FIRTH, Feature.POSTERIOR): (
         "The games that Firth's adjustment adds depend on the fit, so they are no prior to draw "
-        "from. Use Phantom, PseudoGames or Ridge."
+        "from. Use Phantom or Ridge."
     ),
     (
         Feature.FIRTH,
@@ -133,6 +135,13 @@ REFUSED = {
     (Feature.OVER_TIME, Feature.NOT_DRIFT): (
         "A model over time takes Drift() or Drift(2, half_life='1 year'), whose rows link the "
         "periods."
+    ),
+    (Feature.REGRESSION, Feature.PSEUDO_GAMES): (
+        "Pseudo-games are played between pairs of competitors, and a regression has none. Use "
+        "Phantom, which gives each coefficient a win and a loss."
+    ),
+    (Feature.REGRESSION, Feature.DRIFT): (
+        "Drift links a competitor's abilities through time, and a regression has none. Use Phantom."
     ),
     (Feature.DRIFT, Feature.CONSTANT): (
         "Drift needs the games' times. Use model.over_time().fit(Drift())."

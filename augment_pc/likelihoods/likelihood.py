@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
@@ -11,7 +11,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.games import Games
-from augment_pc.data.pairs import ABILITIES, Pairs, Sample, TermColumns
+from augment_pc.data.pairs import ABILITIES, Pairs, Sample, TermColumns, parameter_names
 from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import counted
 from augment_pc.errors import DataError
@@ -130,6 +130,10 @@ class Likelihood(ABC):
         """Each term's place among the parameters."""
         return {ABILITIES: TermColumns(slice(0, len(self.competitors)), self.competitors)}
 
+    def terms_among(self, named: Collection[str]) -> dict[str, TermColumns]:
+        """The `terms`, when these are the ones that were given regularizers."""
+        return self.terms
+
     @property
     def abilities(self) -> slice:
         """Where the abilities are."""
@@ -159,6 +163,11 @@ class Likelihood(ABC):
             whole = whole + placed(self.loadings, self.effects.start, self.size)
         rest = scipy.sparse.eye_array(self.size - start, self.size, k=start)
         return scipy.sparse.vstack([whole, rest], format="csr")
+
+    @property
+    def reported_names(self) -> list[str]:
+        """A name for each row of `reported`."""
+        return parameter_names(self.competitors, self.terms, self.names)
 
     def describe(self) -> str:
         """The size of the data, in words."""

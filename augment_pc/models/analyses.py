@@ -29,7 +29,7 @@ from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.models.core import Core
 from augment_pc.models.history import History, Timing
-from augment_pc.numerics.columns import PairGraph
+from augment_pc.numerics.columns import PairGraph, Sparse
 from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.result import Result
@@ -107,11 +107,15 @@ class Analyses(Core):
         self._warn_if_unlinked(one.fitted for one in comparison.results.values())
         return comparison
 
-    def _compare(self, listed: list[Regularizers], plan: Plan) -> Comparison:
+    def _compare(
+        self, listed: list[Regularizers], plan: Plan, scoring: Plan | None = None
+    ) -> Comparison:
+        """Each is tuned by the `plan`, and scored by it too unless there is one for `scoring`."""
         penalized = {term for one in listed for term in one.by_term}
         existence.check_penalized(self._likelihood, penalized)
         scorer, fits, scores, notes = plan.scorer(self._likelihood, penalized), {}, {}, []
-        for name, one in zip(distinct(one.abilities.name for one in listed), listed, strict=True):
+        judge = scoring.scorer(self._likelihood, penalized) if scoring else scorer
+        for name, one in zip(distinct(one.main.name for one in listed), listed, strict=True):
             try:
                 if one.tuned:
                     existence.check(Objective(self._likelihood, one.at_one()))
@@ -121,14 +125,14 @@ class Analyses(Core):
                 if tuning and tuning.method == "posterior":
                     notes.append(tuning.why)
                 notes += [f"{name}: {note}" for note in (tuning.notes if tuning else [])]
-                scores[name] = scorer(fits[name].regularizers).total
+                scores[name] = judge(fits[name].regularizers).total
             except (DataError, NoFiniteEstimateError) as error:
                 notes.append(f"{name} has no {'score' if name in fits else 'fit'}. {error}")
         if not fits:
             raise NoFiniteEstimateError(" ".join(notes))
         results = {name: Result(fitted) for name, fitted in fits.items()}
         held_out = pd.Series(scores, name="score").rename_axis("method")
-        return Comparison(results, held_out, scorer.notes + notes, scorer.how)
+        return Comparison(results, held_out, judge.notes + notes, judge.how)
 
     def with_term(self, term: Term) -> Self:
         """The same model, with a further `Term` in its linear predictor.
@@ -230,6 +234,14 @@ class Analyses(Core):
         ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw how the abilities shrink as the regularizer (by default the phantom) grows."""
+        table = self._paths(regularizer, grid, self._likelihood.reported[: len(self.competitors)])
+        table = table.set_axis(self.competitors, axis=1)
+        return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)
+
+    def _paths(
+        self, regularizer: Regularization, grid: Iterable[float] | None, rows: Sparse
+    ) -> pd.DataFrame:
+        """Some combinations of the parameters, at each value."""
         likelihood, one, values = self._likelihood, self._tunable(regularizer), check_grid(grid)
         if len(one.tuned) > 1:
             one = choose_by_plan(likelihood, one).best
@@ -237,15 +249,9 @@ class Analyses(Core):
             wide = default_range(likelihood, likelihood.sample(), one)
             values = np.geomspace(wide.usual / 100, wide.values[-1], 41)
         existence.check(Objective(likelihood, one.at_one()))
-        path, count = Path(), len(self.competitors)
-        fits = [
-            likelihood.reported[:count] @ path.fit(Objective(likelihood, one.with_value(value)))
-            for value in values[::-1]
-        ]
-        table = pd.DataFrame(
-            fits[::-1], pd.Index(values, name=one.in_hand.parameter), self.competitors
-        )
-        return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)
+        path = Path()
+        fits = [rows @ path.fit(Objective(likelihood, one.with_value(at))) for at in values[::-1]]
+        return pd.DataFrame(fits[::-1], pd.Index(values, name=one.in_hand.parameter))
 
     def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw who beat whom, with a box round each strongly connected group."""

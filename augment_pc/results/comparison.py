@@ -30,12 +30,14 @@ class Comparison(Summarized):
         slightly flattered.
     notes : list of str
         Why a fit or a score is absent, and any doubts about the tuning.
+    how : str
+        How the results were held out.
     """
 
     results: dict[str, Result]
     scores: pd.Series
     notes: list[str]
-    _how: str
+    how: str
 
     @property
     def abilities(self) -> pd.DataFrame:
@@ -71,7 +73,7 @@ class Comparison(Summarized):
             board, notes = ends(self.abilities, 100, ".abilities")
         disputes = self.disagreements.head(5).rename_axis("most disputed ranks")
         tables = [self.methods, board, disputes]
-        return Summary("Comparison", {"Scored by": self._how}, tables, notes + self.notes)
+        return Summary("Comparison", {"Scored by": self.how}, tables, notes + self.notes)
 
     def plot(self, *, ax: "Axes | None" = None, methods: Sequence[str] | None = None) -> "Axes":
         """Draw some methods' abilities against those of ridge, or else of the first method."""

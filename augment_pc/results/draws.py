@@ -113,6 +113,11 @@ class Draws(Estimates):
             yield self.fitted.estimate.likelihood.chances_under(own, self._x, gaps)
 
 
+def draws_of(draws: Draws, design: PredictionDesign) -> Array:
+    """Any quantities, with a row for each draw."""
+    return draws._all_draws(design).T
+
+
 def _spread_of(parts: Callable[[], Iterator[Array]], ddof: int) -> Spread:
     """From draws that come a few quantities at a time, and are too many to keep."""
 

@@ -19,7 +19,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.new_games import is_one_name
 from augment_pc.results.calendar import Moment
 from augment_pc.results.leaderboard import elo_notes, on_scale, ranks
-from augment_pc.results.predictions import Predictions
+from augment_pc.results.predictions import Predictions, values_of
 from augment_pc.terms.predictor import PredictionDesign
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ class Estimates(Predictions, Summarized):
         where, labels = likelihood.effects, pd.Index(likelihood.names, name="effect")
         if term != EFFECTS:
             check_choice("term", term, sorted({*likelihood.terms, EFFECTS} - {ABILITIES}))
-            where, labels, _ = likelihood.terms[term]
+            where, labels, *_ = likelihood.terms[term]
         return self._table(self.fitted.parameters(where), alpha).set_axis(labels)
 
     def departures(self, *, top: int | None = None, alpha: float = 0.05) -> pd.DataFrame:
@@ -242,6 +242,12 @@ class Estimates(Predictions, Summarized):
         """One competitor or several."""
         known = self.fitted.competitors
         return known[locate(known, [names] if is_one_name(known, names) else names)]
+
+
+def table_of(estimates: Estimates, design: PredictionDesign, alpha: float) -> pd.DataFrame:
+    """Estimate, se, lower and upper for any quantities, with a note if errors are approximate."""
+    errors, note = estimates._errors(design, alpha, exact=False)
+    return _noted(pd.DataFrame({"estimate": values_of(estimates, design)} | errors), [note])
 
 
 def _noted(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

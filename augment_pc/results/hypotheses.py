@@ -38,9 +38,12 @@ def restrictions(
     except (patsy.PatsyError, ValueError, TypeError) as error:
         reason = plain(getattr(error, "message", None) or error).rstrip(".")
         names = listing([quoted(name) for name in parameters[::-1]])
+        forms = "'x = 0', with the names"
+        if len(competitors):
+            forms = "'home_advantage = 0', with competitors' names or those"
         raise DataError(
             f"Cannot read the hypothesis {quoted(hypotheses)}: {reason}. Write it as 'A = B' or "
-            f"'home_advantage = 0', with competitors' names or those of params: {names}."
+            f"{forms} of params: {names}."
         ) from None
     lines = np.zeros((len(constraint.coefs), len(parameters) + len(competitors)))
     np.add.at(lines.T, list(numbers.values()), constraint.coefs.T)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.data.pairs import parameter_names
 from augment_pc.errors import DataError, check_dense
 from augment_pc.numerics.links import Array
 from augment_pc.results import wald
@@ -104,8 +103,7 @@ class Parameters:
 
     @cached_property
     def _parameters(self) -> pd.Index:
-        likelihood = self.fitted.estimate.likelihood
-        return pd.Index(parameter_names(likelihood.competitors, likelihood.terms, likelihood.names))
+        return pd.Index(self.fitted.estimate.likelihood.reported_names)
 
     def _designs(self) -> tuple[PredictionDesign, PredictionDesign]:
         """Of the abilities, from the phantom if there is one and else the mean; and of the rest."""

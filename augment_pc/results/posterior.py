@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.names import ability_names, label_text
-from augment_pc.data.pairs import ABILITIES, EFFECTS, parameter_names
+from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.display.text import counted, distinct
 from augment_pc.errors import DataError, warn
 from augment_pc.inference.uncertainty import mixing
@@ -57,7 +57,7 @@ class Posterior(Draws):
     def diagnostics(self) -> pd.DataFrame:
         """ "r_hat" and the effective size "ess" of each parameter, and of an unknown value."""
         likelihood, draws = self.fitted.estimate.likelihood, self._reported_chains()
-        names = parameter_names(likelihood.competitors, likelihood.terms, likelihood.names)
+        names = [*likelihood.reported_names]
         if self.fitted.regularizers.tuned:
             names.append(str(self.values.name))
         draws = draws[:, :, : len(names)]
@@ -120,7 +120,7 @@ class Posterior(Draws):
         """Whole abilities, which are centred if they are constant; the rest; and the value."""
         likelihood = self.fitted.estimate.likelihood
         params = np.array([chain[:, :-1] @ likelihood.reported.T for chain in self._chains])
-        if not self.fitted.calendar:
+        if len(likelihood.competitors) and not self.fitted.calendar:
             abilities = params[:, :, : len(likelihood.competitors)]
             abilities -= abilities.mean(axis=2, keepdims=True)
         return np.concatenate([params, self._chains[:, :, -1:]], axis=2)

@@ -331,5 +331,21 @@ class Predictions(ABC):
         return normal_average(chances, gaps, variances) if variances.any() else chances(gaps)
 
 
+def values_of(source: Predictions, design: PredictionDesign) -> Array:
+    """The estimate of any quantities."""
+    return source._values(design)
+
+
+def chances_of(source: Predictions, design: PredictionDesign) -> Array:
+    """The chance of a win at any gaps."""
+    return source._chances(design)[0]
+
+
+def prediction_of(source: Predictions, design: PredictionDesign, index: pd.Index) -> Prediction:
+    """Those chances with their uncertainty. A row with a new label counts as a newcomer."""
+    is_new = sum((abs(one.matrix).sum(axis=1) for one in design.new), np.zeros(len(design))) > 0
+    return Prediction(chances_of(source, design), source._chance_spread(design), is_new, index)
+
+
 def _index(games: Matchups) -> pd.Index | None:
     return None if games.frame is None else games.frame.index

@@ -3,6 +3,7 @@
 import copy
 
 import numpy as np
+import scipy
 
 from augment_pc.augment.by_term import Regularizers
 from augment_pc.augment.penalty import Penalty
@@ -12,7 +13,7 @@ from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.likelihood import Likelihood, Sites
-from augment_pc.numerics.columns import placed
+from augment_pc.numerics.columns import weighted_square
 from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import Array
 
@@ -26,12 +27,13 @@ class Objective:
     def __init__(self, likelihood: Likelihood, regularizers: Regularizers | Regularizer) -> None:
         if isinstance(regularizers, Regularizer):
             regularizers = Regularizers({ABILITIES: regularizers})
-        self.likelihood, self.regularizers, self._terms = likelihood, regularizers, likelihood.terms
+        self.likelihood, self.regularizers = likelihood, regularizers
+        self.terms = likelihood.terms_among(regularizers.by_term)
         self.centres: dict[str, Array] = {}
         self.penalties = {
-            name: one.acting_on(self._terms[name].labels, likelihood.link)
-            for name, one in regularizers.by_term.items()
-            if not (name == EFFECTS and one.parameter and one.value == 0)
+            name: one.acting_on(self.terms[name].labels, likelihood.link)
+            for name, one in regularizers.acting.items()
+            if not (one.is_idle and self._is_among_effects(name))
         }
         self.penalty = self.penalties[ABILITIES]
         self._others = {name: one for name, one in self.penalties.items() if name != ABILITIES}
@@ -50,7 +52,7 @@ class Objective:
     @property
     def in_hand(self) -> Penalty:
         """The penalty whose value is being tuned."""
-        return self.penalties[self.regularizers.term]
+        return self.penalties.get(self.regularizers.term, self.penalty)
 
     def on(self, likelihood: Likelihood) -> "Objective":
         """The same penalties on other results of the same competitors."""
@@ -73,14 +75,16 @@ class Objective:
             if own.prior_diagonal is not None:
                 diagonal[: self.penalty.size] = own.prior_diagonal
             for name, penalty in self._others.items():
-                (where, _, scales), own = (
-                    self._terms[name],
-                    penalty(self._penalized(name, x), expected),
-                )
+                where, _, scales, contrasts, _ = self.terms[name]
+                own = penalty(self._penalized(name, x), expected)
                 assert own.prior_diagonal is not None
                 value += own.value
-                gradient[where] += scales * own.gradient
-                diagonal[where] = scales**2 * own.prior_diagonal
+                if contrasts is None:
+                    gradient[where] += scales * own.gradient
+                    diagonal[where] = scales**2 * own.prior_diagonal
+                else:
+                    gradient[where] += own.gradient @ contrasts
+                    curvature.effects_block += weighted_square(contrasts, own.prior_diagonal)
             curvature.prior_diagonal, on_effects = np.split(diagonal, [curvature.columns.size])
             curvature.effects_block = curvature.effects_block + np.diag(on_effects)
         return Expansion(value, gradient, curvature)
@@ -90,15 +94,29 @@ class Objective:
         listed = []
         for name, penalty in self.penalties.items():
             if sites := penalty.sites(self._penalized(name, x)):
-                where, _, scales = self._terms[name]
-                directions = placed(sites.directions * scales, where.start, where.stop)
+                directions = self.terms[name].placed(sites.directions, self.terms[name].where.stop)
                 listed.append(sites._replace(directions=directions))
         return listed
 
     def free_effects(self) -> Array:
         """The numbers, among the effects, of those that no penalty acts on."""
-        penalized = self.penalties[EFFECTS].size if EFFECTS in self.penalties else 0
-        return np.arange(penalized, len(self.likelihood.names))
+        is_free = np.ones(self.likelihood.size, bool)
+        for term in (self.terms[name] for name in self._others):
+            held = term.placed(scipy.sparse.eye_array(len(term.labels), format="csr"), len(is_free))
+            is_free[held.indices] = False
+        return np.flatnonzero(is_free[self.likelihood.effects])
+
+    def log_constant(self) -> float | None:
+        """That of the prior whose value is in hand, where it is known.
+
+        Each redundant row takes a dimension from the integral, and so multiplies it by about the
+        prior's density at its peak. That is exact for a normal prior.
+        """
+        penalty, redundant = self.in_hand, self.terms[self.regularizers.term].redundant
+        if (constant := penalty.log_constant()) is None or not redundant:
+            return constant
+        log_peak = (penalty(penalty.resting_abilities()).value - constant) / penalty.size
+        return constant + redundant * log_peak
 
     def centred(self, x: Array) -> Array:
         """Centre the abilities in place, unless the penalty fixes their level."""
@@ -109,9 +127,13 @@ class Objective:
 
     def _penalized(self, name: str, x: Array) -> Array:
         """What one term's penalty acts on."""
-        where, _, scales = self._terms[name]
-        own = scales * x[where]
+        where, _, scales, contrasts, _ = self.terms[name]
+        own = scales * x[where] if contrasts is None else contrasts @ x[where]
         return own - self.centres[name] if name in self.centres else own
+
+    def _is_among_effects(self, name: str) -> bool:
+        """Whether a term's columns are dense, so that it can do without a penalty."""
+        return name == EFFECTS or self.terms[name].contrasts is not None
 
 
 def _check_own_prior(name: str, penalty: Penalty) -> None:

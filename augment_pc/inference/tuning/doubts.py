@@ -24,10 +24,13 @@ def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
         search.best,
     )
     notes, games = [], search.scorer.sample.count.sum()
+    unknowns, everyone, abilities = f"{likelihood.size:,} coefficients", "all", "coefficients"
+    if count := len(likelihood.competitors):
+        unknowns, everyone, abilities = f"{count:,} competitors", "everyone", "abilities"
     if games < _FEW or (likelihood.unit == "game" and games < len(likelihood.competitors)):
         notes.append(
             f"There is too little data to choose {name} well by held-out scores: "
-            f"{counted(games, likelihood.unit)} for {len(likelihood.competitors):,} competitors."
+            f"{counted(games, likelihood.unit)} for {unknowns}."
         )
     if len(search.values) > 1 and best in (curve.index[0], curve.index[-1]):
         is_low = best == curve.index[0]
@@ -35,7 +38,7 @@ def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
         if own_range and is_low:
             meaning = "that is next to no shrinkage, and the widest gaps depend on it"
         elif own_range:
-            meaning = "that shrinks everyone to one level, and intervals at it are too narrow"
+            meaning = f"that shrinks {everyone} to one level, and intervals at it are too narrow"
         edge = "lower" if is_low else "upper"
         notes.append(f"The best {name}, {best:.4g}, is at the {edge} edge of the range: {meaning}.")
     close = curve.index[curve["distance"] <= np.fmax(curve["se"], 0) + 1e-9]
@@ -43,7 +46,7 @@ def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
     if is_flat and _matters(search, close[-1]):
         notes.append(
             f"The curve is flat: values of {name} from {close[0]:.3g} to {close[-1]:.3g} score "
-            "within one standard error of the best, and some abilities depend on which is used."
+            f"within one standard error of the best, and some {abilities} depend on which is used."
         )
     if search.failed:
         notes.append(f"No fit was found at {name} = {max(search.failed):.3g}, so it has no score.")
@@ -56,6 +59,8 @@ def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
 
 def _matters(search: Search, value: float) -> bool:
     likelihood = search.scorer.likelihood
-    penalty = Objective(likelihood, search.regularizers.with_value(value)).in_hand
-    extra_games, played = 2 * penalty.ridge / likelihood.link.ridge, likelihood.played()
+    objective = Objective(likelihood, search.regularizers.with_value(value))
+    extra_games, played = 2 * objective.in_hand.ridge / likelihood.link.ridge, likelihood.played()
+    if not len(likelihood.competitors):  # then it is counted by parameter
+        played = played[objective.terms[search.regularizers.term].where]
     return bool(extra_games > _SLIGHT * played[played > 0].min())

@@ -210,7 +210,7 @@ def log_prior(objective: Objective, log_spread: float) -> float:
 
 def log_constant(objective: Objective) -> float:
     """The prior's own constant. For a user's rows it is the mass of a model with no games."""
-    if (known := objective.in_hand.log_constant()) is not None:
+    if (known := objective.log_constant()) is not None:
         return known
     labels, zero = objective.in_hand.competitors, np.zeros(1, int)
     pairs = Pairs(labels, Games(zero, zero + len(labels) - 1, zero, zero > 0))
