@@ -248,7 +248,9 @@ class Core:
             best = given.choice.best
             found = replace(Regularizers.checked(best.by_term, terms, default), tuned=best.tuned)
         else:
-            found = Regularizers.checked(given, terms, default if self._has_residual else ORDINARY)
+            categories = [one.name for one in self._predictor.others if one.is_category]
+            default = default if self._has_residual else ORDINARY
+            found = Regularizers.checked(given, terms, default, categories)
         kind = Feature.DRIFT if isinstance(found.abilities, Drift) else Feature.NOT_DRIFT
         check_combination(kind, Feature.OVER_TIME if self._calendar else Feature.CONSTANT)
         if self._has_residual or found.abilities == ORDINARY:
@@ -301,13 +303,18 @@ class Core:
         """False where abilities are wholly their attributes' part."""
         return bool(len(self._predictor.abilities.labels))
 
+    @property
+    def _has_rows_of_counts(self) -> bool:
+        """Whether robust errors take the results in one row of the data together."""
+        return isinstance(self._reading.layout, Counts)
+
     def _sandwich(self, cluster: RowLabels, errors: str) -> Sandwich | None:
         rows = self._reading.results.rows
         if cluster is not None:
             sandwich = Sandwich(self._groups(cluster, "cluster"), is_clustered=True)
         elif errors != "robust":
             return None
-        elif isinstance(self._reading.layout, Counts):
+        elif self._has_rows_of_counts:
             sandwich = Sandwich(np.arange(rows().max() + 1), is_clustered=False)
         else:
             return Sandwich(None, is_clustered=False)
@@ -356,8 +363,9 @@ class Core:
         return self._tuning(choice)
 
     def _warn_of_doubts(self, regularizers: Regularizers) -> None:
+        terms = self._likelihood.terms_among(regularizers.by_term)
         for term, regularizer in regularizers.by_term.items():
-            for doubt in regularizer.doubts(self._likelihood.terms[term].labels):
+            for doubt in regularizer.doubts(terms[term].labels):
                 warn(doubt)
 
     def _warn_if_unlinked(self, fits: Iterable[Fitted]) -> None:

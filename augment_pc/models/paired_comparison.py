@@ -121,7 +121,7 @@ class PairedComparison(Model):
             residual,
             context,
             margins,
-            _callers_variables(),
+            callers_variables(),
         )
         self._build(table, _plain_coding(table, home_advantage), form)
 
@@ -169,7 +169,7 @@ class PairedComparison(Model):
             residual,
             context,
             margins,
-            _callers_variables(),
+            callers_variables(),
         )
         request = Request(
             weights=weights,
@@ -351,10 +351,12 @@ def formula_model(
     if form.margins is not False:
         coding.response_kind = "scores"
     model._build(WinTable(coding.read_games(request).with_notes([*notes])), coding, form)
+    for category in coding.categories:
+        model = model.with_term(category)
     return model
 
 
-def _callers_variables() -> Mapping[str, object]:
+def callers_variables() -> Mapping[str, object]:
     """Those of the code that called the function that calls this."""
     frame = inspect.currentframe()
     caller = frame.f_back.f_back if frame and frame.f_back else None

@@ -100,6 +100,8 @@ class Term(ABC):
     name: str
     #: Whether it is part of a competitor's ability, and not only of a game.
     is_ability: ClassVar[bool] = False
+    #: Whether it is a formula's category, which by default has the regularizer of the effects.
+    is_category: ClassVar[bool] = False
     labels: pd.Index
 
     @abstractmethod

@@ -317,7 +317,7 @@ def test_later_changes_alter_no_prediction(games):
 def test_too_many_levels_are_refused_before_coding():
     frame = season(games=40_000).assign(judge=lambda f: f.index % 4000)
     with pytest.raises(apc.TooLargeError, match=r"C\(judge\)"):
-        build(f"{BASE} + C(judge)", frame)
+        build(f"{BASE} + C(judge):rest", frame)
 
 
 def test_a_bad_new_cell_is_named_for_what_it_is(games):

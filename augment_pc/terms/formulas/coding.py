@@ -21,7 +21,10 @@ from augment_pc.terms.formulas.parts import AT_HOME, explained, level_variables,
 
 #: Drops no row, and takes no text for a missing value, not even "Nan".
 _STRICT = patsy.NAAction("raise", NA_types=[])
-_TOO_WIDE = "Merge rare levels, or for groups of alike games use fit(cluster=...)."
+_TOO_WIDE = (
+    "A category that is shrunk needs no such array, if it has treatment coding and is in no "
+    "interaction. Else merge rare levels, or for groups of alike rows use fit(cluster=...)."
+)
 
 
 class Scope:
@@ -33,6 +36,12 @@ class Scope:
     def environment(self) -> Any:
         """For patsy. `at_home` only marks a term."""
         return patsy.EvalEnvironment([self.values, {"np": np, AT_HOME: lambda term: term}])
+
+    def evaluated(self, code: str, frame: pd.DataFrame, text: str, header: Any) -> Any:
+        """One piece of the formula `text`, for rows from `for_patsy`."""
+        with explained(text, header):
+            environment = self.environment().with_outer_namespace(vars(patsy.builtins))
+            return environment.eval(code, inner_namespace=dict(frame.items()))
 
     def __getstate__(self) -> bytes:
         return cloudpickle.dumps(self.values)  # which can hold a lambda
@@ -155,6 +164,21 @@ class Coding:
         if frame is not None:
             frame = like_training(frame, self.frame, more)
         return self._built(self.frame if frame is None else frame)
+
+    def values_of(self, factor: patsy.EvalFactor) -> Array:
+        """One factor in the training rows: its columns of numbers, or the numbers of its levels."""
+        info, data = (
+            self.design.factor_infos[factor],
+            _Columns(self.frame, self.design.factor_infos),
+        )
+        with explained(self.text, self._header):
+            values = factor.eval(info.state, data)
+        if info.categories is None:
+            return np.asarray(values, float).reshape(len(self.frame), -1)
+        levels = values.data if hasattr(values, "contrast") else values
+        return pd.Index(info.categories, object, tupleize_cols=False).get_indexer(
+            levels.astype(object)
+        )
 
     def at_zero(self, term: patsy.Term) -> Array:
         """One term's columns for the training rows, with each number at 0 and each flag false."""

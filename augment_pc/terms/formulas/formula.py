@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import patsy
 
 from augment_pc.data.games import HOME, Games
 from augment_pc.data.pairs import HOME_ADVANTAGE, Covariates
 from augment_pc.display.text import distinct, quoted
-from augment_pc.errors import DataError, warn
+from augment_pc.errors import MAX_DENSE_BYTES, DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading import choice
 from augment_pc.reading.columns import cells
@@ -23,6 +22,7 @@ from augment_pc.reading.columns.request import Request
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames
+from augment_pc.terms.formulas.categories import MANY_LEVELS, large_categories
 from augment_pc.terms.formulas.coding import Coding, Scope
 from augment_pc.terms.formulas.columns import for_patsy, in_order
 from augment_pc.terms.formulas.parts import (
@@ -35,6 +35,9 @@ from augment_pc.terms.formulas.parts import (
     variables,
 )
 from augment_pc.terms.formulas.venues import NeutralCoding
+
+#: A category of more levels than this is a sparse term, as is one whose columns would not fit.
+_MOST_DENSE = 1000
 
 
 class Formula(NewGames):
@@ -80,7 +83,13 @@ class Formula(NewGames):
         """Fix the coding on the rows that these games came from, and return their covariates."""
         rows, entry = np.unique(games.rows(), return_inverse=True)
         parsed, data = Parsed(self.text), self._data.iloc[rows]
-        self._terms = Coding(self.text, parsed.terms, data, self._scope)
+        most = min(_MOST_DENSE, max(MANY_LEVELS, MAX_DENSE_BYTES // (8 * len(data))))
+        self.categories = large_categories(self.text, parsed.terms, data, self._scope, most)
+        for category in self.categories:
+            category.has_home_side = self.home_advantage
+        large = [[one.name] for one in self.categories]
+        dense = [codes for codes in parsed.terms if codes not in large]
+        self._terms = Coding(self.text, dense, data, self._scope)
         sides = [cells.find_column(data, side) for side in parsed.players]
         self._data = data[sides].copy()
         values, names = self._terms.coded(), self._terms.design.column_names
@@ -166,9 +175,8 @@ class Formula(NewGames):
         used = [column for column in frame.columns if column in variables([code])]
         known = frame[used].notna().all(axis=1).to_numpy()
         data = for_patsy(frame.loc[known], used)
+        values = self._scope.evaluated(code, data, self.text, frame.columns)
         with explained(self.text, frame.columns):
-            environment = self._scope.environment().with_outer_namespace(vars(patsy.builtins))
-            values = environment.eval(code, inner_namespace=dict(data.items()))
             # A row that lacks an input has no result yet, though NaN > NaN would say False.
             result = np.full(len(frame), None)
             result[known] = np.asarray(in_order(values, data.index, code), object)

@@ -34,7 +34,7 @@ class NeutralCoding:
             if any(one.categories is None and not one.state["transforms"] for one in factors):
                 continue  # a plain number, at whose 0 the whole term is 0
             if not all(one.categories is None or is_flag(one.categories) for one in factors):
-                raise _no_zero(term.name(), "no level of it stands for 'neither side'")
+                raise no_zero(term.name(), "no level of it stands for 'neither side'")
             self._zero[columns] = _zero(terms, term)
         training = self._neutral(terms.coded())
         self._is_one_sided = (training >= -1e-12).all(axis=0) | (training <= 1e-12).all(axis=0)
@@ -60,13 +60,14 @@ def _zero(terms: Coding, term: patsy.Term) -> Array:
     try:
         rows = terms.at_zero(term)
     except DataError:
-        raise _no_zero(name, "it has no value at 0") from None
+        raise no_zero(name, "it has no value at 0") from None
     if np.ptp(rows, axis=0).max() > 1e-9:
-        raise _no_zero(name, "its value at 0 differs between games")
+        raise no_zero(name, "its value at 0 differs between games")
     return rows[0]
 
 
-def _no_zero(name: str, reason: str) -> DataError:
+def no_zero(name: str, reason: str) -> DataError:
+    """The refusal of a term that has no meaning at a neutral venue."""
     return DataError(
         f"At a neutral venue the home advantage is switched off, and the term {quoted(name)} "
         f"cannot be told apart from it: {reason}. {_REMEDY}"
