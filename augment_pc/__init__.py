@@ -10,6 +10,7 @@ from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.augment.rows import Rows
+from augment_pc.data.cases import RegressionDiagnosis
 from augment_pc.data.graph import Diagnosis
 from augment_pc.data.teams import Team
 from augment_pc.errors import (
@@ -24,13 +25,16 @@ from augment_pc.models.from_file import read_model
 from augment_pc.models.history import History
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.models.plackett_luce import PlackettLuce
+from augment_pc.models.regression import Regression
 from augment_pc.reading.reader import read_frame, read_table
 from augment_pc.reading.win_table import WinTable
 from augment_pc.results.anova import anova
 from augment_pc.results.backtest import Backtest
 from augment_pc.results.bootstrap import Bootstrap
+from augment_pc.results.coefficients import RegressionDraws
 from augment_pc.results.comparison import Comparison
 from augment_pc.results.posterior import Posterior
+from augment_pc.results.regression import RegressionComparison, RegressionResult
 from augment_pc.results.report.report import Report
 from augment_pc.results.result import DriftResult, Result
 from augment_pc.results.tuning import DriftTuning, Tuning
@@ -59,6 +63,11 @@ __all__ = [
     "PlackettLuce",
     "Posterior",
     "PseudoGames",
+    "Regression",
+    "RegressionComparison",
+    "RegressionDiagnosis",
+    "RegressionDraws",
+    "RegressionResult",
     "Regularizer",
     "Report",
     "Result",

@@ -1,26 +1,27 @@
 """Whether an objective has one finite maximum, and who or what is the cause if not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import scipy
 
 from augment_pc.augment.by_term import Regularizers
+from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.graph import ADVICE
-from augment_pc.data.pairs import HOME_ADVANTAGE
+from augment_pc.data.pairs import ABILITIES, HOME_ADVANTAGE
 from augment_pc.data.teams import EXTRA_PLAYER
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, NoFiniteEstimateError, TooLargeError
+from augment_pc.inference.engines import separation
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import LOG_TIE, Likelihood
 from augment_pc.likelihoods.margins import PER_POINT
+from augment_pc.likelihoods.regression import Regressed
 from augment_pc.numerics.columns import PairGraph, scaled_rows
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
 
-#: A covariate is aliased when less than this share of its sum of squares is its own.
-_OWN_SHARE = 1e-11
 #: The most players whose line-ups are checked, by a dense eigendecomposition.
 _MOST_PLAYERS = 3000
 _PENALIZE = (
@@ -35,6 +36,8 @@ def check(objective: Objective) -> None:
     if not likelihood.totals.any():
         raise NoFiniteEstimateError(f"No {likelihood.unit}s are left to fit. Use more data.")
     penalty.check(likelihood)
+    if isinstance(likelihood, Regressed):
+        return separation.check(likelihood, objective.free_effects(), penalty.follows_fit)
     if not penalty.bounded and not isinstance(likelihood.graph, PairGraph):
         _check_teams(objective)
     if len(objective.free_effects()):
@@ -45,7 +48,15 @@ def check(objective: Objective) -> None:
 
 def check_penalized(likelihood: Likelihood, terms: Iterable[str]) -> None:
     """`check` under any regularizers that keep these terms finite, as the verdict is the same."""
-    check(Objective(likelihood, Regularizers(dict.fromkeys(terms, Ridge(1)))))
+    check(under_ridge(likelihood, terms))
+
+
+def under_ridge(likelihood: Likelihood, terms: Iterable[str]) -> Objective:
+    """With ridge on these terms, but for those of a regression that their mapping leaves free."""
+    by_term: dict[str, Regularizer] = dict.fromkeys(terms, Ridge(1))
+    if isinstance(terms, Mapping) and ABILITIES not in terms:
+        by_term |= {name: one for name, one in terms.items() if one.is_idle}
+    return Objective(likelihood, Regularizers(by_term))
 
 
 def check_after(objective: Objective, x: Array | None) -> None:
@@ -101,19 +112,17 @@ def _check_aliasing(objective: Objective, with_abilities: bool) -> None:
     if with_abilities:
         mixed = curvature.mixed_block[:, free]
         left -= mixed.T @ Solver().solve(curvature.without_effects(), mixed, 1e-8)
-    for at, name in enumerate(names):
-        if left[at, at] <= _OWN_SHARE * whole[at]:
-            others = [quoted(other) for other in names[:at]]
-            sources = listing(["the abilities", *others] if with_abilities else others)
-            cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
-            remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
-            if remedy and likelihood.loadings is not None:
-                remedy += " such as Phantom(), or pass residual=False (--no-residual)"
-            raise DataError(
-                f"The covariate {quoted(name)} is aliased: it {cause}, so the games cannot "
-                f"tell its effect. Remove it{remedy}."
-            )
-        left -= np.outer(left[at], left[at] / left[at, at])
+    for at in separation.aliased(left, whole):
+        others = [quoted(other) for other in names[:at]]
+        sources = listing(["the abilities", *others] if with_abilities else others)
+        cause = f"is a combination of {sources}" if whole[at] else "is 0 in every game"
+        remedy = ", or add a regularizer" if with_abilities and whole[at] else ""
+        if remedy and likelihood.loadings is not None:
+            remedy += " such as Phantom(), or pass residual=False (--no-residual)"
+        raise DataError(
+            f"The covariate {quoted(names[at])} is aliased: it {cause}, so the games cannot "
+            f"tell its effect. Remove it{remedy}."
+        )
 
 
 def _check_separation(objective: Objective, with_abilities: bool) -> None:
@@ -132,7 +141,7 @@ def _check_separation(objective: Objective, with_abilities: bool) -> None:
             lines = scipy.sparse.block_array(
                 [[lines, gaps], [None, held], [None, -held]], format="csr"
             )
-        direction = _runaway(lines)
+        direction = separation.runaway(lines)
     if direction is not None and likelihood.unit == "ranking":
         sizes = zip(names, direction, strict=False)
         ties = listing([quoted(name) for name, size in sizes if abs(size) > 1e-9])
@@ -142,25 +151,6 @@ def _check_separation(objective: Objective, with_abilities: bool) -> None:
         )
     if direction is not None:
         raise NoFiniteEstimateError(_explain(names, direction, with_abilities))
-
-
-def _runaway(lines: "scipy.sparse.csr_array") -> Array | None:
-    """A direction along which some line gains and none loses, if there is one.
-
-    The linear programme starts from a few of the lines, and takes in those that its answer breaks.
-    """
-    batch = max(300, 10 * lines.shape[1])
-    taken = np.arange(0, lines.shape[0], 1 + lines.shape[0] // batch)
-    while True:
-        answer = scipy.optimize.linprog(
-            -lines.sum(axis=0), -lines[taken], np.zeros(len(taken)), bounds=(-1, 1)
-        )
-        if not answer.success or (gains := lines @ answer.x).max() < 1e-6:
-            return None
-        broken = np.setdiff1d(np.flatnonzero(gains < -1e-11), taken)
-        if not len(broken):
-            return answer.x if gains.min() >= -1e-11 else None
-        taken = np.append(taken, broken[np.argsort(gains[broken])[:batch]])
 
 
 def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:

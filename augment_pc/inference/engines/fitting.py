@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from augment_pc.augment.design import Design, build_design, design_shape
+from augment_pc.augment.regression_design import regression_design
 from augment_pc.augment.regularizer import ORDINARY
 from augment_pc.data.games import WIN
 from augment_pc.errors import ConvergenceError
@@ -13,6 +14,7 @@ from augment_pc.inference.engines.glm import fit_glm
 from augment_pc.inference.engines.newton import TOLERANCE, maximize
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.combinations import Feature, check_combination, refusal
+from augment_pc.likelihoods.regression import Regressed
 from augment_pc.numerics.links import Array
 
 if TYPE_CHECKING:
@@ -81,12 +83,14 @@ def _glm_problem(objective: Objective, constraint: str = "sum") -> tuple[Objecti
         existence.check(objective)
         objective = objective.on(objective.likelihood.as_binomial(x := refit(objective)))
         own = x[objective.likelihood.size :]
-    pairs, penalties = objective.likelihood.binomial(), objective.penalties
-    if not objective.penalty.follows_fit:
-        return objective, build_design(pairs, penalties, constraint), own
-    existence.check(objective)
-    final, _ = _with_added_games(objective, None)
-    added = final.likelihood.totals.reshape(3, -1)[WIN] - pairs.totals[WIN]
+    likelihood, penalties = objective.likelihood, objective.penalties
+    pairs, final, added = likelihood.binomial(), objective, 0.0
+    if objective.penalty.follows_fit:
+        existence.check(objective)
+        final, _ = _with_added_games(objective, None)
+        added = final.likelihood.totals.reshape(3, -1)[WIN] - pairs.totals[WIN]
+    if isinstance(likelihood, Regressed):
+        return final, regression_design(likelihood, objective.terms, penalties, added), own
     return final, build_design(pairs, penalties, constraint, added), own
 
 

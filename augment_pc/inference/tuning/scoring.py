@@ -149,11 +149,8 @@ class Evidence(LeaveOneOut):
     how = "evidence"
 
     def __call__(self, regularizers: Regularizers) -> Score:
-        score, penalty = (
-            super().__call__(regularizers),
-            Objective(self.likelihood, regularizers).in_hand,
-        )
-        if not penalty.fixes_level or (constant := penalty.log_constant()) is None:
+        score, objective = super().__call__(regularizers), Objective(self.likelihood, regularizers)
+        if not objective.in_hand.fixes_level or (constant := objective.log_constant()) is None:
             raise DataError(
                 f"The evidence needs a proper prior with a known constant, as Phantom and Ridge "
                 f"are and '{regularizers.in_hand.name}' is not. Use method='posterior', 'loo' or "
@@ -180,6 +177,7 @@ class Folds(Scorer):
         super().__init__(likelihood, sample)
         self._folds: list[tuple[Array, Array, Path]] = []
         self._kept: dict[int, Likelihood] = {}
+        self._free = set(existence.under_ridge(likelihood, penalized).free_effects())
         number, reason = 0, ""
         for counts in held:
             number, entries = number + 1, np.flatnonzero(counts)
@@ -214,9 +212,10 @@ class Folds(Scorer):
     def __call__(self, regularizers: Regularizers) -> Score:
         parts, x = np.empty(len(self._folds)), None
         whole = Objective(self.likelihood, regularizers)
+        is_checked = whole.penalty.bounded and self._free.issuperset(whole.free_effects())
         for fold, (entries, counts, path) in enumerate(self._folds):
             objective = whole.on(self._training(fold))
-            if not objective.penalty.bounded:
+            if not is_checked:
                 existence.check(objective)
             x = path.fit(objective, x)
             logs = self.likelihood.log_probabilities(x)[self.sample.slot[entries]]

@@ -15,12 +15,15 @@ from augment_pc.errors import (
     check_whole,
     warn,
 )
+from augment_pc.inference.engines.separation import separated_rows
 from augment_pc.inference.tuning.plans import Plan
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.inference.uncertainty.resampling import METHODS, Resampler
 from augment_pc.inference.uncertainty.sampler import MAX_DENSE
 from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.likelihoods.regression import Regressed
 from augment_pc.numerics.columns import placed, scaled_rows
+from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
 
@@ -94,19 +97,30 @@ def _unseen_upsets(estimate: Estimate, count: int, rng: np.random.Generator) -> 
     though the gap is barely known. Those rows get normal scores of their expected variance.
     """
     likelihood, x = estimate.likelihood, estimate.x
-    curvature, beat = estimate.objective(x).curvature, likelihood.beat()
-    if curvature.some_pairs is not None:  # such as one competitor's abilities over time
-        links = curvature.some_pairs.graph.between(curvature.some_pairs.weights)
-        beat = beat + links + links.T
-    group, (first, second, _) = label_groups(beat, "strong")[1], likelihood.duels()
+    curvature = estimate.objective(x).curvature
     is_far = likelihood.link.cdf(-np.abs(likelihood.gaps(x))) < _RARE
-    rows = np.flatnonzero((group[first] != group[second]) & is_far)
-    if not (len(rows) and estimate.objective.penalty.size):
+    rows = np.flatnonzero(_is_one_sided(estimate, curvature) & is_far)
+    if not len(rows):
         return 0.0
     roots = np.sqrt(np.maximum(curvature.weights[rows], 0))
     scores = placed(scaled_rows(roots, likelihood.matrix.csr[rows]), 0, len(x))
     solver, draws = Solver(), (rng.standard_normal(len(rows)) for _ in range(count))
     return np.array([solver.solve(curvature, draw @ scores, 1e-4) for draw in draws])
+
+
+def _is_one_sided(estimate: Estimate, curvature: Curvature) -> Array | bool:
+    """Whether the results alone would let each row's gap grow without end."""
+    likelihood = estimate.likelihood
+    if isinstance(likelihood, Regressed):
+        return separated_rows(likelihood)
+    if not estimate.objective.penalty.size:
+        return False
+    beat = likelihood.beat()
+    if curvature.some_pairs is not None:  # such as one competitor's abilities over time
+        links = curvature.some_pairs.graph.between(curvature.some_pairs.weights)
+        beat = beat + links + links.T
+    group, (first, second, _) = label_groups(beat, "strong")[1], likelihood.duels()
+    return group[first] != group[second]
 
 
 def _run(resampler: Resampler, replicates: int, n_jobs: int | None) -> list[Array | str]:
@@ -130,10 +144,11 @@ def doubt(estimate: Estimate, is_tuned: bool) -> str:
         return ""
     is_light = penalty.ridge / likelihood.link.ridge < _LIGHT * likelihood.mean_weight()
     is_thin = likelihood.played().mean() < _THIN * likelihood.mean_weight()
+    each = "each" if len(likelihood.competitors) else "for each coefficient"
     if is_light and label_groups(likelihood.beat(), "strong")[0] > 1:
         cause = "Reweighting a win never makes it a loss, so a perfect record looks certain"
     elif is_thin and (is_tuned or likelihood.names):
-        cause = f"With so few {likelihood.unit}s each, replicates lean away from the truth"
+        cause = f"With so few {likelihood.unit}s {each}, replicates lean away from the truth"
     else:
         return ""
     remedy = "Use posterior() (--posterior N)."

@@ -1,0 +1,217 @@
+"""A regression's formula: its response, and the columns that patsy makes of the rest."""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+import scipy
+
+from augment_pc.data.frames import aligned, native
+from augment_pc.data.pairs import INTERCEPT
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError, warn
+from augment_pc.numerics.columns import Sparse, picker
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import cells
+from augment_pc.terms import contrasts
+from augment_pc.terms.contrasts import Block, Factor, Variable
+from augment_pc.terms.formulas.categories import MANY_LEVELS, Category, large_categories
+from augment_pc.terms.formulas.coding import Coding, Scope
+from augment_pc.terms.formulas.columns import for_patsy, in_order
+from augment_pc.terms.formulas.parts import codes_of, explained, variables
+from augment_pc.terms.regressors import Regressors
+
+
+class RegressionFormula:
+    """The parts of a formula. `used` has the names in it, which may be columns or variables."""
+
+    def __init__(self, text: str) -> None:
+        example = "as in 'y ~ x + C(g)' or 'successes + failures ~ x'"
+        if not isinstance(text, str):
+            raise DataError(f"The formula must be text, {example}; got {type(text).__name__}.")
+        with explained(text, []):
+            parts = patsy.ModelDesc.from_formula(text)
+            self.text, self.terms = text, [codes_of(term) for term in parts.rhs_termlist]
+            self.response = [code for term in parts.lhs_termlist for code in codes_of(term)]
+            self.used = variables([*self.response, *(code for term in self.terms for code in term)])
+        if not (self.terms and len(parts.lhs_termlist) == len(self.response) in (1, 2)):
+            raise DataError(
+                f"A formula needs a response and at least one term, {example}; got {quoted(text)}."
+            )
+
+    def bound(
+        self, frame: pd.DataFrame, namespace: Mapping[str, Any]
+    ) -> tuple[pd.DataFrame, Scope]:
+        """The frame with the caller's variables that have a value for each row, and the others."""
+        outside = {name for name in self.used - set(frame.columns) if name in namespace}
+        by_row = {
+            name: aligned(values, frame.index, f"The variable {quoted(name)}")
+            for name in sorted(outside)
+            if isinstance(values := native(namespace[name]), pd.Series | np.ndarray | list)
+        }
+        columns = {
+            name: values.array if isinstance(values, pd.Series) else values
+            for name, values in by_row.items()
+            if len(values) == len(frame) and np.ndim(values) == 1
+        }
+        return frame.assign(**columns) if columns else frame, Scope(outside - {*columns}, namespace)
+
+    def columns_in(self, frame: pd.DataFrame) -> list[Hashable]:
+        """Those that it uses."""
+        return [column for column in frame.columns if column in self.used]
+
+    def responses(self, frame: pd.DataFrame, scope: Scope) -> pd.DataFrame:
+        """The one or two columns before the ~."""
+        data = for_patsy(frame, [one for one in frame if one in variables(self.response)])
+        response = frame.iloc[:, :0].copy()
+        for code in self.response:
+            values = scope.evaluated(code, data, self.text, frame.columns)
+            values = np.asarray(in_order(values, frame.index, code))
+            if values.shape[:1] != (len(frame),) or values.ndim > 2:
+                raise DataError(
+                    f"The response {quoted(code)} must give a number for each row. For a category, "
+                    "write the outcome that counts as 1, as in I(y == 'yes')."
+                )
+            for at, column in enumerate(values.reshape(len(frame), -1).T):
+                response[f"{code}[{at}]" if values.ndim == 2 else code] = column
+        return response
+
+    def categories(self, frame: pd.DataFrame, scope: Scope) -> list[Category]:
+        """Those that are sparse terms when they are shrunk."""
+        return large_categories(self.text, self.terms, frame, scope, MANY_LEVELS)
+
+
+class FormulaColumns(Regressors):
+    """The formula's terms for the fitted rows, which have these `shares` of the trials."""
+
+    def __init__(
+        self,
+        formula: RegressionFormula,
+        frame: pd.DataFrame,
+        scope: Scope,
+        shares: Array,
+        categories: Collection[Category],
+    ) -> None:
+        large = [[one.name] for one in categories]
+        self._written, terms = formula.terms, [one for one in formula.terms if one not in large]
+        self._coding = Coding(formula.text, terms, frame, scope)
+        # With no intercept, patsy gives the first category a column for every level.
+        self._first = None
+        if large and [] not in terms:
+            mains = [*large, *([code] for code in self._small_categories())]
+            if (first := next(one for one in formula.terms if one in mains)) in large:
+                self._first, self._coding = (
+                    first[0],
+                    Coding(formula.text, [[], *terms], frame, scope),
+                )
+        values, names = self._coding.coded(), self._coding.design.column_names
+        own = frame[formula.columns_in(frame)].copy()
+        super().__init__(own, values, names, [*_blocks(self._coding, shares)], [*categories])
+
+    def read(self, exog: Any) -> tuple[pd.DataFrame, Array]:
+        if isinstance(exog, Mapping | pd.Series):
+            is_one_row = not any(map(pd.api.types.is_list_like, dict(exog).values()))
+            try:
+                exog = pd.DataFrame([dict(exog)] if is_one_row else exog)
+            except ValueError:
+                raise DataError("The new rows' columns differ in length. Make them one.") from None
+        frame = cells.as_frame(exog)
+        if not len(frame):
+            return self.frame.iloc[:0], self.values[:0]
+        if self._depends_on_other_rows:
+            warn(
+                f"A term of {quoted(self._coding.text)} depends on the other rows, as x - x.mean() "
+                "does, so these predictions depend on which rows are predicted together. Use "
+                "center(x) or standardize(x), which remember the fitted rows."
+            )
+        return frame, self._coding.coded(frame)
+
+    @property
+    def names(self) -> list[str]:
+        return self._coefficients[0] if self.categories else self.dense_names
+
+    @cached_property
+    def recoding(self) -> Sparse:
+        if not self.categories:
+            return scipy.sparse.eye_array(self.effects.stop, format="csr")
+        return self._coefficients[1]
+
+    @cached_property
+    def _coefficients(self) -> tuple[list[str], Sparse]:
+        """Their names and their `recoding`, as patsy would have ordered and coded them."""
+        size, start = self.effects.stop, self.effects.start
+        assert self.contrasts.intercept is not None
+        dense, phantoms = picker(np.arange(start, size), size), dict[str, Sparse]()
+        ones = scipy.sparse.csr_array(
+            self.contrasts.uncentring[:, [self.contrasts.intercept]].round(9)
+        )
+        parts: dict[str, tuple[list[str], Sparse]] = {}
+        for one in self.categories:
+            own = np.arange(size)[self.terms[one.name].where]
+            if one.name != self._first:
+                rest, reference = np.delete(own, one.reference), own[[one.reference]]
+                rows = picker(rest, size) - picker(reference.repeat(len(rest)), size)
+                names = [f"{one.name}[T.{level}]" for level in one.labels.delete(one.reference)]
+                parts[one.name], dense = (names, rows), dense + ones @ picker(reference, size)
+                phantoms[one.name] = -picker(reference, size)
+        for one in (one for one in self.categories if one.name == self._first):
+            where = self.terms[one.name].where
+            own = np.arange(size)[where]
+            parts[one.name] = self.level_names[where], picker(own, size) + dense[0 * own]
+            phantoms[one.name] = dense[[0]]
+        slices = self._coding.design.term_name_slices
+        parts |= {name: (self.dense_names[own], dense[own]) for name, own in slices.items()}
+        if self._first:
+            del parts[INTERCEPT]
+        mains = [*(one.name for one in self.categories), *self._small_categories()]
+        order = [INTERCEPT] if INTERCEPT in parts else []
+        order += [term[0] for term in self._written if len(term) == 1 and term[0] in mains]
+        listed = [parts[name] for name in dict.fromkeys([*order, *parts])]
+        below = [phantoms[one.name] for one in self.categories]
+        rows = scipy.sparse.vstack([*(rows for _, rows in listed), *below], format="csr")
+        return [name for names, _ in listed for name in names], rows
+
+    def _small_categories(self) -> list[str]:
+        infos = self._coding.design.factor_infos
+        return [factor.code for factor, info in infos.items() if info.categories is not None]
+
+    @cached_property
+    def _depends_on_other_rows(self) -> bool:
+        return self._coding.depends_on_other_rows()
+
+
+def _blocks(coding: Coding, shares: Array) -> Iterator[Block]:
+    """patsy's columns, in its own order."""
+    design, numbers, levels = (
+        coding.design,
+        dict[Any, Factor](),
+        dict[Any, tuple[Variable, Array]](),
+    )
+    subterms = [(term, one) for term, listed in design.term_codings.items() for one in listed]
+    for factor, info in design.factor_infos.items():
+        values, name = coding.values_of(factor), factor.name()
+        if info.categories is None:
+            columns = [f"{name}[{at}]" for at in range(info.num_columns)]
+            numbers[factor] = contrasts.number(columns if columns[1:] else [name], values, shares)
+            continue
+        count = len(info.categories)
+        used = [one.contrast_matrices[factor] for _, one in subterms if factor in one.factors]
+        usual = patsy.Treatment().code_without_intercept(list(info.categories))
+        own = next((one for one in used if one.matrix.shape[1] < count), usual)
+        variable = contrasts.category(
+            [name + suffix for suffix in own.column_suffixes],
+            [f"{name}[{level}]" for level in info.categories],
+            own.matrix,
+        )
+        levels[factor] = variable, np.bincount(values, shares, count)
+    for term, subterm in subterms:
+        factors = [
+            numbers[one]
+            if one in numbers
+            else contrasts.coded_category(*levels[one], subterm.contrast_matrices[one].matrix)
+            for one in subterm.factors
+        ]
+        yield Block(term.name(), factors)
