@@ -9,7 +9,10 @@ import click
 
 from augment_pc.cli.commands import commands
 from augment_pc.cli.output import say
+from augment_pc.cli.regress import regress
 from augment_pc.errors import AugmentError, AugmentWarning
+
+commands.add_command(regress)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
