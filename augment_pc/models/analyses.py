@@ -54,25 +54,31 @@ class Analyses(Core):
         holdout: str = "games",
         seed: int | None = 0,
     ) -> Tuning:
-        """Choose a regularizer's value from the data. The default regularizer is the phantom.
-
-        In a mapping of terms, all the values that are absent are chosen together.
+        """Choose the amount of regularization from the data.
 
         Parameters
         ----------
-        method : {"loo", "kfold", "evidence", "posterior"}
-            By default "loo" where that is sound, and else "posterior"; or "kfold" if any option
-            about folds is given. "evidence" needs Phantom or Ridge.
-        folds
-            For "kfold": their number (10), or a column or sequence that labels them.
-        grid
+        regularizer : Regularizer or dict, optional
+            The one to tune, by default ``Phantom()``. In a dict by term, all the tuning values that
+            are absent are chosen together.
+        method : {"loo", "kfold", "evidence", "posterior"}, optional
+            Leave-one-out, cross-validation, the marginal likelihood, or the posterior median. The
+            default is "loo" where that is sound, and else "posterior"; or "kfold" if any option
+            about folds is given. "evidence" needs `Phantom` or `Ridge`.
+        folds : int, str or sequence, optional
+            For "kfold": their number (10), or a column or a sequence that labels them.
+        grid : sequence of float, optional
             The values to try. By default a wide range is searched, and the peak refined.
-        groups
-            A column or sequence of labels. A group's results stay in one fold.
+        groups : str or sequence, optional
+            A column, or a label for each row. A group's results stay in one fold.
         holdout : {"games", "competitors"}
             With "competitors", a fold is all the results of some, predicted as newcomers.
-        seed
+        seed : int or None
             Fixes the folds, which are the same for every regularizer.
+
+        Returns
+        -------
+        Tuning
         """
         likelihood, tuned = self._likelihood, self._tunable(regularizer)
         plan = make_plan(likelihood, self._groups, method, folds, groups, holdout, seed, [tuned])
@@ -88,10 +94,18 @@ class Analyses(Core):
         holdout: str = "games",
         seed: int | None = 0,
     ) -> Comparison:
-        """Fit with no regularizer, ridge, pseudo-games and a phantom, or with those given.
+        """Fit under several regularizers, and score all on the same held-out results.
 
-        Any that has no value is tuned, and all are scored on the same held-out results. The
-        options are `tune`'s.
+        Parameters
+        ----------
+        regularizers : list, optional
+            By default ``[None, Ridge(), PseudoGames(), Phantom()]``. Any with no value is tuned.
+        method, folds, groups, holdout, seed
+            As in `tune`.
+
+        Returns
+        -------
+        Comparison
         """
         given = [None, Ridge(), PseudoGames(), Phantom()] if regularizers is None else regularizers
         if not isinstance(given, Sequence) or not given:
@@ -136,6 +150,16 @@ class Analyses(Core):
 
     def with_term(self, term: Term) -> Self:
         """The same model, with a further `Term` in its linear predictor.
+
+        Parameters
+        ----------
+        term : Term
+            Its name must differ from those in `terms`.
+
+        Returns
+        -------
+        model
+            A copy. This model is unchanged.
 
         Examples
         --------
@@ -203,6 +227,10 @@ class Analyses(Core):
             For dates such as 03/04/2021, where the column allows both readings.
         skip_bad
             Leave out, with a warning, the results whose time cannot be read.
+
+        Returns
+        -------
+        History
         """
         if not self._has_residual:
             check_combination(Feature.OVER_TIME, Feature.NO_RESIDUAL)
@@ -211,7 +239,13 @@ class Analyses(Core):
         return History(self._reading, self._predictor, calendar, horizon)
 
     def diagnose(self) -> graph.Diagnosis:
-        """Whether the ordinary estimate exists, and who stands in its way. Print the result."""
+        """Find whether the ordinary estimate exists, and who stands in its way.
+
+        Returns
+        -------
+        Diagnosis
+            Print it.
+        """
         likelihood = self._likelihood
         diagnosis = graph.diagnose(self.competitors, likelihood.beat(), likelihood.played())
         if not self._has_residual:  # then only the effects can be at fault
@@ -233,7 +267,19 @@ class Analyses(Core):
         grid: Iterable[float] | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Draw how the abilities shrink as the regularizer (by default the phantom) grows."""
+        """Draw how the abilities shrink as the amount of regularization grows.
+
+        Parameters
+        ----------
+        regularizer, grid
+            As in `tune`.
+        ax
+            As in `Result.plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         table = self._paths(regularizer, grid, self._likelihood.reported[: len(self.competitors)])
         table = table.set_axis(self.competitors, axis=1)
         return plots.paths(table.sub(table.mean(axis=1), axis=0), ax)
@@ -254,7 +300,17 @@ class Analyses(Core):
         return pd.DataFrame(fits[::-1], pd.Index(values, name=one.in_hand.parameter))
 
     def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw who beat whom, with a box round each strongly connected group."""
+        """Draw who beat whom, with a box round each strongly connected group.
+
+        Parameters
+        ----------
+        ax
+            As in `Result.plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         count, beat = len(self.competitors), self._likelihood.beat()
         check_dense(count, 5 * count, "The picture's workspace", "Use diagnose() instead.")
         order, group = graph.order_by_group(beat)

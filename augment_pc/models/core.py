@@ -89,26 +89,30 @@ class Core:
         cluster: RowLabels = None,
         errors: str = "auto",
     ) -> Result:
-        """Maximize the log-likelihood plus the regularizer's penalty.
+        """Estimate the parameters, by maximizing the log-likelihood plus the regularizer's penalty.
 
         Parameters
         ----------
-        regularizer
-            That of the abilities. None is ordinary maximum likelihood, or over time ``Drift()``.
-            One with no value is tuned first. A mapping gives each term its own, as in
-            ``{"abilities": Phantom(2), "effects": Phantom()}``.
+        regularizer : Regularizer, dict or Tuning, optional
+            What shrinks the abilities, such as ``Phantom()``. None is ordinary maximum likelihood,
+            or over time ``Drift()``. One with no tuning value is tuned first. A dict gives each
+            term its own, as in ``{"abilities": Phantom(2), "effects": Phantom()}``.
         engine : {"auto", "statsmodels", "newton"}
-            "auto" gives small designs to statsmodels, and the rest to Newton's method. It
-            does that too when statsmodels' answer is not the maximum.
+            "auto" gives small designs to statsmodels, and the rest to Newton's method. It does that
+            too when statsmodels' answer is not the maximum.
         information : {"expected", "observed"}
-            For standard errors. They differ only under the probit link.
-        cluster
+            The information behind the standard errors. They differ only under the probit link.
+        cluster : str or sequence, optional
             A column, or a label for each row of the data, for sandwich errors. Tuning then keeps
             each cluster whole.
         errors : {"auto", "conditional", "robust"}
-            Where the posterior chose the value, "auto" allows for not knowing it.
-            "conditional" takes the value as known. "robust" is a sandwich with each row of the
-            data on its own, for weights that are not counts.
+            Where the posterior chose the tuning value, "auto" allows for not knowing it.
+            "conditional" takes it as known. "robust" is a sandwich with each row of the data on its
+            own, for weights that are not counts.
+
+        Returns
+        -------
+        Result
         """
         check_choice("engine", engine, fitting.ENGINES)
         check_choice("information", information, ("expected", "observed"))
@@ -134,7 +138,19 @@ class Core:
     def design(
         self, regularizer: Regularization | Tuning = None, *, constraint: str = "sum"
     ) -> Design:
-        """The real rows and the regularizers', with every term. `constraint` is "sum" or "drop"."""
+        """The real rows and the extra ones, with the columns of every term.
+
+        Parameters
+        ----------
+        regularizer
+            As in `fit`.
+        constraint : {"sum", "drop"}
+            As in `ordinary_design`. A phantom needs none.
+
+        Returns
+        -------
+        Design
+        """
         design = fitting.design_of(self._objective(self._with_values(regularizer)[0]), constraint)
         return replace(design, is_centred=self._calendar is None)
 
@@ -154,15 +170,25 @@ class Core:
 
         Parameters
         ----------
+        regularizer
+            As in `fit`.
+        replicates : int
+            The number of copies.
         method : {"bayesian", "nonparametric", "parametric"}
             "bayesian" gives each game a random weight and draws the penalty's centre from the
             prior. The others resample the games, or play them again under the fit. They show how
             the estimate varies, but miss shrinkage's bias, so their intervals can cover badly.
-        groups
-            A column or sequence of labels. Whole groups are drawn, and tuning keeps them whole.
-        n_jobs
-            joblib's number of workers, by default one or what ``parallel_config`` says. The
-            numbers do not depend on it.
+        groups : str or sequence, optional
+            A column, or a label for each row. Whole groups are drawn, and tuning keeps them whole.
+        seed : int or None
+            Fixes the random numbers. None gives new ones each time.
+        n_jobs : int, optional
+            joblib's number of workers, by default one or what ``parallel_config`` says. The numbers
+            do not depend on it.
+
+        Returns
+        -------
+        Bootstrap
         """
 
         def rule(likelihood: Likelihood, tuned: Regularizers) -> Choice:
@@ -201,8 +227,16 @@ class Core:
 
         Parameters
         ----------
-        n_jobs
-            joblib's number of workers for the four chains. The numbers do not depend on it.
+        regularizer
+            As in `fit`.
+        draws : int
+            The number of draws, from four chains together.
+        seed, n_jobs
+            As in `bootstrap`.
+
+        Returns
+        -------
+        Posterior
         """
         count = check_whole("draws", draws, 4 * sampler.CHAINS)
         regularizers, tuning = self._regularizers(regularizer), None

@@ -42,9 +42,25 @@ def read_model(
 ) -> PairedComparison | PlackettLuce:
     """Read a file of games or of rankings into a model, as the command does.
 
-    The options are those of `read_table`, `PairedComparison` and `PlackettLuce.from_frame`. A
-    `formula` can use the file's columns and ``np``, and none of your variables. For rankings,
-    `ties` is "efron", or else by default "davidson".
+    Parameters
+    ----------
+    source, sheet, encoding, delimiter, decimal, merge_case
+        As in `read_table`.
+    formula : str, optional
+        As in `PairedComparison.from_formula`. It can use the file's columns and ``np``, and none of
+        your variables.
+    link, home_advantage, pseudo_ties, ability, residual, context, margins
+        As in `PairedComparison`.
+    ties : str
+        As in `PairedComparison`. For rankings it is "efron", or else by default "davidson".
+    attributes : path or DataFrame, optional
+        As in `PairedComparison`, or a file of such a table.
+    **columns
+        The further keywords of `read_table` and of `PlackettLuce.from_frame`.
+
+    Returns
+    -------
+    PairedComparison or PlackettLuce
 
     Examples
     --------

@@ -87,17 +87,31 @@ class History(Core):
         return (games.last - games.first) / games.clock.year if games.clock.year else None
 
     def describe(self) -> str:
-        """How the times were read, in a line."""
+        """Say how the times were read.
+
+        Returns
+        -------
+        str
+        """
         games = self._games
         first, last = games.clock.texts(np.array([games.first, games.last]))
         periods = counted(len(games.by_period[0]), "period")
         return f"times {quoted(self._column)}, {first} to {last}, in {periods} of {self.period}"
 
     def tune(self, regularizer: Regularization = None, *, horizon: Length | None = None) -> Tuning:
-        """Choose ρ, the half-life and any other absent value, by forecasting from earlier cuts.
+        """Choose ρ, the half-life and any other absent value, by how well they forecast.
 
-        `horizon` is how far ahead each cut forecasts. By default it is a sixteenth of the history
-        or a year, if that is less.
+        Parameters
+        ----------
+        regularizer : Drift or dict, optional
+            As in `fit`, with some value left out. The default is ``Drift()``.
+        horizon : str or number, optional
+            How far ahead to forecast. By default it is the one given to ``over_time``, or else a
+            sixteenth of the history or a year, if that is less.
+
+        Returns
+        -------
+        DriftTuning
         """
         regularizers = self._on_clock(self._regularizers(regularizer))
         if not regularizers.tuned:
@@ -112,14 +126,18 @@ class History(Core):
         cuts: int | Iterable[Moment] = 5,
         horizon: Length | None = None,
     ) -> pd.DataFrame:
-        """Fit before each cut, and score the next horizon's games between competitors seen.
+        """Fit before each cut in time, and score the next games between competitors seen.
 
-        A value that is absent is chosen at each cut from the games before it.
+        To compare several models and Elo, round by round, use `PairedComparison.backtest`.
 
         Parameters
         ----------
-        cuts
-            How many of the latest, or a list of their times.
+        regularizer
+            As in `fit`. A value that is absent is chosen at each cut from the games before it.
+        cuts : int or list of times
+            How many of the latest cuts, or their times.
+        horizon
+            As in `tune`.
 
         Returns
         -------

@@ -52,7 +52,12 @@ class Model(Analyses):
     """Base of `PairedComparison` and `PlackettLuce`."""
 
     def describe(self) -> str:
-        """What was read: how much data, which columns were taken for what, and one result."""
+        """Say how much data was read, and which columns were taken for what, with one result.
+
+        Returns
+        -------
+        str
+        """
         layout = self._reading.layout or "a sum of tables"
         return f"{self._likelihood.describe()}: {layout}. For example, {example(self._reading)}"
 
@@ -66,10 +71,19 @@ class Model(Analyses):
         merge_case: bool = True,
         aliases: AliasTable = None,
     ) -> pd.DataFrame:
-        """Games for a result's `predict_fixtures`: by default, the data's rows with no result.
+        """Games to predict: by default, the data's rows that have no result.
 
-        `source` names others, as a file, a frame or pairs of names. Those names are matched to the
-        competitors as `read_table` would, whose options these are.
+        Parameters
+        ----------
+        source : path, DataFrame or list of pairs of names, optional
+            Other games. Their names are matched to the competitors' as `read_table` would.
+        sheet, encoding, decimal, merge_case, aliases
+            As in `read_table`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each game, to pass to `Result.predict_fixtures`.
 
         Examples
         --------
@@ -100,21 +114,27 @@ class Model(Analyses):
 
         Parameters
         ----------
-        fit
-            This model's result, bootstrap, posterior or fit over time; or a regularizer to fit,
-            by default a tuned phantom.
-        command
+        fit : Result, Bootstrap, Posterior or Regularizer, optional
+            A fit of this model, constant or over time. A regularizer is fitted first, and the
+            default is a tuned phantom.
+        title : str, optional
+            The page's heading.
+        command : str, optional
             What repeats the analysis, to be shown after the methods.
-        notes
+        notes : list of str
             Remarks to show beside the warnings.
-        follow
+        follow : list of names, optional
             Over time: whose trajectories to draw, in place of the best five.
-        judge
+        judge : str or sequence, optional
             The judges' column, or their labels, for a table of their `Result.misfit`.
-        target
-            That of `Result.reliability`.
+        target : float
+            As in `Result.reliability`.
         **view
-            The options of the fit's ``leaderboard``, such as ``scale="elo"``.
+            Options of `Result.leaderboard`, such as ``scale="elo"``.
+
+        Returns
+        -------
+        Report
 
         Examples
         --------

@@ -62,7 +62,7 @@ class Form(NamedTuple):
 
 
 class PairedComparison(Model):
-    """P(i beats j) = F(θ_i - θ_j + effects).
+    """A model of games between two sides, in which P(i beats j) = F(θ_i - θ_j + effects).
 
     Parameters
     ----------
@@ -150,15 +150,26 @@ class PairedComparison(Model):
     ) -> "PairedComparison":
         """Build a model from a formula such as ``home_win ~ versus(home, away) + rest_gap``.
 
-        `versus` names the two sides, each as a column or as a list of its players' columns, and all
-        else is patsy. The intercept is the first side's
-        advantage, and ``0 +`` removes it. ``at_home(term)`` makes a term part of it.
-        The response is an outcome, or ``wins + losses`` with an
-        optional ``+ ties``; with `margins`, two columns are the scores. Covariates are not
-        penalized. The other arguments are those of the
-        class and of `WinTable.from_games`.
-
         A formula is run as Python code, so never take one from a source that you do not trust.
+
+        Parameters
+        ----------
+        formula : str
+            ``versus`` names the two sides, each as a column or as a list of its players' columns,
+            and all else is patsy. The intercept is the first side's advantage: ``0 +`` removes it,
+            and ``at_home(term)`` makes a term part of it. The response is an outcome, or ``wins +
+            losses`` with an optional ``+ ties``. With margins it is the two scores. Covariates are
+            not shrunk unless `fit` is given a regularizer for "effects".
+        frame : pandas.DataFrame
+            The games.
+        link, ties, pseudo_ties, attributes, ability, residual, context, margins
+            As in `PairedComparison`.
+        weights, neutral, competitors, labels, venue, tied, partners, shares
+            As in `WinTable.from_games`.
+
+        Returns
+        -------
+        PairedComparison
         """
         form = Form(
             link,
