@@ -67,7 +67,17 @@ class Comparison(Summarized):
         return pd.DataFrame({"value": values, "spread": self.spread, "score": self.scores})
 
     def summary(self, *, board: pd.DataFrame | None = None) -> Summary:
-        """The methods, the `abilities` or a `board` of your own, and the disputes."""
+        """The methods, their abilities and the most disputed ranks, as tables to print.
+
+        Parameters
+        ----------
+        board : pandas.DataFrame, optional
+            Some rows of `abilities`, to show in place of the usual ones.
+
+        Returns
+        -------
+        ~augment_pc.display.summary.Summary
+        """
         notes: list[str] = []
         if board is None:
             board, notes = ends(self.abilities, 100, ".abilities")
@@ -76,7 +86,19 @@ class Comparison(Summarized):
         return Summary("Comparison", {"Scored by": self.how}, tables, notes + self.notes)
 
     def plot(self, *, ax: "Axes | None" = None, methods: Sequence[str] | None = None) -> "Axes":
-        """Draw some methods' abilities against those of ridge, or else of the first method."""
+        """Draw some methods' abilities against those of ridge, or else of the first method.
+
+        Parameters
+        ----------
+        ax
+            As in `Result.plot`.
+        methods : list of str, optional
+            Which to draw, by default all the others.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         table = self.abilities
         base = "ridge" if "ridge" in table else table.columns[0]
         methods = [methods] if isinstance(methods, str) else methods

@@ -52,16 +52,48 @@ class Draws(Estimates):
         return pd.DataFrame(draws.T, self.values.index, self.fitted.competitors)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Intervals for the `abilities`: "lower" and "upper" by competitor."""
+        """Intervals for the `abilities`.
+
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "lower" and "upper", by competitor.
+        """
         return pd.DataFrame(_interval(self.abilities.to_numpy().T, alpha), self.abilities.columns)
 
     def rank_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The best ("lower") and worst ("upper") likely rank of each competitor on its own."""
+        """Intervals for the ranks, each of which holds for one competitor on its own.
+
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The best ("lower") and the worst ("upper") likely rank, by competitor.
+        """
         bounds = _rank_bounds(ranks(self.abilities.to_numpy()), alpha)
         return pd.DataFrame(bounds, self.abilities.columns)
 
     def effect_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Another name for `effects_table`."""
+        """Another name for `effects_table`.
+
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self.effects_table(alpha=alpha)
 
     def _spread(self, design: PredictionDesign, exact: bool) -> Spread:

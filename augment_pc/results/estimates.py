@@ -46,32 +46,37 @@ class Estimates(Predictions, Summarized):
         anchor: float | None = None,
         context: Hashable | None = None,
     ) -> pd.DataFrame:
-        """Ability, se, lower, upper, rank, wins, losses and ties by competitor, best first.
-
-        Rankings of three or more add the "events" entered, and a fit over time "last_played".
-        Draws add "rank_lower" and "rank_upper", and a posterior each one's chance of being "best".
-        Anything that a reader of the table should know is in its ``attrs["note"]``.
+        """The competitors' abilities with their intervals and records, best first.
 
         Parameters
         ----------
-        at
-            Over time: a date or a time, by default that of the last game.
-        include_idle
+        at : date or number, optional
+            Over time: when, by default at the last game. It is read as the games' times were.
+        include_idle : bool
             Over time: keep those who had long been idle.
-        reference
+        reference : name, optional
             Measure from this competitor.
         scale : {"log-odds", "elo"}
             The link's own scale, or Elo points with the ability 0 at 1500.
-        alpha
+        alpha : float
             The intervals' level is 1 - alpha.
-        errors_for
-            Work out errors for these competitors only, and leave the rest NaN.
-        top
+        errors_for : list of names, optional
+            Work out standard errors for these competitors only, and leave the rest NaN.
+        top : int, optional
             Give only this many of the best.
-        anchor
+        anchor : float, optional
             On the Elo scale, the rating of the ability 0, in place of 1500.
-        context
-            Rank in this level of the model's context, and not overall.
+        context : str, optional
+            Use the abilities in this level of the model's context, and not the overall ones.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By competitor: "ability", "se", "lower", "upper", "rank", "wins", "losses" and "ties".
+            Equal abilities share a rank. Rankings of three or more add the "events" entered, and a
+            fit over time "last_played". Draws add "rank_lower" and "rank_upper", and a posterior
+            each one's chance of being "best". Anything that a reader of the table should know is in
+            its ``attrs["note"]``.
         """
         fitted = self.fitted
         names, records, notes = fitted.standings(at, include_idle, context)
@@ -107,9 +112,19 @@ class Estimates(Predictions, Summarized):
         alpha: float = 0.05,
         anchor: float | None = None,
     ) -> pd.DataFrame:
-        """Competitor, time, ability, se, lower and upper, for each period in which one played.
+        """Over time: each competitor's ability in each period in which it played.
 
-        The time is the period's start. `names` picks some competitors.
+        Parameters
+        ----------
+        names : list of names, optional
+            Whose to give, by default everyone's.
+        scale, alpha, anchor
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "competitor", "time" (the period's start), "ability", "se", "lower" and "upper".
         """
         fitted, calendar = self.fitted, self.fitted.over_time("A trajectory")
         picked = fitted.competitors if names is None else self._named(names)
@@ -131,14 +146,40 @@ class Estimates(Predictions, Summarized):
         alpha: float = 0.05,
         context: Hashable | None = None,
     ) -> pd.Series:
-        """The first's ability less the second's: "estimate", "se", "lower" and "upper"."""
+        """The first competitor's ability less the second's.
+
+        Parameters
+        ----------
+        first, second : name
+        at, alpha, context
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.Series
+            "estimate", "se", "lower" and "upper".
+        """
         design = self.fitted.difference([first, second], self.fitted.periods(at, 2), context)
         return self._table(design, alpha).iloc[0].rename(f"{first} - {second}")
 
     def change(
         self, name: Hashable, start: Moment, end: Moment = None, *, alpha: float = 0.05
     ) -> pd.Series:
-        """How far an ability rose from one time to another: estimate, se, lower and upper."""
+        """Over time: how far one competitor's ability rose between two times.
+
+        Parameters
+        ----------
+        name : name
+        start, end : date or number
+            The end is by default the time of the last game.
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.Series
+            "estimate", "se", "lower" and "upper".
+        """
         calendar = self.fitted.over_time("A change in ability")
         periods = np.concatenate([calendar.periods(end, 1), calendar.periods(start, 1)])
         return (
@@ -146,7 +187,20 @@ class Estimates(Predictions, Summarized):
         )
 
     def effects_table(self, *, alpha: float = 0.05, term: str = EFFECTS) -> pd.DataFrame:
-        """For each effect, or each parameter of a further `term`: estimate, se, lower and upper."""
+        """The effects, such as the home advantage, with their intervals.
+
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+        term : str
+            The name of a further term, whose parameters are wanted in place of the effects.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "estimate", "se", "lower" and "upper", by parameter.
+        """
         likelihood = self.fitted.estimate.likelihood
         where, labels = likelihood.effects, pd.Index(likelihood.names, name="effect")
         if term != EFFECTS:
@@ -155,9 +209,19 @@ class Estimates(Predictions, Summarized):
         return self._table(self.fitted.parameters(where), alpha).set_axis(labels)
 
     def departures(self, *, top: int | None = None, alpha: float = 0.05) -> pd.DataFrame:
-        """How far each competitor is from its ability in each context, the largest first.
+        """How far each competitor is from its overall ability in each context, the largest first.
 
-        The index is the competitor and the level. The columns are estimate, se, lower and upper.
+        Parameters
+        ----------
+        top : int, optional
+            Give only this many.
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "estimate", "se", "lower" and "upper", by competitor and level.
         """
         term = self.fitted.by_context("A departure")
         design = self.fitted.parameters(self.fitted.estimate.likelihood.terms[term.name].where)
@@ -169,12 +233,31 @@ class Estimates(Predictions, Summarized):
 
     @abstractmethod
     def interval_note(self, alpha: float = 0.05) -> str:
-        """A sentence that says what the intervals are."""
+        """Say in a sentence what kind of intervals these are.
+
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        str
+        """
 
     def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
-        """A report in statsmodels' manner. Of over 100 competitors it shows the top and bottom.
+        """A table in statsmodels' manner. Of over 100 competitors it shows the top and bottom.
 
-        `board` is a `leaderboard` of your own to show in place of that.
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+        board : pandas.DataFrame, optional
+            A `leaderboard` of your own, to show in place of the usual one.
+
+        Returns
+        -------
+        ~augment_pc.display.summary.Summary
         """
         fitted, notes = self.fitted, list[str]()
         if board is None:
@@ -187,7 +270,19 @@ class Estimates(Predictions, Summarized):
         return Summary(title, fitted.facts(), tables, [*filter(None, notes)])
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the leaderboard with its intervals. The options are those of `leaderboard`."""
+        """Draw the leaderboard with its intervals.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw, by default in a new figure.
+        **options
+            Those of `leaderboard`, such as ``top=15``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return plots.leaderboard(self.leaderboard(**options), self.fitted.results.link, options, ax)
 
     def plot_trajectories(
@@ -199,7 +294,19 @@ class Estimates(Predictions, Summarized):
         anchor: float | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Draw some trajectories with their intervals: by default, those of the best five now."""
+        """Over time: draw some `trajectories` with their intervals.
+
+        Parameters
+        ----------
+        names : list of names, optional
+            Whose to draw, by default those of the best five at the last game.
+        scale, alpha, anchor, ax
+            As in `leaderboard` and `plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         picked = (
             self.leaderboard(errors_for=[], top=5).index if names is None else self._named(names)
         )
@@ -210,7 +317,17 @@ class Estimates(Predictions, Summarized):
     def plot_departures(
         self, *, top: int = 15, alpha: float = 0.05, ax: "Axes | None" = None
     ) -> "Axes":
-        """Draw the largest `departures`, with their intervals."""
+        """Draw the largest `departures`, with their intervals.
+
+        Parameters
+        ----------
+        top, alpha, ax
+            As in `departures` and `plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         table = self.departures(top=top, alpha=alpha).sort_values("estimate", ascending=False)
         table = table.set_axis([*map(label_text, table.index)]).rename(
             columns={"estimate": "ability"}

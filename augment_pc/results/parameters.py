@@ -39,14 +39,30 @@ class Parameters:
         return errors
 
     def cov_params(self) -> pd.DataFrame:
-        """The covariance of `params`."""
+        """The covariance of `params`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         names, remedy = self._parameters, "Use contrast() or leaderboard(errors_for=...) instead."
         check_dense(len(names), len(names), "The covariance matrix", remedy)
         rows = np.vstack([one.matrix.toarray() - one.baseline for one in self._designs()])
         return pd.DataFrame(self.fitted.estimate.covariance.between(rows), names, names)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Wald intervals for `params`, in the columns "lower" and "upper"."""
+        """Wald intervals for `params`.
+
+        Parameters
+        ----------
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "lower" and "upper", by parameter.
+        """
         bounds = wald.normal_bounds(self.params.to_numpy(), self.bse.to_numpy(), alpha)
         return pd.DataFrame(bounds, self._parameters)
 
@@ -61,11 +77,19 @@ class Parameters:
         return pd.Series(wald.two_sided(self.tvalues.to_numpy()), self._parameters)
 
     def t_test(self, hypotheses: Hypotheses) -> "ContrastResults":
-        """A z test of each hypothesis, as statsmodels' ``ContrastResults``.
+        """A z test of each hypothesis on its own.
 
-        Write them as "home_advantage = 0.3", "Ana = Bo" or "ability[Ana] - ability[Bo]", with
-        commas between several. A matrix over `params` works too, or a pair of one and its values.
-        Over time, a bare name is the ability at the last game, and "ability[Ana at 2020]" another.
+        Parameters
+        ----------
+        hypotheses : str, array or tuple
+            Write them as "home_advantage = 0.3", "Ana = Bo" or "ability[Ana] - ability[Bo]", with
+            commas between several. A matrix over `params` works too, or a pair of one and its
+            values. Over time, a bare name is the ability at the last game, and "ability[Ana at
+            2020]" another.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
         """
         from statsmodels.stats.contrast import ContrastResults
 
@@ -75,7 +99,19 @@ class Parameters:
         return ContrastResults(effect=effect, statistic=z, sd=sd, distribution="norm")
 
     def wald_test(self, hypotheses: Hypotheses, *, scalar: bool = True) -> "ContrastResults":
-        """One chi-squared test of all the hypotheses, which are written as for `t_test`."""
+        """One chi-squared test of all the hypotheses together.
+
+        Parameters
+        ----------
+        hypotheses
+            As in `t_test`.
+        scalar : bool
+            As in statsmodels: False gives the statistic as a 1 × 1 array.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
         from statsmodels.stats.contrast import ContrastResults
 
         effect, wanted, covariance = self._restricted(hypotheses)

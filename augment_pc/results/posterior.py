@@ -55,7 +55,7 @@ class Posterior(Draws):
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
-        """ "r_hat" and the effective size "ess" of each parameter, and of an unknown value."""
+        """R-hat ("r_hat") and the effective size ("ess") of each parameter that was drawn."""
         likelihood, draws = self.fitted.estimate.likelihood, self._reported_chains()
         names = [*likelihood.reported_names]
         if self.fitted.regularizers.tuned:
@@ -66,7 +66,13 @@ class Posterior(Draws):
         return pd.DataFrame(columns, pd.Index(distinct(names), name="parameter"))
 
     def probability_best(self) -> pd.Series:
-        """Each competitor's chance of having the highest ability, the likeliest first."""
+        """Each competitor's chance of having the highest ability.
+
+        Returns
+        -------
+        pandas.Series
+            By competitor, the likeliest first.
+        """
         chances = _chances_of_first(ranks(self.abilities.to_numpy()))
         table = pd.Series(chances, self.abilities.columns, name="probability_best")
         return table.sort_values(ascending=False, kind="stable")
@@ -92,7 +98,13 @@ class Posterior(Draws):
             warn(f"The draws are too few or too alike to trust. {self._mixing()} Take more draws.")
 
     def to_arviz(self) -> Any:
-        """The draws by chain, for ArviZ: "ability", and "effect" and the value where present."""
+        """The draws by chain, for ArviZ, which comes with the extra ``augment_pc[arviz]``.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            Its posterior has "ability", and "effect" and the tuning value where there are any.
+        """
         try:
             import arviz
         except ImportError:

@@ -60,11 +60,33 @@ class Prediction:
         self.se_mean, self._bounds, self.note = spread
 
     def conf_int(self, alpha: float = 0.05) -> Array:
-        """A row of lower and upper bounds for each game's probability."""
+        """An interval for each game's probability.
+
+        Parameters
+        ----------
+        alpha : float
+            The level is 1 - alpha.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row of the lower and the upper bound for each game.
+        """
         return np.column_stack([*self._bounds(alpha).values()])
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The columns "mean", "mean_se", "mean_ci_lower" and "mean_ci_upper"."""
+        """Each game's probability, with its standard error and its interval.
+
+        Parameters
+        ----------
+        alpha : float
+            The level is 1 - alpha.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "mean", "mean_se", "mean_ci_lower" and "mean_ci_upper".
+        """
         table = np.column_stack([self.predicted_mean, self.se_mean, self.conf_int(alpha)])
         names = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         return pd.DataFrame(table, self._index, names)
@@ -88,26 +110,32 @@ class Predictions(ABC):
     ) -> "float | Array | pd.Series":
         """The probability that the first side wins; under Davidson's model, that it wins outright.
 
-        Two names give a float, two sequences an array, and one DataFrame of games a Series. A
-        `Team` can stand for any name. Over time, a probability is averaged over the abilities'
-        uncertainty.
+        Over time, a probability is averaged over the abilities' uncertainty.
 
         Parameters
         ----------
-        at
-            Over time: one time, or one for each game. Without it, a frame's games are at their
-            own times if it has that column, and all others at the time of the last game.
+        first, second : name, Team, sequence or DataFrame
+            Two sides, two sequences of sides, or one frame of games with the columns that the data
+            had. The first side is at home.
+        at : date, number or sequence, optional
+            Over time: one time, or one for each game. Without it, a frame's games are at their own
+            times if it has that column, and all others at the time of the last game.
         neutral : bool or sequence of bool, optional
             Leave out the first side's home advantage. A frame may have a column for this.
-        allow_unseen
+        allow_unseen : bool
             Give an unknown competitor the phantom's strength, or 0 under ridge. One that has
-            attributes is predicted from them, and needs no leave.
-        context
+            attributes is predicted from them in any case.
+        context : str or sequence, optional
             One level, or one for each game. Without it, a frame's games are at their own levels,
             and all others use overall abilities.
-        handicap
+        handicap : float, sequence or str, optional
             With margins: the points that the first side must win by more than, as one number, one
             for each game, or a frame's column. A margin that equals it is half a win.
+
+        Returns
+        -------
+        float, numpy.ndarray or pandas.Series
+            A float for two sides, an array for sequences, and a Series for a frame.
         """
         first, second, fitted = native(first), native(second), self.fitted
         games = read_matchups(fitted, first, second, at, neutral, context)
@@ -129,9 +157,17 @@ class Predictions(ABC):
         context: Levels = None,
         handicap: Handicap = None,
     ) -> pd.DataFrame:
-        """The first side's chances of a "win", a "tie" and a "loss", one row a game.
+        """The chances of a win, a tie and a loss. This needs ``ties="davidson"`` or margins.
 
-        This needs ``ties="davidson"`` or margins. The arguments are those of `predict`.
+        Parameters
+        ----------
+        first, second, at, neutral, allow_unseen, context, handicap
+            As in `predict`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The first side's "win", "tie" and "loss", with a row for each game.
         """
         games = read_matchups(self.fitted, first, second, at, neutral, context)
         design = checked_design(self.fitted, games, allow_unseen)
@@ -154,7 +190,20 @@ class Predictions(ABC):
         context: Levels = None,
         handicap: Handicap = None,
     ) -> Prediction:
-        """`predict` with intervals: see its ``summary_frame()``. A newcomer's has the prior's."""
+        """The probabilities of `predict`, with standard errors and intervals.
+
+        A newcomer's ability has the uncertainty of its prior.
+
+        Parameters
+        ----------
+        first, second, at, neutral, allow_unseen, context, handicap
+            As in `predict`.
+
+        Returns
+        -------
+        ~augment_pc.results.predictions.Prediction
+            Its ``summary_frame()`` is a table, as in statsmodels.
+        """
         games = read_matchups(self.fitted, first, second, at, neutral, context)
         design, is_newcomer = (
             self._under(checked_design(self.fitted, games, allow_unseen), handicap, first, second),
@@ -173,12 +222,23 @@ class Predictions(ABC):
         context: Levels = None,
         handicap: Handicap = None,
     ) -> pd.DataFrame:
-        """A table of games, such as ``model.fixtures()``, with the first side's chance in each.
+        """A table of coming games, with the first side's chance in each.
 
-        Its columns are "first", "second", "probability", "lower", "upper" and "newcomer". Where
-        they apply it also has the "time", the "venue", and Davidson's "tie" and "loss". Margins
-        add "win", "tie" and "loss", and the expected "margin" with bounds for the game. Over
-        time, each game is at its own time unless `at` gives one.
+        Parameters
+        ----------
+        games : pandas.DataFrame
+            Such as ``model.fixtures()``. Newcomers are allowed.
+        at, neutral, context, handicap
+            As in `predict`.
+        alpha
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            "first", "second", "probability", "lower", "upper" and "newcomer". Where they apply it
+            also has the "time", the "venue", and Davidson's "tie" and "loss". Margins add "win",
+            "tie" and "loss", and the expected "margin" with bounds for the game.
         """
         games, fitted = as_frame(games), self.fitted
         table, is_neutral, is_known = describe_fixtures(fitted, games, at, neutral, context)
@@ -252,7 +312,19 @@ class Predictions(ABC):
     def predict_winner(
         self, field: Iterable[Hashable], at: Moment = None, *, allow_unseen: bool = False
     ) -> pd.Series:
-        """For rankings: each one's chance of winning among these. A shared win is split evenly."""
+        """For rankings: each competitor's chance of coming first. A shared win is split evenly.
+
+        Parameters
+        ----------
+        field : list of names
+            Those who take part.
+        at, allow_unseen
+            As in `predict`.
+
+        Returns
+        -------
+        pandas.Series
+        """
         names, fitted = checked(field, "The field"), self.fitted
         names = names.unique() if fitted.calendar else names
         if not len(names) or not names.is_unique:
@@ -265,7 +337,18 @@ class Predictions(ABC):
     def probability_matrix(
         self, at: Moment = None, *, context: Hashable | None = None
     ) -> pd.DataFrame:
-        """The probability that row beats column, from their abilities and nothing else."""
+        """The probability that each competitor beats each other, from their abilities alone.
+
+        Parameters
+        ----------
+        at, context
+            As in `leaderboard`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The chance that the row beats the column, with no home advantage and no covariates.
+        """
         names = self.fitted.competitors
         check_dense(len(names), len(names), "The probability matrix", "Use predict() for some.")
         design = self.fitted.abilities(names, self.fitted.periods(at, len(names)), context)

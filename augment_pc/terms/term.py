@@ -106,25 +106,66 @@ class Term(ABC):
 
     @abstractmethod
     def entries(self, games: Matchups) -> Sequence[Entry]:
-        """Pairs of a label and a number for each game. A game's gap gains number × parameter.
+        """Say which parameters each game uses. Every term must write this.
 
-        `games` has the sides `first` and `second`, their `players`, the venue `home`, and
-        ``column(name)``.
+        Parameters
+        ----------
+        games : Matchups
+            It has the sides ``first`` and ``second``, their ``players``, the venue ``home`` (1, 0
+            or -1), and ``column(name)`` for any column of the frame.
+
+        Returns
+        -------
+        list of (labels, numbers)
+            Each pair has a label and a number for each game, whose gap gains that number times the
+            parameter with that label.
         """
 
     def offset(self, games: Matchups) -> ArrayLike:
-        """A known amount to add to each game's gap."""
+        """A known amount to add to each game's gap.
+
+        Parameters
+        ----------
+        games
+            As in `entries`.
+
+        Returns
+        -------
+        float or array
+        """
         return 0.0
 
     def learnt_from(self, games: Matchups) -> Self:
-        """A copy, with a parameter for each label that counts in some game."""
+        """For the model: find the labels that count in some game, and give each a parameter.
+
+        Parameters
+        ----------
+        games
+            As in `entries`.
+
+        Returns
+        -------
+        Term
+            A copy, which has those `labels`.
+        """
         labels, weights = self._stacked_entries(games)
         learnt = copy.copy(self)
         learnt.labels = union([labels[np.unique(weights.indices)]])[0].rename(self.name)
         return learnt
 
     def columns(self, games: Matchups) -> Columns:
-        """The term's columns for any games."""
+        """For the model: the term's columns for any games.
+
+        Parameters
+        ----------
+        games
+            As in `entries`.
+
+        Returns
+        -------
+        Columns
+            Sparse matrices for the labels that the fit has seen, and for new ones.
+        """
         labels, weights = self._stacked_entries(games)
         repeats = len(labels) // max(len(games), 1)
         own = self.look_up(labels, None if games.period is None else np.tile(games.period, repeats))
@@ -134,11 +175,32 @@ class Term(ABC):
         return Columns(weights @ own.seen, new[:, used], own.new_labels[used], innovation)
 
     def checked_offset(self, games: Matchups) -> Array:
-        """The `offset`, as a finite number for each game."""
+        """For the model: the `offset`, as a finite number for each game.
+
+        Parameters
+        ----------
+        games
+            As in `entries`.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return self._numbers(self.offset(games), len(games))
 
     def look_up(self, labels: pd.Index, period: Array | None) -> Columns:
-        """A row for each label, which picks its parameter."""
+        """For the model: a row for each label, which picks its parameter.
+
+        Parameters
+        ----------
+        labels : pandas.Index
+        period : numpy.ndarray or None
+            Over time, the start of each label's period.
+
+        Returns
+        -------
+        Columns
+        """
         return picked(self.labels, labels)
 
     def _stacked_entries(self, games: Matchups) -> tuple[pd.Index, Sparse]:
