@@ -9,13 +9,16 @@ import click
 #: The flags that each command's --help shows. A command that is not here shows all of its own.
 USUAL = {
     "read": "example winner loser first second outcome scores sheet keep skip-bad output",
-    "fit": "example home-advantage ties drift rho posterior cluster top scale plot format output",
-    "predict": "example match fixtures home-advantage neutral-site ties drift rho format output",
-    "report": "example output title home-advantage ties drift rho posterior cluster top scale",
+    "fit": "example home-advantage ties margins drift rho posterior top scale plot format output",
+    "predict": "example match fixtures home-advantage ties margins drift horizon format output",
+    "report": "example output title home-advantage ties margins drift rho judge top scale",
     "tune": "example method tune folds groups grid home-advantage drift plot format output",
     "compare": "example rho delta lam tune groups home-advantage ties plot format output",
     "check": "example home-advantage ties plot format output",
     "design": "example method rho delta home-advantage formula drift constraint format output",
+    "backtest": "example horizon rounds time home-advantage ties context plot format output",
+    "next": "example games target limit newcomers candidates format output",
+    "regress": "formula show rho method link weights drop-missing predict plot format output",
 }
 
 
