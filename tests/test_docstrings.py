@@ -1,0 +1,58 @@
+"""Each public function and method says what it takes and what it gives."""
+
+import inspect
+import runpy
+
+from helpers import ROOT
+from numpydoc.docscrape import NumpyDocString
+
+PUBLIC = runpy.run_path(str(ROOT / "docs/_extensions/reference.py"))["public"]()
+#: The classes that users call. The rest come from a method.
+BUILT = [
+    "Drift",
+    "PairedComparison",
+    "Phantom",
+    "PseudoGames",
+    "Regression",
+    "Ridge",
+    "Rows",
+    "Team",
+]
+#: Files whose docstrings are still to be completed.
+PENDING = "/augment/", "/reading/", "/display/", "/report/", "/result.py", "/checks.py"
+
+
+def callables():
+    for name, one in PUBLIC.items():
+        if not inspect.isclass(one) or name in BUILT:
+            yield one
+        if inspect.isclass(one) and not issubclass(one, Exception):
+            members = inspect.getmembers(one, inspect.isroutine)
+            yield from (member for key, member in members if key[0] != "_" and callable(member))
+
+
+def faults(function):
+    sections, signature = (
+        NumpyDocString(inspect.getdoc(function) or ""),
+        inspect.signature(function),
+    )
+    entries = sections["Parameters"]
+    described = {name.strip(" *") for entry in entries for name in entry.name.split(",")}
+    taken = set(signature.parameters) - {"self"}
+    yield from (f"{name} is not under Parameters" for name in sorted(taken - described))
+    yield from (f"{name} is not a parameter" for name in sorted(described - taken))
+    yield from (f"{one.name} is not described" for one in entries if not (one.type or one.desc))
+    if not sections["Summary"][0]:
+        yield "it has no summary"
+    if signature.return_annotation is not None and not (sections["Returns"] or sections["Raises"]):
+        yield "it has no Returns"
+
+
+def test_parameters_and_returns():
+    found = {
+        one.__qualname__: list(faults(one))
+        for one in callables()
+        if not any(part in inspect.getfile(one) for part in PENDING)
+    }
+    assert len(found) > 70
+    assert {name: own for name, own in found.items() if own} == {}
