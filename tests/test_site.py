@@ -40,4 +40,4 @@ def is_shown(name, site):
         return f'id="augment_pc.{owner}"' in site[f"generated/augment_pc.{owner}.html"]
     kinds = inspect.getmro(getattr(record.apc, owner))
     pages = "".join(site.get(f"generated/augment_pc.{kind.__name__}.html", "") for kind in kinds)
-    return re.search(rf'id="augment_pc\.\w+\.{member}"|<strong>(\w+, )*{member}\b', pages)
+    return re.search(rf'id="augment_pc\.\w+\.{member}"|<strong>[\w, *]*\b{member}\b', pages)

@@ -23,11 +23,12 @@ TIED_PLACES = ("davidson", "efron")
 
 
 class PlackettLuce(Model):
-    """Each place goes to one of those left, with probability in proportion to exp(θ).
+    """A model of rankings, such as races and ballots.
 
-    Build one with a ``from_`` method. A ranking of two is a Bradley-Terry game, and `predict`
-    gives the probability that one competitor finishes ahead of another. The leaderboard's wins
-    and losses count the rivals that each one finished ahead of and behind, in its "events".
+    Each place goes to one of those left, with probability in proportion to exp(θ). Build one with
+    `from_orderings` or `from_frame`. A ranking of two is a Bradley-Terry game, and `Result.predict`
+    gives the probability that one competitor finishes ahead of another. The leaderboard's wins and
+    losses count the rivals that each one finished ahead of and behind, in its "events".
 
     With ``ties="davidson"`` a tied place has a probability of its own, by the Davidson-Luce model.
     ``ties="efron"`` takes it as an order that was not recorded, by Efron's approximation as in Cox

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Summarized):
-    """What `compare` returns. The methods are "none", "ridge", "pseudo-games" and "phantom".
+    """Fits under several regularizers, which `PairedComparison.compare` returns.
+
+    The usual methods are "none", "ridge", "pseudo-games" and "phantom".
 
     Attributes
     ----------
@@ -76,7 +78,7 @@ class Comparison(Summarized):
 
         Returns
         -------
-        ~augment_pc.display.summary.Summary
+        Summary
         """
         notes: list[str] = []
         if board is None:

@@ -257,7 +257,7 @@ class Estimates(Predictions, Summarized):
 
         Returns
         -------
-        ~augment_pc.display.summary.Summary
+        Summary
         """
         fitted, notes = self.fitted, list[str]()
         if board is None:

@@ -46,6 +46,7 @@ class Posterior(Draws):
     0.9
     """
 
+    #: How the draws were made, as for a `Bootstrap`.
     method = "posterior"
 
     def __init__(self, fitted: Fitted, chains: Array, count: int) -> None:

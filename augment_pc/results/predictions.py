@@ -95,6 +95,7 @@ class Prediction:
 class Predictions(ABC):
     """The predicting half of a fit, a bootstrap and a posterior."""
 
+    #: The fit that every answer comes from. What it holds is private.
     fitted: Fitted
 
     def predict(
@@ -201,7 +202,7 @@ class Predictions(ABC):
 
         Returns
         -------
-        ~augment_pc.results.predictions.Prediction
+        Prediction
             Its ``summary_frame()`` is a table, as in statsmodels.
         """
         games = read_matchups(self.fitted, first, second, at, neutral, context)

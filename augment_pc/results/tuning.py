@@ -62,7 +62,7 @@ class Tuning(Summarized):
 
         Returns
         -------
-        ~augment_pc.display.summary.Summary
+        Summary
         """
         facts, table = {"Best": self.choice.best.label(), "Chosen by": self.how}, self.curve
         if table.index.nlevels > 1:

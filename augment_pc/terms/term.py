@@ -97,6 +97,7 @@ class Term(ABC):
     ...         return [(games.column("referee"), games.home)]
     """
 
+    #: By which a mapping of regularizers finds it.
     name: str
     #: Whether it is part of a competitor's ability, and not only of a game.
     is_ability: ClassVar[bool] = False

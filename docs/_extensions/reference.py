@@ -74,7 +74,7 @@ def command_line():
         yield f"### {heading}\n"
         for (flag, about), names in flags.items():
             rest = [name for name in commands.commands if name not in names]
-            which = ", ".join(names) if len(names) <= len(rest) else f"all but {', '.join(rest)}"
+            which = ", ".join(names) if len(rest) > 2 else f"all but {', '.join(rest)}"
             yield f"`{flag}`\n: {as_markdown(about)} *For {which if rest else 'all commands'}.*\n"
 
 
