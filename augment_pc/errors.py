@@ -85,7 +85,11 @@ def check_choice(name: str, value: object, allowed: Collection[str]) -> None:
 
 def is_number(value: object) -> TypeGuard[float]:
     """Whether the value is a finite real number, and not a boolean."""
-    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+    return (
+        isinstance(value, float | numbers.Real)
+        and not isinstance(value, bool)
+        and math.isfinite(value)
+    )
 
 
 def check_amount(name: str, value: object) -> float:

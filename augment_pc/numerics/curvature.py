@@ -86,7 +86,7 @@ class Curvature:
         if self.prior_diagonal is None:
             return None
         prior = self.prior_diagonal[: self.columns.level_size]
-        return prior if prior.any() else None
+        return prior if np.count_nonzero(prior) else None
 
     @property
     def pivot(self) -> slice:

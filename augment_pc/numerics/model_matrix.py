@@ -39,7 +39,8 @@ class ModelMatrix:
 
     def transpose_dot(self, values: Array) -> Array:
         """Xᵀr."""
-        return np.concatenate([self.sparse.transpose_dot(values), values @ self.dense])
+        own = self.sparse.transpose_dot(values)
+        return np.concatenate([own, values @ self.dense]) if self.dense.shape[1] else own
 
     def curvature(self, weights: Array) -> Curvature:
         """XᵀWX."""

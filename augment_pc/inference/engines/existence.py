@@ -65,7 +65,7 @@ def check_after(objective: Objective, x: Array | None) -> None:
     The linear programme is large, so it runs only if the search failed or a result seems certain.
     """
     likelihood = objective.likelihood
-    if not len(objective.free_effects()) or objective.penalty.bounded:
+    if objective.penalty.bounded or not len(objective.free_effects()):
         return
     if likelihood.runs_away(x):
         raise NoFiniteEstimateError(

@@ -36,7 +36,7 @@ def maximize(
                 step, length = np.full(len(x), np.nan), np.inf
             if length < tolerance and may_end and likelihood.allows(x + step):
                 return x + step
-            damp = not _within_trust_region(likelihood, step, radius)
+            damp = not _within_trust_region(likelihood, step, length, radius)
             while radius > 1e-12:
                 if damp:
                     curvature = _damped(here, likelihood.scales() / radius)
@@ -56,17 +56,17 @@ def maximize(
     )
 
 
-def _within_trust_region(likelihood: Likelihood, step: Array, radius: float) -> bool:
+def _within_trust_region(likelihood: Likelihood, step: Array, length: float, radius: float) -> bool:
     """Whether a step is short. One that holds NaN is not.
 
     Along a chain, small changes in the gaps add up to large ones in the abilities, so it is enough
     that no gap changes by more than the radius.
     """
-    length, sparse = likelihood.max_predictor_change(step), likelihood.matrix.sparse
     if length <= radius:
         return True
     if np.isnan(length) or length >= 1e9:
         return False
+    sparse = likelihood.matrix.sparse
     rest = np.concatenate([np.zeros(sparse.size), step[sparse.size :]])
     return (
         max(np.abs(sparse.dot(step)).max(initial=0), likelihood.max_predictor_change(rest))

@@ -58,7 +58,8 @@ class Path:
 
 def _extrapolate(known: dict[float, Array], at: float) -> Array:
     """The polynomial through up to three of the nearest fits, as many as keep it steady."""
-    near = sorted(known, key=lambda other: abs(other - at))[:3]
+    near = np.array([*known])
+    near = near[np.abs(near - at).argsort(kind="stable")[:3]].tolist()
     while True:
         shares = [math.prod((at - b) / (a - b) for b in near if b != a) for a in near]
         if sum(map(abs, shares)) < 8:
