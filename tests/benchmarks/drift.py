@@ -6,16 +6,15 @@ Run: python tests/benchmarks/drift.py [forecast] [coverage] [intervals] [speed] 
 Peers are timed where they are installed: pip install whr kickscore.
 """
 
-import argparse
 import importlib.util
 import time
 import tracemalloc
 import warnings
-from pathlib import Path
 
 import joblib
 import numpy as np
 import pandas as pd
+from runner import run
 from scipy import special
 
 import augment_pc as apc
@@ -203,20 +202,5 @@ def fixtures(data):
         print(f"{name}: {cost(lambda ask=ask, result=result: ask(result)):.2f} s")
 
 
-def main():
-    works = {
-        work.__name__: work for work in (forecast, coverage, intervals, speed, scale, fixtures)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", nargs="*", default=list(works))
-    parser.add_argument(
-        "--data", type=Path, default=Path(__file__).parents[3] / "shared/data/outside"
-    )
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", apc.AugmentWarning)
-    for name in options.work:
-        works[name](options.data)
-
-
 if __name__ == "__main__":
-    main()
+    run(__doc__, forecast, coverage, intervals, speed, scale, fixtures)

@@ -5,13 +5,11 @@ Run: python tests/benchmarks/margins.py [football] [nfl] [early] [coverage] [cos
 nfl_games.csv is from the repository fivethirtyeight/nfl-elo-game.
 """
 
-import argparse
 import time
-import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from runner import run
 from scipy import special
 
 import augment_pc as apc
@@ -153,18 +151,5 @@ def cost(data):
     print(f"{seconds(lambda: print(model_of(games, False).backtest())):.0f} s")
 
 
-def main():
-    works = {work.__name__: work for work in (football, nfl, early, coverage, cost)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", nargs="*", default=list(works))
-    parser.add_argument(
-        "--data", type=Path, default=Path(__file__).parents[3] / "shared/data/outside"
-    )
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", apc.AugmentWarning)
-    for name in options.work:
-        works[name](options.data)
-
-
 if __name__ == "__main__":
-    main()
+    run(__doc__, football, nfl, early, coverage, cost)

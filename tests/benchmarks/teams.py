@@ -5,7 +5,6 @@ Run: python tests/benchmarks/teams.py [doubles] [surfaces] [coverage] [scale] [-
 Peers are scored where they are installed: pip install trueskill openskill.
 """
 
-import argparse
 import collections
 import importlib.util
 import tempfile
@@ -16,6 +15,7 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pandas as pd
+from runner import run
 from scipy import special
 from speed import fresh
 
@@ -169,18 +169,5 @@ def scale(data):
             print(f"{count:,} games among {count // 20:,}: {fresh(work, setup)}", flush=True)
 
 
-def main():
-    works = {work.__name__: work for work in (doubles, surfaces, coverage, scale)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", nargs="*", default=list(works))
-    parser.add_argument(
-        "--data", type=Path, default=Path(__file__).parents[3] / "shared/data/outside"
-    )
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", apc.AugmentWarning)
-    for name in options.work:
-        works[name](options.data)
-
-
 if __name__ == "__main__":
-    main()
+    run(__doc__, doubles, surfaces, coverage, scale)

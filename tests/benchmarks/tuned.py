@@ -3,15 +3,14 @@
 Run: python tests/benchmarks/tuned.py [times] [choices] [errors] [peer] [million] [--data FOLDER]
 """
 
-import argparse
 import tempfile
 import time
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import peers
+from runner import run
 from scipy import special
 from speed import clock, fresh, simulate
 
@@ -121,19 +120,5 @@ def million(_):
             print(f"  {work}: {fresh(f'{model}.{work}', setup)}", flush=True)
 
 
-def main():
-    works = {work.__name__: work for work in (times, choices, errors, peer, million)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", nargs="*", default=list(works))
-    parser.add_argument(
-        "--data", type=Path, default=Path(__file__).parents[3] / "shared/data/outside"
-    )
-    options = parser.parse_args()
-    warnings.simplefilter("ignore")
-    for name in options.work:
-        print(name, flush=True)
-        works[name](options.data)
-
-
 if __name__ == "__main__":
-    main()
+    run(__doc__, times, choices, errors, peer, million)
