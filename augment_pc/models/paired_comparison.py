@@ -288,11 +288,15 @@ class PairedComparison(Model):
         self._likelihood = Margins(likelihood.pairs.with_margins(scores.margin), scale)
 
     def _variants(self) -> dict[str, tuple[Likelihood, list[str]]]:
+        if not self._has_residual:
+            check_combination(Feature.OVER_TIME, Feature.NO_RESIDUAL)
         plain, (margins, context) = copy.copy(self), (self._form.margins, self._form.context)
         plain._likelihood, plain._predictor = self._of_wins
         frame, found = self._reading.origin.frame, {"": (plain, list[str]())}
         if margins is not False or plain.unused_scores():
-            scale = [] if margins in (True, False) else ["--margin-scale", f"{margins:g}"]
+            scale = (
+                [] if isinstance(margins, bool | np.bool_) else ["--margin-scale", f"{margins:g}"]
+            )
             found["margins"] = copy.copy(plain), scale or ["--margins"]
             found["margins"][0]._use_margins(margins or True)
         if context is None and frame is not None:

@@ -118,6 +118,11 @@ def test_contexts_teams_and_rankings_are_replayed():
     assert "Elo" not in races.index
 
 
+def test_a_fixed_scale_keeps_its_flag_and_a_few_rounds_are_enough():
+    table = model_of(history(12), margins=1).backtest(rounds=1).table
+    assert table.loc["constant, margins", "flags"] == "--margin-scale 1"
+
+
 def test_the_command(run, tmp_path):
     history(8).to_csv(path := tmp_path / "games.csv", index=False)
     status, out, _ = run(

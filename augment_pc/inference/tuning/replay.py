@@ -42,12 +42,14 @@ class Rounds:
         """The latest rounds, of the given length or else of one that suits these times."""
         earliest = np.quantile(times, _FIRST_SHARE, method="lower")
         enough = min(_ENOUGH, 0.75 * (times > earliest).sum())
+        tried = []
         for length in _lengths(clock, times) if horizon is None else [horizon]:
             periods = Periods.of(clock, times, length)
             starts = np.unique(periods.start(times))
-            starts = starts[starts > earliest][-most:]
-            if len(starts) and (horizon is not None or (times >= starts[0]).sum() >= enough):
-                return cls(periods, starts)
+            if len(starts := starts[starts > earliest][-most:]):
+                tried.append((min(enough, (times >= starts[0]).sum()), cls(periods, starts)))
+        if tried:
+            return max(tried, key=lambda one: one[0])[1]
         raise DataError(
             "There is too little history to replay: no round begins after the first third of the "
             "results. Use a shorter horizon, or a finer column of times."
