@@ -1,6 +1,7 @@
 """A logistic or probit regression: the binary likelihood, with no abilities."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from augment_pc.data.pairs import ABILITIES, EFFECTS, INTERCEPT, TermColumns
 from augment_pc.display.text import counted
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.curvature import Expansion
 from augment_pc.numerics.links import Array, Link
 from augment_pc.reading.responses import Response
 from augment_pc.terms.regressors import Regressors
@@ -73,3 +75,31 @@ class Regressed(Binary):
         """The phantom rows count too, since collinear columns can move without any real row."""
         contrasts = self.regressors.contrasts.rows @ step[self.effects]
         return max(super().max_predictor_change(step), np.abs(contrasts).max())
+
+
+class Quadratic(Regressed):
+    """A regression with dense columns, to second order round one point."""
+
+    _point: Array
+    _there: Expansion
+
+    @classmethod
+    def round(cls, likelihood: Regressed, x: Array) -> "Quadratic":
+        """The likelihood's expansion at these parameters."""
+        quadratic = cls.__new__(cls)
+        vars(quadratic).update(vars(likelihood), _point=x, _there=likelihood.evaluate(x))
+        return quadratic
+
+    def is_within(self, error: float) -> bool:
+        """Whether each phantom row's comparison is known to this error, given the others."""
+        sizes = self.regressors.contrasts.rows.power(2).max(axis=0).toarray().ravel()
+        return bool((sizes < error**2 * self._there.curvature.effects_block.diagonal()).all())
+
+    def evaluate(self, x: Array, expected: bool = False) -> Expansion:
+        (value, gradient, curvature), step = self._there, x - self._point
+        pull = curvature.effects_block @ step
+        own = replace(curvature, effects_block=curvature.effects_block.copy())
+        return Expansion(value + step @ (gradient - pull / 2), gradient - pull, own)
+
+    def max_predictor_change(self, step: Array) -> float:
+        return float(np.abs(self.regressors.contrasts.rows @ step).max())

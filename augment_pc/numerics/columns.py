@@ -81,7 +81,7 @@ class SparseColumns:
 
     def transpose_dot(self, values: Array) -> Array:
         """Xᵀr."""
-        return self.csr.T @ values
+        return self.csr.T @ values if self.size else np.zeros((0, *values.shape[1:]))
 
     def sums(self, values: Array) -> tuple[Array, Array]:
         """Each column's total of the rows' values: where it is positive, and where negative."""
@@ -93,7 +93,7 @@ class SparseColumns:
 
     def diagonal(self, weights: Array) -> Array:
         """That of XᵀWX."""
-        return self._squares.T @ weights
+        return self._squares.T @ weights if self.size else np.zeros(0)
 
     def links(self) -> Sparse:
         """A square matrix whose entries connect all the columns of each row."""
@@ -109,6 +109,8 @@ class SparseColumns:
 
     def above_diagonal(self, weights: Array, size: int) -> Array:
         """A dense matrix of `size`, which has XᵀWX above its diagonal."""
+        if self.is_diagonal:
+            return np.zeros((size, size))
         matrix = -self.adjacency(weights)
         matrix.resize(size, size)
         return matrix.toarray()

@@ -11,6 +11,9 @@ from augment_pc.numerics.columns import ALL, Sparse, SparseColumns
 from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.links import Array
 
+#: Dense rows are multiplied in blocks that stay in the processor's cache.
+_BLOCK = 1024
+
 
 @dataclass(eq=False)
 class ModelMatrix:
@@ -44,6 +47,9 @@ class ModelMatrix:
 
     def curvature(self, weights: Array) -> Curvature:
         """XᵀWX."""
+        if not self.sparse.size:
+            no_rows = np.empty((0, self.dense.shape[1]))
+            return Curvature(self.sparse, weights, no_rows, _weighted_square(self.dense, weights))
         weighted = self.dense.T * weights
         mixed_block = np.empty((self.sparse.size, len(weighted)))
         for at, column in enumerate(weighted):
@@ -63,3 +69,12 @@ class ModelMatrix:
             shared = 2 * self.sparse.dot(columns, rows) + dense @ columns[self.effects]
             variances += (shared * dense).sum(axis=1)
         return variances
+
+
+def _weighted_square(dense: Array, weights: Array) -> Array:
+    """XᵀWX. A matrix times its own transpose takes half the work of any other product."""
+    square, roots = np.zeros((dense.shape[1],) * 2), np.sqrt(np.maximum(weights, 0))[:, None]
+    for start in range(0, len(dense), _BLOCK):
+        block = dense[start : start + _BLOCK] * roots[start : start + _BLOCK]
+        square += block.T @ block
+    return square

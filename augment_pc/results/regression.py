@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from statsmodels.stats.contrast import ContrastResults
 
+#: Below this many rows in each of a large category's levels, a summary warns of attenuation.
+_FEW_EACH = 30
 _SHRUNKEN = (
     "Coefficients are shrunk towards 0. An interval holds its level on average over coefficients "
     "like these, and misses a large one more often. P>|z| is about twice the posterior chance of "
@@ -227,6 +229,12 @@ class RegressionResult(Coefficients):
         notes, objective = super()._notes(alpha), self._estimate.objective
         if len(objective.penalties) > 1:
             notes.append(_SHRUNKEN)
+        levels = self._likelihood.played()[: self._likelihood.matrix.sparse.size]
+        if len(levels) and levels.mean() < _FEW_EACH:
+            notes.append(
+                "With so few rows in each level, the other coefficients are nearer 0 than a mixed "
+                "model's would be, and their intervals do not allow for that. posterior() does."
+            )
         if len(objective.penalties) > 1 or objective.penalty.follows_fit:
             notes.append("The statistics of fit are of the real rows alone.")
         return notes + (self.tuning.notes if self.tuning else [])

@@ -210,6 +210,10 @@ def as_columns(exog: Any) -> pd.DataFrame:
 
 
 def _numbers(frame: pd.DataFrame) -> Array:
+    if all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in frame.dtypes):
+        values = np.array(frame.to_numpy(float), order="F")
+        if np.isfinite(values).all():
+            return values
     for at, (name, column) in enumerate(frame.items()):
         own = frame.iloc[:, [at]]
         cells.require(

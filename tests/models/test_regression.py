@@ -14,6 +14,7 @@ from scipy import special
 
 import augment_pc as apc
 from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.tuning import posterior
 
 TRIAL = pd.read_csv(ROOT / "examples/data/trial.csv")
 SEPARATED = "cured ~ site + treated + age + dose"
@@ -297,6 +298,22 @@ def test_every_way_of_tuning_finds_about_the_same_value():
         tuning = model.tune(groups=np.arange(600) // 20)
     assert model.fit(tuning).regularizer == tuning.best
     assert model.bootstrap(tuning, replicates=3).values.nunique() == 3
+
+
+@pytest.mark.parametrize("spread", [0, 0.5])
+def test_a_large_regression_is_tuned_from_a_quadratic_to_the_same_answer(spread, monkeypatch):
+    rng = np.random.default_rng(0)
+    exog = sm.add_constant(rng.normal(size=(4000, 10)))
+    model = apc.Regression(exog @ rng.normal(0, spread, 11) > rng.logistic(size=4000), exog)
+    expected = model.fit(apc.Phantom())
+    monkeypatch.setattr(posterior, "_MANY_CELLS", 0)
+    result = model.fit(apc.Phantom())
+    assert 0 < abs(result.regularizer.rho / expected.regularizer.rho - 1) < 0.02
+    close(
+        [result.params / expected.bse, result.bse / expected.bse],
+        [expected.tvalues, [1] * 11],
+        0.02,
+    )
 
 
 def test_a_comparison_scores_each_method_on_the_same_folds():

@@ -19,7 +19,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.numerics.quadrature import POINTS, tilt
 
 #: Games between two who each have this many are quadratic enough as they are.
-_PLENTY = 200
+PLENTY = 200
 #: The share of each update that is taken, since all the sites move at once.
 _DAMPING = 0.7
 _MAX_SWEEPS = 40
@@ -120,7 +120,7 @@ def nearest_normal(
 
 def _blocks(objective: Objective, x: Array) -> list[_Block]:
     likelihood, listed = objective.likelihood, []
-    if (is_thin := likelihood.played() < _PLENTY).any() and likelihood.totals.any():
+    if (is_thin := likelihood.played() < PLENTY).any() and likelihood.totals.any():
         sites = likelihood.sites(x)
         which = np.arange(len(sites.slope))
         if not is_thin.all() and len(objective.penalties) == 1 and objective.penalty.size:

@@ -20,11 +20,12 @@ from augment_pc.display.progress import progress
 from augment_pc.errors import ConvergenceError, DataError, TooLargeError
 from augment_pc.inference.engines import fitting
 from augment_pc.inference.engines.objective import Objective
-from augment_pc.inference.engines.propagation import Normal, nearest_normal
+from augment_pc.inference.engines.propagation import PLENTY, Normal, nearest_normal
 from augment_pc.inference.tuning.scoring import Path
 from augment_pc.likelihoods.binary import Binary
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
+from augment_pc.likelihoods.regression import Quadratic, Regressed
 from augment_pc.numerics.links import Array
 
 #: The scale of the half-normal prior on s, and the largest s that is considered.
@@ -33,6 +34,8 @@ PRIOR_SCALE, _WIDEST = 1.5, 10.0
 MAX_POSTERIOR = 2000
 #: The bulk of the posterior is where its log density is within this of the peak.
 _BULK = 4.0
+#: A regression is large above this many cells, and is settled if no standard error is above this.
+_MANY_CELLS, _SETTLED = 10**6, 0.25
 
 
 class Node(NamedTuple):
@@ -84,6 +87,7 @@ class ValuePosterior:
         self._weight = 1.0 if as_repeats else likelihood.mean_weight()
         likelihood = likelihood.with_totals(likelihood.totals / self._weight)
         stand_in = regularizers.with_term(regularizers.term, regularizers.in_hand.stand_in())
+        likelihood = _summarized(likelihood, stand_in)
         self._own, self._stand_in = Scale(likelihood, regularizers), Scale(likelihood, stand_in)
         self._path, self._found = Path(), dict[float, Node]()
         # Below this, shrinkage is complete even for the competitor with the most games.
@@ -154,6 +158,20 @@ class ValuePosterior:
             self._found[at] = Node(at, log_mass + log_prior(objective, at), normal)
             self._bar.update()
         return self._found[at]
+
+
+def _summarized(likelihood: Likelihood, regularizers: Regularizers) -> Likelihood:
+    """A large regression as a quadratic, if its rows settle every coefficient. Else as it is.
+
+    No value then needs a pass over the rows.
+    """
+    is_large = isinstance(likelihood, Regressed) and likelihood.matrix.dense.size > _MANY_CELLS
+    if not is_large or likelihood.matrix.sparse.size or likelihood.played().min() < PLENTY:
+        return likelihood
+    assert isinstance(likelihood, Regressed)
+    x = Path().fit(Scale(likelihood, regularizers).objective(0.0))
+    quadratic = Quadratic.round(likelihood, x)
+    return quadratic if quadratic.is_within(_SETTLED) else likelihood
 
 
 def _evidence_is_flat(objective: Objective) -> bool:
