@@ -1,6 +1,6 @@
 """Logistic and probit regression, with a win and a loss for each coefficient."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,28 +10,23 @@ from augment_pc.augment.by_term import Regularization
 from augment_pc.augment.design import Design
 from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
-from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
 from augment_pc.data.cases import RegressionDiagnosis
-from augment_pc.data.pairs import EFFECTS
 from augment_pc.display import plots
-from augment_pc.errors import DataError, NoFiniteEstimateError
-from augment_pc.likelihoods.regression import Regressed
+from augment_pc.errors import DataError
 from augment_pc.models.paired_comparison import callers_variables
-from augment_pc.models.without_abilities import WithoutAbilities
+from augment_pc.models.without_abilities import Codings
 from augment_pc.numerics.links import get_link
 from augment_pc.reading.columns.cells import as_frame
 from augment_pc.reading.columns.origin import RowLabels
-from augment_pc.reading.responses import Response, as_response, read_response
+from augment_pc.reading.responses import as_response, read_response
 from augment_pc.results.coefficients import RegressionDraws
 from augment_pc.results.regression import RegressionComparison, RegressionResult
 from augment_pc.results.tuning import Tuning
-from augment_pc.terms.regressors import GivenColumns, Regressors, as_columns
+from augment_pc.terms.regressors import GivenColumns, as_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from augment_pc.terms.formulas.categories import Category
 
 
 class Regression:
@@ -79,7 +74,7 @@ class Regression:
         columns, frame = as_response(endog, as_columns(exog))
         response = read_response(frame, [columns, frame], columns.take, weights, offset, missing)
         regressors = GivenColumns(frame.take(response.positions), response.shares)
-        self._build(response, link, [], regressors)
+        self._models = Codings(response, get_link(link), regressors)
 
     @classmethod
     def from_formula(
@@ -114,12 +109,12 @@ class Regression:
     @property
     def terms(self) -> list[str]:
         """The names of the terms, by which a mapping gives one its own regularizer."""
-        return list(self._shrunk.likelihood.regressors.terms)
+        return list(self._models.sparse.likelihood.regressors.terms)
 
     @property
     def exog_names(self) -> list[str]:
         """The names of the coefficients."""
-        return [*self._shrunk.likelihood.reported_names]
+        return [*self._models.sparse.likelihood.reported_names]
 
     def describe(self) -> str:
         """How much data there is, in a line.
@@ -128,7 +123,7 @@ class Regression:
         -------
         str
         """
-        return self._shrunk.likelihood.describe()
+        return self._models.sparse.likelihood.describe()
 
     def fit(
         self,
@@ -154,7 +149,9 @@ class Regression:
         RegressionResult
         """
         options: dict[str, Any] = {"information": information, "cluster": cluster, "errors": errors}
-        return RegressionResult(self._for(regularizer).fit(regularizer, engine="newton", **options))
+        return RegressionResult(
+            self._models.under(regularizer).fit(regularizer, engine="newton", **options)
+        )
 
     def design(self, regularizer: Regularization | Tuning = None) -> Design:
         """The real rows and the regularizer's, which a binomial GLM fits to the same `params`.
@@ -170,7 +167,7 @@ class Regression:
             Its columns are the coefficients'. A shrunken category of over 100 levels adds one at
             the end, for where its phantom stands.
         """
-        return self._for(regularizer).design(regularizer)
+        return self._models.under(regularizer).design(regularizer)
 
     def tune(
         self,
@@ -196,7 +193,7 @@ class Regression:
         -------
         Tuning
         """
-        model = self._shrunk if regularizer is None else self._for(regularizer)
+        model = self._models.under(regularizer or Phantom())
         return model.tune(
             regularizer, method=method, folds=folds, grid=grid, groups=groups, seed=seed
         )
@@ -225,11 +222,17 @@ class Regression:
         """
         if regularizers is None:
             regularizers = [Ridge(), Phantom()]
-            if not self._categories:
-                regularizers = [None, *[Firth()][: self._link.name == "logit"], *regularizers]
+            if not self._models.categories:
+                regularizers = [
+                    None,
+                    *[Firth()][: self._models.link.name == "logit"],
+                    *regularizers,
+                ]
         if not isinstance(regularizers, Sequence) or not regularizers:
             raise DataError("Give a list of regularizers, such as [None, Phantom(), Ridge(lam=1)].")
-        return self._for(*regularizers).side_by_side(regularizers, method, folds, groups, seed)
+        return self._models.under(*regularizers).side_by_side(
+            regularizers, method, folds, groups, seed
+        )
 
     def bootstrap(
         self,
@@ -254,7 +257,7 @@ class Regression:
         -------
         RegressionDraws
         """
-        draws = self._for(regularizer).bootstrap(
+        draws = self._models.under(regularizer).bootstrap(
             regularizer,
             replicates=replicates,
             method=method,
@@ -286,7 +289,9 @@ class Regression:
         -------
         RegressionDraws
         """
-        drawn = self._for(regularizer).posterior(regularizer, draws=draws, seed=seed, n_jobs=n_jobs)
+        drawn = self._models.under(regularizer).posterior(
+            regularizer, draws=draws, seed=seed, n_jobs=n_jobs
+        )
         return RegressionDraws(drawn, RegressionResult(drawn.result))
 
     def diagnose(self) -> RegressionDiagnosis:
@@ -297,9 +302,11 @@ class Regression:
         RegressionDiagnosis
             Print it, or read its ``mle_exists``, ``separating`` and ``collinear``.
         """
-        diagnosis = self._shrunk.diagnosis()
+        diagnosis = self._models.sparse.diagnosis()
         return (
-            self._for(None).diagnosis() if self._categories and diagnosis.mle_exists else diagnosis
+            self._models.under(None).diagnosis()
+            if self._models.categories and diagnosis.mle_exists
+            else diagnosis
         )
 
     def plot_paths(
@@ -325,39 +332,13 @@ class Regression:
         -------
         matplotlib.axes.Axes
         """
-        model = self._shrunk if regularizer is None else self._for(regularizer)
+        model = self._models.under(regularizer or Phantom())
         ax = plots.paths(model.paths(regularizer, grid, standardized), ax)
         ax.set_ylabel("standardized coefficient" if standardized else "coefficient")
         return ax
 
-    def _build(
-        self,
-        response: Response,
-        link: str,
-        categories: "list[Category]",
-        regressors: Regressors,
-        recode: "Callable[[list[Category]], Regressors] | None" = None,
-    ) -> None:
-        """`regressors` has all the large `categories` as sparse terms, and `recode` gives fewer."""
-        self._link, self._categories, self._recode = get_link(link), categories, recode
-        self._shrunk = WithoutAbilities(Regressed(response, regressors, self._link))
-        self._by_sparse_terms = {tuple(one.name for one in categories): self._shrunk}
-
-    def _for(self, *listed: Regularization | Tuning) -> WithoutAbilities:
-        """The model in which a large category is a sparse term, if all of these shrink it."""
-        sparse = [one for one in self._categories if all(map(partial(_shrinks, one.name), listed))]
-        if (key := tuple(one.name for one in sparse)) not in self._by_sparse_terms:
-            assert self._recode is not None
-            if listed == (None,) and not (diagnosis := self._shrunk.diagnosis()).mle_exists:
-                raise NoFiniteEstimateError(repr(diagnosis))
-            likelihood = Regressed(
-                self._shrunk.likelihood.response, self._recode(sparse), self._link
-            )
-            self._by_sparse_terms[key] = WithoutAbilities(likelihood)
-        return self._by_sparse_terms[key]
-
     def __repr__(self) -> str:
-        likelihood = self._shrunk.likelihood
+        likelihood = self._models.sparse.likelihood
         return f"<{likelihood.title} of {likelihood.response.name}: {likelihood.describe()}>"
 
 
@@ -388,13 +369,5 @@ def formula_regression(
     categories = parts.categories(used, scope)
     recode = partial(FormulaColumns, parts, used, scope, response.shares)
     model = Regression.__new__(Regression)
-    model._build(response, link, categories, recode(categories), recode)
+    model._models = Codings(response, get_link(link), recode(categories), recode)
     return model
-
-
-def _shrinks(term: str, given: Regularization | Tuning) -> bool:
-    named = given.best if isinstance(given, Tuning) else given
-    one = named.get(term, named.get(EFFECTS, Phantom())) if isinstance(named, Mapping) else named
-    return one is not None and not (
-        isinstance(one, Regularizer) and (one.is_idle or isinstance(one, Firth))
-    )

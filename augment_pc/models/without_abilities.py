@@ -1,29 +1,37 @@
 """A paired model with no competitors, which does a regression's work."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.augment.by_term import Regularization, Regularizers
+from augment_pc.augment.firth import Firth
 from augment_pc.augment.phantom import Phantom
-from augment_pc.augment.regularizer import ORDINARY, Regularizer
+from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
 from augment_pc.data.cases import RegressionDiagnosis
-from augment_pc.data.pairs import INTERCEPT
-from augment_pc.errors import DataError
+from augment_pc.data.pairs import EFFECTS, INTERCEPT
+from augment_pc.errors import DataError, NoFiniteEstimateError
 from augment_pc.inference.engines import separation
 from augment_pc.inference.tuning.plans import Plan, make_plan
 from augment_pc.likelihoods.regression import Regressed
 from augment_pc.models.analyses import Analyses
 from augment_pc.numerics.columns import picker
+from augment_pc.numerics.links import Link
 from augment_pc.reading.columns.origin import RowLabels
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames
+from augment_pc.reading.responses import Response
 from augment_pc.results.regression import RegressionComparison, RegressionResult
 from augment_pc.results.tuning import Tuning
 from augment_pc.terms.abilities import Abilities
 from augment_pc.terms.predictor import LinearPredictor
+from augment_pc.terms.regressors import Regressors
+
+if TYPE_CHECKING:
+    from augment_pc.terms.formulas.categories import Category
 
 
 class WithoutAbilities(Analyses):
@@ -91,3 +99,40 @@ class WithoutAbilities(Analyses):
         if not (found.tuned or found.main.parameter):
             raise DataError("There is no amount to vary. Give Phantom or Ridge a term to shrink.")
         return found if found.tuned else found.tuning(found.term)
+
+
+class Codings:
+    """A regression's models, which differ in which of its large `categories` are sparse terms.
+
+    In `regressors`, and so in the model `sparse`, all are. `recode` gives the columns for fewer.
+    """
+
+    def __init__(
+        self,
+        response: Response,
+        link: Link,
+        regressors: Regressors,
+        recode: "Callable[[list[Category]], Regressors] | None" = None,
+    ) -> None:
+        self.link, self.categories = link, regressors.categories
+        self._response, self._recode = response, recode
+        self.sparse = WithoutAbilities(Regressed(response, regressors, link))
+        self._made = {tuple(one.name for one in self.categories): self.sparse}
+
+    def under(self, *listed: Regularization | Tuning) -> WithoutAbilities:
+        """The model in which a large category is sparse if all of these shrink it."""
+        sparse = [one for one in self.categories if all(_shrinks(g, one.name) for g in listed)]
+        if (key := tuple(one.name for one in sparse)) not in self._made:
+            assert self._recode is not None
+            if listed == (None,) and not (diagnosis := self.sparse.diagnosis()).mle_exists:
+                raise NoFiniteEstimateError(repr(diagnosis))
+            likelihood = Regressed(self._response, self._recode(sparse), self.link)
+            self._made[key] = WithoutAbilities(likelihood)
+        return self._made[key]
+
+
+def _shrinks(given: Regularization | Tuning, term: str) -> bool:
+    named = given.best if isinstance(given, Tuning) else given
+    one = named.get(term, named.get(EFFECTS, Phantom())) if isinstance(named, Mapping) else named
+    regularizer = as_regularizer(one)
+    return not (regularizer.is_idle or isinstance(regularizer, Firth))

@@ -69,7 +69,13 @@ class Coefficients(Summarized):
         pandas.DataFrame
             "estimate", "se", "lower" and "upper" by coefficient. A fit has "z" and "p" too.
         """
-        return table_of(self._estimates, self._coefficients, alpha).set_axis(self._names)
+        # A large category's errors may be simulated or too many, which must not cost the others'.
+        is_dense = self._names.isin(self._likelihood.regressors.dense_names)
+        parts = [rows for rows in map(np.flatnonzero, (is_dense, ~is_dense)) if len(rows)]
+        tables = [table_of(self._estimates, self._coefficients.take(rows), alpha) for rows in parts]
+        table = pd.concat(tables).iloc[np.argsort(np.concatenate(parts))].set_axis(self._names)
+        table.attrs = tables[-1].attrs
+        return table
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Intervals for `params`.

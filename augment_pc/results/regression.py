@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 _FEW_EACH = 30
 _SHRUNKEN = (
     "Coefficients are shrunk towards 0. An interval holds its level on average over coefficients "
-    "like these, and misses a large one more often. P>|z| is about twice the posterior chance of "
-    "the other sign, and is no test of a fixed size. If one coefficient is the point of the study, "
-    "leave it unpenalized, or use Firth."
+    "like these, and misses a large one more often. P>|z| only says which intervals hold 0, and "
+    "does not bound false positives. If one coefficient is the point of the study, leave it "
+    "unpenalized, or use Firth."
 )
 
 
@@ -60,7 +60,7 @@ class RegressionResult(Coefficients):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided. A shrunken coefficient's is about twice its chance of the other sign."""
+        """Two-sided. A shrunken one matches its interval, and does not bound false positives."""
         return self.summary_frame()["p"].rename(None)
 
     def cov_params(self) -> pd.DataFrame:

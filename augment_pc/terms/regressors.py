@@ -188,7 +188,7 @@ def as_columns(exog: Any) -> pd.DataFrame:
     exog = native(exog)
     if isinstance(exog, pd.Series):
         return exog.to_frame("x1" if exog.name is None else exog.name)
-    if isinstance(exog, pd.DataFrame):
+    if isinstance(exog, pd.DataFrame) and exog.shape[1]:
         return exog
     try:
         frame = pd.DataFrame(np.asarray(exog) if np.ndim(exog) in (1, 2) else None).infer_objects()

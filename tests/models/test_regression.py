@@ -259,7 +259,7 @@ def test_the_posterior_is_that_of_quadrature():
 
 @pytest.mark.parametrize(("kind", "tolerance"), [(apc.Ridge, 1e-5), (apc.Phantom, 0.2)])
 def test_the_constant_of_a_categorys_prior_follows_its_integral(kind, tolerance):
-    model, steps, errors = regression("y ~ g")._shrunk, np.linspace(-5, 5, 201), []
+    model, steps, errors = regression("y ~ g")._models.sparse, np.linspace(-5, 5, 201), []
     for value in 0.3, 1, 10:
         points, widths = np.sinh(steps) / value**0.5, np.cosh(steps) / value**0.5
         levels = np.array([np.zeros((201, 201)), *np.meshgrid(points, points)])

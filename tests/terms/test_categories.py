@@ -1,5 +1,6 @@
 """A formula's category of many levels as a sparse term, against GLMs that are built by hand."""
 
+import math
 import tracemalloc
 
 import numpy as np
@@ -89,6 +90,8 @@ def test_twenty_thousand_levels_need_no_dense_matrix():
     # Two levels' three rows each tell little beside their priors, of variance 2 / 8 each.
     assert table["se"][1:-1].between(0.64, 0.71).all()
     assert result.effective_parameters < 4000
+    with pytest.warns(apc.AugmentWarning, match="no errors"):
+        close(model.fit(apc.Phantom(8), errors="robust").bse["x"] / table.loc["x", "se"], 1, 0.1)
     assert "C(shop)[" in model.diagnose().separating[0]
     with pytest.raises(apc.NoFiniteEstimateError, match="never varies within"):
         model.fit()
@@ -119,6 +122,9 @@ def test_a_paired_models_category_is_shrunk_with_the_effects(games, term):
     assert 0 < result.predict(games[:1].assign(judge="new")).iloc[0] < 1
     with pytest.raises(apc.DataError, match="only when it is shrunk"):
         model.fit(apc.Phantom(2))
+    drifting = {"abilities": apc.Drift(2, math.inf), "effects": apc.Phantom(2)}
+    close(model.over_time("round").fit(drifting).effects, result.effects, 1e-7)
+    assert term in model.report(result).as_html()
     assert list(model.fit({term: apc.Phantom()}).regularizer) == ["abilities", term]
 
 
