@@ -47,6 +47,8 @@ class Design:
     constraint : {"sum", "drop", None}
         The last competitor's ability is minus the sum of the rest, or is 0. The phantom needs
         no constraint.
+    is_centred : bool
+        Whether `abilities` centres them, as it does unless they drift.
 
     Examples
     --------
