@@ -100,7 +100,16 @@ def test_twenty_thousand_levels_need_no_dense_matrix():
 @pytest.fixture
 def games(monkeypatch):
     monkeypatch.setattr(formulas, "_MOST_DENSE", 20)
-    return season(games=400).assign(judge=[f"J{at % 30:02}" for at in range(400)])
+    games = season(games=400).assign(judge=[f"J{1 + at % 29:02}" for at in range(400)])
+    games.loc[games.index[games["outcome"] == 1][-1], "judge"] = "J00"  # who saw only a home win
+    return games
+
+
+def test_a_large_category_that_has_an_estimate_needs_no_shrinking(games):
+    games = games.query("judge != 'J00'")
+    result = apc.PairedComparison.from_formula("outcome ~ versus(home, away) + judge", games).fit()
+    # At the maximum, each level's residuals add up to 0.
+    close((games["outcome"] - result.predict(games)).groupby(games["judge"]).sum(), 0, 1e-7)
 
 
 @pytest.mark.parametrize("term", ["judge", "at_home(C(judge))"])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from augment_pc.data.games import HOME
+from augment_pc.data.games import HOME, Games
 from augment_pc.data.names import as_index
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
@@ -49,6 +49,12 @@ class Category(Term):
         if games.home is not None and self.has_home_side and (games.home != HOME).any():
             raise no_zero(self.name, "no level of it stands for 'neither side'")
         return [(levels, 1.0)]
+
+    def separates(self, frame: pd.DataFrame, games: Games) -> bool:
+        """Whether the games of some level, which have a row each in the frame, all went one way."""
+        leads = np.array([1, -1, 0])[games.outcome] * (games.home if is_at_home(self.name) else 1)
+        means = pd.Series(leads).groupby(self.labels.get_indexer(self.levels_in(frame))).mean()
+        return bool((means.abs() == 1).any())
 
     def levels_in(self, frame: pd.DataFrame) -> pd.Index:
         """The level of each row."""

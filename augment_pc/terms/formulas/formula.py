@@ -36,7 +36,8 @@ from augment_pc.terms.formulas.parts import (
 )
 from augment_pc.terms.formulas.venues import NeutralCoding
 
-#: A category of more levels than this is a sparse term, as is one whose columns would not fit.
+#: A category of more levels than this is a sparse term, if it has no unpenalized estimate. So is
+#: any whose columns would not fit.
 _MOST_DENSE = 1000
 
 
@@ -83,8 +84,14 @@ class Formula(NewGames):
         """Fix the coding on the rows that these games came from, and return their covariates."""
         rows, entry = np.unique(games.rows(), return_inverse=True)
         parsed, data = Parsed(self.text), self._data.iloc[rows]
-        most = min(_MOST_DENSE, max(MANY_LEVELS, MAX_DENSE_BYTES // (8 * len(data))))
-        self.categories = large_categories(self.text, parsed.terms, data, self._scope, most)
+        room = max(MANY_LEVELS, MAX_DENSE_BYTES // (8 * len(data)))
+        self.categories = [
+            one
+            for one in large_categories(
+                self.text, parsed.terms, data, self._scope, min(_MOST_DENSE, room)
+            )
+            if len(one.labels) > room or one.separates(data.iloc[entry], games)
+        ]
         for category in self.categories:
             category.has_home_side = self.home_advantage
         large = [[one.name] for one in self.categories]
