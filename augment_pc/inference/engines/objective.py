@@ -128,7 +128,9 @@ class Objective:
     def _penalized(self, name: str, x: Array) -> Array:
         """What one term's penalty acts on."""
         where, _, scales, contrasts, _ = self.terms[name]
-        own = scales * x[where] if contrasts is None else contrasts @ x[where]
+        own = x[where]
+        if name != ABILITIES:
+            own = scales * own if contrasts is None else contrasts @ own
         return own - self.centres[name] if name in self.centres else own
 
     def _is_among_effects(self, name: str) -> bool:
