@@ -51,7 +51,9 @@ class ModelMatrix:
             no_rows = np.empty((0, self.dense.shape[1]))
             return Curvature(self.sparse, weights, no_rows, _weighted_square(self.dense, weights))
         if not self.dense.shape[1]:
-            return Curvature(self.sparse, weights, np.empty((self.sparse.size, 0)), np.empty((0, 0)))
+            return Curvature(
+                self.sparse, weights, np.empty((self.sparse.size, 0)), np.empty((0, 0))
+            )
         weighted = self.dense.T * weights
         mixed_block = np.empty((self.sparse.size, len(weighted)))
         for at, column in enumerate(weighted):
