@@ -11,9 +11,10 @@ from augment_pc.data.games import LOSS, TIE, WIN, Games
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
+from augment_pc.reading.columns.header import tokens
 from augment_pc.reading.columns.labels import SCORE
 from augment_pc.reading.columns.sample import Sample
-from augment_pc.reading.layouts.candidates import Clue, find_candidates
+from augment_pc.reading.layouts.candidates import Candidate, Clue, find_candidates
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading
 
@@ -46,7 +47,7 @@ def find_scores(reading: Reading[Games]) -> GameScores | None:
     if layout.kind != "scores" and layout.player is None:
         sides = layout.first, layout.second
         candidates = find_candidates(Sample(frame, sides), sides)
-        options += [one.layout.result for one in candidates if one.clue == Clue.HEADER]
+        options += [one.layout.result for one in candidates if _is_headed(one)]
     for columns in options:
         with suppress(DataError):
             first, second = (own[games.rows()] for own in _read(frame, columns))
@@ -57,6 +58,12 @@ def find_scores(reading: Reading[Games]) -> GameScores | None:
             if agrees.sum() >= max(_AGREEMENT * (outcome >= 0).sum(), len(games) / 2):
                 return GameScores(columns, *np.where(agrees, [first, second], np.nan))
     return None
+
+
+def _is_headed(candidate: Candidate) -> bool:
+    """As the result, or as the two sides' scores in any form, such as 'teams.home.score'."""
+    says_score = "score" in tokens(candidate.layout.result[0])
+    return candidate.clue == Clue.HEADER or (candidate.clue == Clue.CELLS and says_score)
 
 
 def _read(frame: pd.DataFrame, columns: tuple[Hashable, ...]) -> Array:
