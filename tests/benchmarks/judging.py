@@ -136,7 +136,7 @@ def schedules(rng, spread):
 
 
 def pairs():
-    for spread, runs in [(1, 150), (2, 25)]:
+    for spread, runs in [(1, 130), (2, 20)]:
         print(f"Spread {spread}")
         print(repeated(runs, schedules, spread).agg(["mean", "sem"]).T.round(4).to_string())
 

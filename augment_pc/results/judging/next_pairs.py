@@ -14,6 +14,7 @@ from augment_pc.data.graph import label_groups
 from augment_pc.data.names import as_index, checked, locate
 from augment_pc.display.text import counted, listing, option, quoted
 from augment_pc.errors import DataError, check_seed, check_whole, warn
+from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.numerics.columns import Sparse, picker, scaled_rows
 from augment_pc.numerics.links import LINKS, Array
@@ -165,7 +166,8 @@ def _rows(games: Matchups, names: pd.Index) -> Sparse:
 
 
 def _uncertainty(fitted: Fitted, abilities: PredictionDesign) -> Uncertainty:
-    estimate, size = fitted.estimate, len(abilities)
+    """From the curvature alone. Errors that allow for the tuning value choose worse games."""
+    estimate, size = Estimate(fitted.estimate.objective, fitted.estimate.x), len(abilities)
     if size > MAX_JOINT or size * len(estimate.x) > _MOST_CELLS:
         return Independent(estimate.forecast_variances(abilities))
     known = estimate.covariance.between(abilities.matrix.toarray() - abilities.centred().baseline)
