@@ -24,7 +24,13 @@ class Summary:
         self.tables = [table for table in self.tables if len(table)]
 
     def as_text(self) -> str:
-        """For a terminal."""
+        """The summary for a terminal.
+
+        Returns
+        -------
+        str
+            Aligned columns and wrapped notes.
+        """
         bodies = [tables.as_text(table) for table in self.tables]
         indent = max(map(len, self.facts), default=0) + 3
         facts = [f"{name + ':':{indent}}{plain(value)}" for name, value in self.facts.items()]
@@ -35,7 +41,13 @@ class Summary:
         return "\n".join([*parts, "=" * width, *notes])
 
     def as_html(self) -> str:
-        """For a notebook or a web page."""
+        """The summary for a notebook or a web page.
+
+        Returns
+        -------
+        str
+            Paragraphs and tables, in which every name is escaped. It is not a whole page.
+        """
         text = tables.html_text
         facts = "<br>".join(f"{text(name)}: {text(value)}" for name, value in self.facts.items())
         notes = [f"<p>{text(note)}</p>" for note in self.notes]
@@ -43,7 +55,13 @@ class Summary:
         return "\n".join([head, *map(tables.as_html, self.tables), *notes])
 
     def as_latex(self) -> str:
-        """For a paper."""
+        """The summary for a paper.
+
+        Returns
+        -------
+        str
+            Paragraphs and ``tabular`` environments, which need no package.
+        """
         facts = [f"{latex(name)}: {latex(value)}" for name, value in self.facts.items()]
         head = " \\\\\n".join([rf"\textbf{{{latex(self.title)}}}", *facts])
         return "\n\n".join([head, *map(tables.as_latex, self.tables), *map(latex, self.notes)])
@@ -59,7 +77,13 @@ class Summarized:
     """Something that shows itself as its `summary`."""
 
     def summary(self) -> Summary:
-        """A report to print."""
+        """A report to print.
+
+        Returns
+        -------
+        Summary
+            Its title, facts, tables and notes.
+        """
         raise NotImplementedError
 
     def __repr__(self) -> str:

@@ -73,10 +73,14 @@ class Checks:
         return self._by_row(self._rows.residuals("deviance"), "resid_deviance")
 
     def influence(self) -> pd.DataFrame:
-        """By row: its sides and record, "fitted", "leverage", "cooks_distance" and "shift".
+        """How far each row of the data moves the fit.
 
-        The shift is how far the row moves its own gap in the first side's favour, by one Newton
-        step. For a ranking it is the most that it moves the gap between two of its members.
+        Returns
+        -------
+        pandas.DataFrame
+            By row: its sides and record, "fitted", "leverage", "cooks_distance" and "shift". The
+            shift is how far the row moves its own gap in the first side's favour, by one Newton
+            step. For a ranking it is the most that it moves the gap between two of its members.
         """
         rows, columns = self._rows, {}
         if isinstance(rows, GameRows):
@@ -90,6 +94,18 @@ class Checks:
         """Draw how often favourites won against the chance that they were given, in equal groups.
 
         Each row of games is predicted without itself. A tie is half a win.
+
+        Parameters
+        ----------
+        bins
+            The most groups. There are fewer if any would have under about ten games.
+        ax
+            The Matplotlib axes to draw on, by default those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes, with a 95% Wilson interval for each group.
         """
         rows, estimate = self._rows, self.fitted.estimate
         likelihood, how = estimate.likelihood, "each row predicted without itself"

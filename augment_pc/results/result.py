@@ -72,7 +72,14 @@ class Result(Estimates, Parameters, Checks, Judging):
         return errors
 
     def ability_parts(self) -> pd.DataFrame:
-        """What the attributes give ("predicted"), the "residual", and their sum, the "ability"."""
+        """How much of each ability its attributes explain.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By competitor: what the attributes give ("predicted"), the "residual", and their sum,
+            the "ability".
+        """
         design, estimate, total = (
             self.fitted.shown_abilities(),
             self.fitted.estimate,
@@ -95,7 +102,20 @@ class Result(Estimates, Parameters, Checks, Judging):
         return self.effects_table()["se"]
 
     def effects_table(self, *, alpha: float = 0.05, term: str = EFFECTS) -> pd.DataFrame:
-        """For each effect or parameter of a further `term`: estimate, se, z, p, lower, upper."""
+        """The effects, or the parameters of a further term, with Wald tests and intervals.
+
+        Parameters
+        ----------
+        alpha
+            The intervals' level is 1 - alpha.
+        term
+            The name of one of the model's `terms` other than the abilities.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By parameter: "estimate", "se", "z", the two-sided "p", "lower" and "upper".
+        """
         table = super().effects_table(alpha=alpha, term=term)
         table.insert(2, "z", table["estimate"] / table["se"])
         table.insert(3, "p", wald.two_sided(table["z"].to_numpy()))
@@ -129,7 +149,13 @@ class Result(Estimates, Parameters, Checks, Judging):
         return self._glm
 
     def quasi_se(self) -> pd.Series:
-        """Errors q such that any contrast's is close to sqrt(q_i² + q_j²), as in R's qvcalc."""
+        """Errors q such that any contrast's is close to sqrt(q_i² + q_j²), as in R's qvcalc.
+
+        Returns
+        -------
+        pandas.Series
+            By competitor. It is NaN, with a warning, where a quasi variance is negative.
+        """
         design, estimate = self.fitted.shown_abilities().centred(), self.fitted.estimate
         workspace = 5 * max(len(design), len(estimate.x))
         check_dense(len(design), workspace, "The quasi variances' workspace", "Use contrast().")
@@ -143,6 +169,18 @@ class Result(Estimates, Parameters, Checks, Judging):
         return self._by_competitor(np.sqrt(np.where(negative, np.nan, variances)), "quasi_se")
 
     def interval_note(self, alpha: float = 0.05) -> str:
+        """Say what kind of intervals the fit gives, and what they take as known.
+
+        Parameters
+        ----------
+        alpha
+            The intervals' level is 1 - alpha.
+
+        Returns
+        -------
+        str
+            A sentence or two, as at the foot of the `summary`.
+        """
         estimate = self.fitted.estimate
         note = f"Intervals are {100 * (1 - alpha):g}% Wald intervals"
         if sandwich := estimate.sandwich:
@@ -160,6 +198,21 @@ class Result(Estimates, Parameters, Checks, Judging):
         return note
 
     def summary(self, *, alpha: float = 0.05, board: pd.DataFrame | None = None) -> Summary:
+        """A report in statsmodels' manner: the leaderboard, the effects and the tuning.
+
+        Parameters
+        ----------
+        alpha
+            The intervals' level is 1 - alpha.
+        board
+            A `leaderboard` of your own to show. Without it, a field of over 100 competitors shows
+            only its top and bottom.
+
+        Returns
+        -------
+        Summary
+            Print it, or use its `as_text`, `as_html` or `as_latex`.
+        """
         summary = super().summary(alpha=alpha, board=board)
         summary.notes += [self.tuning.why, *self.tuning.notes] if self.tuning else []
         return summary
