@@ -78,7 +78,7 @@ class Fixtures(Group):
     )
     fixtures: str | None = flag("Predict the games that this file lists.", "FILE")
     fixtures_sheet: str | None = flag(
-        "Their sheet, in that workbook or else in the main one.", "NAME"
+        "The sheet of games to predict, in --fixtures or else in FILE.", "NAME"
     )
     handicap: float | str | None = flag(
         "With --margins: the points to win by more than.", "NUMBER|COLUMN", type=_handicap
@@ -90,7 +90,7 @@ class Fixtures(Group):
 class Batch(Group):
     heading = "The games to list"
     games: int | None = flag(
-        "How many.  [default: as many as the limit allows]", "N", type=click.IntRange(1)
+        "The number of games.  [default: as many as the limit allows]", "N", type=click.IntRange(1)
     )
     limit: int | None = flag(
         "The most games for one competitor.  [default: 1, or none with --games]",
@@ -104,21 +104,29 @@ class Batch(Group):
 @dataclass(frozen=True)
 class Form(Group):
     heading = "The model"
-    formula: str | None = flag("As 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT")
+    formula: str | None = flag(
+        "A model formula, as 'won ~ versus(a, b) + rest'. It is run as Python code.", "TEXT"
+    )
     attributes: str | None = flag("A table by competitor, which predicts abilities.", "FILE")
     ability: str | None = flag("A formula in the attributes.  [default: all of them]", "TEXT")
-    no_residual: bool = flag("Make each ability its attributes' part alone.", default=False)
+    no_residual: bool = flag(
+        "Predict abilities from the attributes alone, with no residual.", default=False
+    )
     context: str | None = flag("Let abilities differ by this column, such as a surface.", "COLUMN")
     margins: bool = flag("Learn from the scores, and not only from who won.", default=False)
     margin_scale: float | None = flag(
         "The points in one unit of log-odds; estimated if absent.", "NUMBER", type=float
     )
-    link: str = choice(LINKS, "Bradley-Terry or Thurstone-Mosteller.", "logit")
+    link: str = choice(LINKS, "Logit is Bradley-Terry, and probit is Thurstone-Mosteller.", "logit")
     home_advantage: bool = flag("Estimate the first side's advantage.", default=False)
     ties: str = choice(
-        [*TIES, "efron"], "Half a win, left out, or modelled; efron is for rankings.", "half"
+        [*TIES, "efron"],
+        "Count a tie as half a win, drop it, or model it; efron is for rankings.",
+        "half",
     )
-    pseudo_ties: float = flag("Extra games that steady Davidson's ties.", "NUMBER", 0.0)
+    pseudo_ties: float = flag(
+        "Pseudo-games that keep Davidson's tie parameter finite.", "NUMBER", 0.0
+    )
 
 
 @dataclass(frozen=True)
@@ -142,10 +150,10 @@ class Level(Group):
 class Judges(Group):
     heading = View.heading
     judge: str | None = flag(
-        "Show reliability, and each judge's misfit; 'competitor' for theirs.", "COLUMN"
+        "Show reliability, and misfit by this column of judges, or by 'competitor'.", "COLUMN"
     )
     target: float | None = flag(
-        "Show reliability, and the games needed to reach this one.",
+        "Show reliability, and the games needed to raise it to this.",
         "NUMBER",
         type=click.FloatRange(0, 1, min_open=True, max_open=True),
     )
@@ -155,7 +163,9 @@ class Judges(Group):
 class Output(Group):
     heading = "The output"
     plot: Path | None = flag("Draw a picture too: png, svg or pdf.", "FILE", type=_PATH)
-    format: str = choice(["table", "csv", "json", "html", "latex"], "Of the output.", "table")
+    format: str = choice(
+        ["table", "csv", "json", "html", "latex"], "The format of the output.", "table"
+    )
     output: Path | None = flag("Write here, and not to standard output.", "FILE", type=_PATH)
 
 
@@ -168,7 +178,9 @@ class Page(Group):
 @dataclass(frozen=True)
 class Rows(Group):
     heading = View.heading
-    constraint: str = choice(CONSTRAINTS, "What pins the last ability.", "sum")
+    constraint: str = choice(
+        CONSTRAINTS, "Make the abilities sum to zero, or drop the last.", "sum"
+    )
 
 
 @dataclass(frozen=True)
@@ -177,9 +189,12 @@ class Time(Group):
     drift: bool = flag("Let abilities change over time.", default=False)
     time: str | None = flag("The dates, seasons or rounds; found if absent.", "COLUMN")
     dayfirst: bool | None = flag("How to read dates such as 03/04/2021.", opposite="/--monthfirst")
-    period: str | None = flag("Within which an ability is constant: year, month, 14D, 1.", "LENGTH")
+    period: str | None = flag(
+        "The period within which an ability is constant: year, month, 14D, 1.", "LENGTH"
+    )
     half_life: str | None = flag(
-        "Of an ability's memory, as 1500D or '4 years'; tuned if absent.", "LENGTH"
+        "The time in which an ability's autocorrelation halves, as '4 years'; tuned if absent.",
+        "LENGTH",
     )
     horizon: str | None = flag("How far ahead to forecast, such as week.", "LENGTH")
 
@@ -188,7 +203,7 @@ class Time(Group):
 class Moment(Group):
     heading = Time.heading
     at: str | None = flag("The date.  [default: the last game's, or each fixture's own]", "DATE")
-    include_idle: bool = flag("List the long idle too.", default=False)
+    include_idle: bool = flag("Also list those who have not played for a long time.", default=False)
     follow: tuple[str, ...] = flag("Whose trajectory to give; repeat it.", "NAME", ())
     trajectories: bool = flag("Print every period, not the leaderboard.", default=False)
 
@@ -214,43 +229,53 @@ class Method(Group):
         "The pseudo-games for each pair; tuned if absent.", "NUMBER", type=float
     )
     lam: float | None = flag("The ridge penalty; tuned if absent.", "NUMBER", type=float)
-    strengths: list[float] | None = flag("Those of several phantoms.", "-1,0,1", type=_numbers)
-    centres: str | None = flag("Names and known abilities, at which their phantoms stand.", "FILE")
+    strengths: list[float] | None = flag(
+        "The abilities of several phantoms.", "-1,0,1", type=_numbers
+    )
+    centres: str | None = flag("Names and known abilities, towards which to shrink.", "FILE")
     context_rho: float | None = flag(
         "The phantom's weight for contexts; tuned if absent.", "NUMBER", type=float
     )
-    shrink_effects: bool = flag("Give the effects a phantom too.", default=False)
+    shrink_effects: bool = flag(
+        "Shrink the covariates' coefficients too, by a phantom.", default=False
+    )
     effects_rho: float | None = flag(
-        "That phantom's weight; tuned if absent.", "NUMBER", type=float
+        "The phantom's weight for coefficients; tuned if absent.", "NUMBER", type=float
     )
 
 
 @dataclass(frozen=True)
 class Search(Group):
-    heading = "Choosing its value"
-    tune: str | None = choice(
-        plans.METHODS, "How to choose the value.  [default: as suits the data]"
-    )
+    heading = "Choosing the amount of regularization"
+    tune: str | None = choice(plans.METHODS, "The method of tuning.  [default: as suits the data]")
     folds: int | str | None = flag(
         "The number of folds, or a column of them.", "N|COLUMN", type=_folds
     )
     groups: str | None = flag("Keep these groups whole in folds and resamples.", "COLUMN")
-    holdout: str = choice(plans.HOLDOUTS, "What a fold is made of.", "games")
-    seed: int = flag("For folds and resamples.", "N", 0)
-    grid: list[float] | None = flag("The values to try.", "A,B,...", type=_numbers)
+    holdout: str = choice(plans.HOLDOUTS, "Hold out games, or whole competitors.", "games")
+    seed: int = flag("The seed for folds, resamples and random pairings.", "N", 0)
+    grid: list[float] | None = flag("The tuning values to try.", "A,B,...", type=_numbers)
 
 
 @dataclass(frozen=True)
 class Errors(Group):
     heading = "Errors and intervals"
-    engine: str = choice(ENGINES, "What does the fitting.", "auto")
-    errors: str = choice(ERRORS, "Take a tuned value as known, or use a sandwich.", "auto")
-    cluster: str | None = flag("Use sandwich errors, clustered by this.", "COLUMN")
+    engine: str = choice(ENGINES, "Fit by statsmodels' GLM, or by Newton's method.", "auto")
+    errors: str = choice(
+        ERRORS,
+        "Conditional errors take the tuning value as known; robust ones are sandwich errors.",
+        "auto",
+    )
+    cluster: str | None = flag("Use sandwich errors, clustered by this column.", "COLUMN")
     posterior: int | None = flag("Take intervals from this many posterior draws.", "N", type=int)
     jobs: int | None = flag("Workers for the draws; -1 for all.", "N", type=int)
-    bootstrap: int | None = flag("Take intervals from this many replicates.", "N", type=int)
+    bootstrap: int | None = flag(
+        "Take intervals from this many bootstrap replicates.", "N", type=int
+    )
     resample: str = choice(resampling.METHODS, "The kind of bootstrap.", "bayesian")
-    errors_for: tuple[str, ...] = flag("Work out errors only for these; repeat it.", "NAME", ())
+    errors_for: tuple[str, ...] = flag(
+        "Give standard errors only for this competitor; repeat it.", "NAME", ()
+    )
 
 
 @dataclass(frozen=True)
@@ -283,9 +308,9 @@ class Columns(Group):
 class Rankings(Group):
     heading = "The columns of rankings"
     event: str | None = flag("The race or ballot.", "COLUMN")
-    competitor: str | None = flag("The name.", "COLUMN")
+    competitor: str | None = flag("The competitor's name.", "COLUMN")
     position: str | None = flag("The place, 1 for the best.", "COLUMN")
-    top_k: bool = flag("An empty position is behind all others.", default=False)
+    top_k: bool = flag("Rank anyone with no position behind all the others.", default=False)
 
 
 @dataclass(frozen=True)
