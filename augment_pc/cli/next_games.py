@@ -160,6 +160,8 @@ def _write(
     rows, how = as_unplayed(cells, reading)
     file = file_of(reading.origin.frame) if reading and reading.origin.frame is not None else None
     delimiter = ";" if file and file.continental else ","
-    send(rows.to_csv(index=False, sep=delimiter, lineterminator="\n"), target.output)
+    has_header = file is None or file.has_header
+    text = rows.to_csv(index=False, header=has_header, sep=delimiter, lineterminator="\n")
+    send(text, target.output)
     for note in [*notes, f"Listed {counted(len(rows), 'game')}. {how}"]:
         say(note)

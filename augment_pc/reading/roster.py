@@ -23,6 +23,8 @@ from augment_pc.reading.layouts.long_rankings import usual_columns
 _HEADER = re.compile(
     "(competitor|name|item|player|team|model|essay|script|student|image|sample)s?(id)?|id"
 )
+#: What the reader adds to a header that is empty or repeated.
+_NUMBERED = re.compile(r"^column \d+$| \(column \d+\)$")
 
 
 def read_names(source: File, options: FileOptions) -> pd.Index:
@@ -73,17 +75,19 @@ def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.D
         return plain, "The results have another layout, so enter these games there by hand."
     places = numbered(frame)
     header = [places.get(at, "") for at in range(1, max(places) + 1)]
-    sides, result = {layout.first: "first", layout.second: "second"}, layout.result
-    if not result or layout.marks.is_winner_first:
-        # A name in the winners' column would be a result, so the two sides stand apart.
-        rows = games.reindex(columns=header).assign(**dict.fromkeys(map(str, sides)))
-        blanks = listing([quoted(one) for one in (*sides, *result)])
-        how = f"Fill in {blanks}, and append all but the last two columns to the results."
-        return pd.concat([rows, games[["first", "second"]]], axis=1), how
-    rows = pd.DataFrame({name: games.get(sides.get(name, name)) for name in header})
-    rows = rows.assign(**dict.fromkeys(map(str, result)))[header]
-    how = f"Fill in {listing([quoted(one) for one in result])}, and append the rows to the results."
-    return rows, how
+    sides = {layout.first: "first", layout.second: "second"}
+    needed = [*layout.result, layout.repeats, layout.weights, layout.venue, layout.host]
+    # A name in the winners' column would be a result, so the two sides then stand apart.
+    is_apart = not layout.result or layout.marks.is_winner_first
+    blank = [one for one in [*sides] * is_apart + needed if one is not None]
+    erased = [*sides] * is_apart + [*layout.result]
+    columns = (None if one in erased else games.get(sides.get(one, one)) for one in header)
+    rows = pd.DataFrame(dict(enumerate(columns)), games.index)
+    rows.columns = pd.Index([_NUMBERED.sub("", str(one)) for one in header])
+    if is_apart:
+        rows = pd.concat([rows, games[["first", "second"]]], axis=1)
+    which = "all but the last two columns" if is_apart else "the rows"
+    return rows, f"Fill in {listing([*map(quoted, blank)])}, and append {which} to the results."
 
 
 def _is_plain(layout: GameLayout, frame: pd.DataFrame) -> bool:

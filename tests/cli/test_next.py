@@ -84,6 +84,11 @@ def test_the_rows_are_in_the_files_own_columns(run, text, result, sep):
     assert after.fit(apc.Phantom(1)).nobs == 5
 
 
+def test_a_repeated_or_an_empty_header_is_written_as_it_stood(run):
+    source = ROOT / "tests/files/duplicate_score_headers_hockey.csv"
+    assert run("next", source, "--format", "csv")[1].split()[0] == source.read_text().split()[0]
+
+
 def test_a_game_to_be_played_is_never_written_as_a_winner_and_a_loser(run):
     source = ROOT / "examples/data/judgements.csv"
     rows = listed(run, source)
