@@ -130,13 +130,13 @@ def schedules(rng, spread):
     truth = rng.normal(0, spread, 40)
     found = {"600 chosen": accuracy(chosen_games(truth, 600, rng), truth)}
     for count in (600, 750):
-        runs = [accuracy(random_games(truth, count, rng), truth) for _ in range(4)]
+        runs = [accuracy(random_games(truth, count, rng), truth) for _ in range(2)]
         found[f"{count} random"] = np.mean(runs, axis=0)
     return pd.DataFrame(found, ["squared error", "misordered", "covers"]).stack()
 
 
 def pairs():
-    for spread, runs in [(1, 130), (2, 20)]:
+    for spread, runs in [(1, 100), (2, 15)]:
         print(f"Spread {spread}")
         print(repeated(runs, schedules, spread).agg(["mean", "sem"]).T.round(4).to_string())
 

@@ -220,6 +220,13 @@ def test_each_game_is_the_best_given_those_before_it():
     close(chosen["chance"], result.predict(chosen))
 
 
+def test_a_tuned_fit_also_asks_for_games_that_tell_the_spread():
+    games = rounds(TRUTH, 10, rng(), swiss=True)
+    tuned = fit(games)
+    wide, narrow = (one.next_pairs(20)["chance"] for one in (tuned, fit(games, tuned.regularizer)))
+    assert (wide - 0.5).abs().mean() > 1.5 * (narrow - 0.5).abs().mean()
+
+
 @pytest.mark.parametrize("most", [1000, 2], ids=["joint", "independent"])
 def test_limits_newcomers_and_links(most, monkeypatch):
     monkeypatch.setattr(next_pairs, "MAX_JOINT", most)

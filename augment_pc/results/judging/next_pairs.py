@@ -23,6 +23,7 @@ from augment_pc.reading.new_games import NewGames
 from augment_pc.results import matchups
 from augment_pc.results.calendar import Moment
 from augment_pc.results.fitted import Fitted
+from augment_pc.results.judging.reference import drifts, is_tuned
 from augment_pc.results.judging.selection import Batch, Independent, Joint, Uncertainty
 from augment_pc.terms.predictor import PredictionDesign
 from augment_pc.terms.term import Matchups
@@ -31,6 +32,8 @@ from augment_pc.terms.term import Matchups
 Candidates: TypeAlias = "pd.DataFrame | Iterable[tuple[Hashable, Hashable]] | None"
 #: The whole covariance is used for up to this many competitors, and this many cells in its factor.
 MAX_JOINT, _MOST_CELLS = 1000, 10**7
+#: The information about the log of the spread in its half-normal prior, at that prior's mode.
+_SPREAD_PRIOR = 2.0
 _PLAIN = "A side's chance is from the two abilities alone, as at a neutral venue."
 _ROUGH = "In a field this large the errors are taken as independent, so each gain is approximate."
 
@@ -166,12 +169,33 @@ def _rows(games: Matchups, names: pd.Index) -> Sparse:
 
 
 def _uncertainty(fitted: Fitted, abilities: PredictionDesign) -> Uncertainty:
-    """From the curvature alone. Errors that allow for the tuning value choose worse games."""
+    """From the curvature, whatever errors the fit reports."""
     estimate, size = Estimate(fitted.estimate.objective, fitted.estimate.x), len(abilities)
     if size > MAX_JOINT or size * len(estimate.x) > _MOST_CELLS:
         return Independent(estimate.forecast_variances(abilities))
-    known = estimate.covariance.between(abilities.matrix.toarray() - abilities.centred().baseline)
-    return Joint(known + np.diag(estimate.unseen_variances(abilities)))
+    rows = abilities.matrix.toarray() - abilities.centred().baseline
+    covariance = estimate.covariance.between(rows) + np.diag(estimate.unseen_variances(abilities))
+    if is_tuned(fitted) and not drifts(fitted) and estimate.objective.penalty.size <= MAX_JOINT:
+        moves = _moves_with_spread(fitted, estimate, rows)
+        covariance += np.outer(moves, moves)
+    return Joint(covariance)
+
+
+def _moves_with_spread(fitted: Fitted, estimate: Estimate, rows: Array) -> Array:
+    """How far each row's estimate moves with one standard error of the log of the true spread.
+
+    Close games alone say little of the spread, and mislead its tuning. With this in the covariance,
+    some wider games are chosen too. The prior is taken as normal, with the precision λ.
+    """
+    penalty, count = estimate.objective.penalty, len(rows)
+    own = fitted.parameters(estimate.likelihood.abilities).centred()
+    joint = estimate.covariance.between(np.vstack([rows, own.matrix.toarray() - own.baseline]))
+    shared, within = joint[:count, count:], joint[count:, count:]
+    x = estimate.x[: penalty.size] - np.nan_to_num(penalty.resting_abilities())
+    x, precision = x - x.mean(), 1 / penalty.prior_variance
+    information = 2 * precision * (x @ x + np.trace(within))
+    information -= 2 * precision**2 * (2 * x @ within @ x + (within**2).sum())
+    return 2 * precision * shared @ x / np.sqrt(max(information, 0) + _SPREAD_PRIOR)
 
 
 def _groups(fitted: Fitted, names: pd.Index) -> Array:

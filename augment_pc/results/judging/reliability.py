@@ -73,13 +73,15 @@ def reliability(fitted: Fitted, target: float, alpha: float) -> pd.Series:
     (ssr, of_ssr), (more, of_more) = _ssr(fitted, design), _more_games(fitted, found, target)
     if ssr > found.reliability + _INFLATED:
         of_ssr += (
-            " That overstates it: SSR is inflated by pairings that follow earlier results, and is "
-            "erratic on few games."
+            " That overstates it: SSR is inflated where like meets like, as under adaptive "
+            "pairing, and is erratic on few games."
         )
     lead = (
         f"Reliability is {found.reliability:.2f} ({100 * (1 - alpha):g}% interval "
         f"{found.lower:.2f} to {found.upper:.2f})."
     )
+    if drifts(fitted):
+        lead += " The interval takes rho and the half-life as known."
     if math.isnan(found.reliability):
         lead = _UNKNOWN
     figures = pd.Series(found._asdict() | {"ssr": ssr, "more_games": more}, name="reliability")
