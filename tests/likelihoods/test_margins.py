@@ -223,7 +223,8 @@ def test_scores_are_found_in_each_shape():
     models = [
         model_of(one, home_advantage=False) for one in (texts, by_winner, games.assign(won=won))
     ]
-    nested = games.assign(won=won).rename(columns=lambda name: name.replace("_", ".box."))
+    both = games.index % 7  # for a column that never varies is not taken for a score by its cells
+    nested = sides.assign(**{"home.box.score": own + both, "away.box.score": other + both}, won=won)
     models.append(model_of(nested, home_advantage=False))
     for response in ("home_score + away_score", "I(home_score > away_score)"):
         formula = f"{response} ~ 0 + versus(home, away)"
