@@ -18,8 +18,6 @@ BUILT = [
     "Rows",
     "Team",
 ]
-#: Files whose docstrings are still to be completed.
-PENDING = "/augment/", "/reading/", "/display/", "/report/", "/result.py", "/checks.py"
 
 
 def callables():
@@ -49,10 +47,6 @@ def faults(function):
 
 
 def test_parameters_and_returns():
-    found = {
-        one.__qualname__: list(faults(one))
-        for one in callables()
-        if not any(part in inspect.getfile(one) for part in PENDING)
-    }
+    found = {one.__qualname__: list(faults(one)) for one in callables()}
     assert len(found) > 70
     assert {name: own for name, own in found.items() if own} == {}

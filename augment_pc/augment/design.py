@@ -75,7 +75,18 @@ class Design:
     _has_abilities: bool = True
 
     def abilities(self, params: ArrayLike) -> pd.Series:
-        """All the competitors' abilities from a GLM's coefficients: centred, unless they drift."""
+        """All the competitors' abilities from a GLM's coefficients: centred, unless they drift.
+
+        Parameters
+        ----------
+        params : array_like
+            The coefficients of a GLM that was fitted to this design.
+
+        Returns
+        -------
+        pandas.Series
+            An ability for each competitor.
+        """
         values, effects = np.split(self.expand(params), [len(self.competitors)])
         if self._attributes is not None:
             values = values + self._attributes @ effects[-self._attributes.shape[1] :]
@@ -88,6 +99,10 @@ class Design:
 
         `kind` is "observed" where a row holds real games, and else the regularizer's word.
         `added` is the part of the row's wins, and equally of its losses, that was never played.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         rows = self._rows if self.offset.any() else self._rows.drop(columns="offset")
         names = pd.Series([*self._sides, "(phantom)"], dtype=object).to_numpy()
@@ -102,6 +117,11 @@ class Design:
 
         Pass the frame's columns "weight" and "offset" as ``var_weights`` and ``offset``. The
         terms are the columns of `exog`, in order, with names made safe to use as code.
+
+        Returns
+        -------
+        formula : str
+        data : pandas.DataFrame
         """
         fixed = self._rows[["wins", "losses", "weight", "offset"]]
         names = distinct([*fixed.columns, *map(_identifier, self.exog.columns)])
@@ -112,7 +132,18 @@ class Design:
         return f"wins + losses ~ 0 + {' + '.join(terms)}", frame
 
     def expand(self, params: ArrayLike) -> Array:
-        """All the abilities and then the other parameters. Under a constraint they are centred."""
+        """All the abilities and then the other parameters. Under a constraint they are centred.
+
+        Parameters
+        ----------
+        params : array_like
+            The coefficients of a GLM that was fitted to this design.
+
+        Returns
+        -------
+        numpy.ndarray
+            The coefficients, with the ability that the constraint left out put back.
+        """
         values, free = np.asarray(params, float), len(self.competitors) - 1
         if values.shape != (self.exog.shape[1],):
             raise DataError(
@@ -225,15 +256,58 @@ def _design_of(table: WinTable, regularizer: Regularizer, constraint: str = "sum
 
 
 def ordinary_design(table: WinTable, *, constraint: str = "sum") -> Design:
-    """One row for each pair that met, and no extra rows. See `Design`."""
+    """One row for each pair that met, and no extra rows.
+
+    Parameters
+    ----------
+    table : WinTable
+        The games.
+    constraint : {"sum", "drop"}
+        The last competitor has no column. Its ability is minus the sum of the rest, or is 0.
+
+    Returns
+    -------
+    Design
+        The response, the model matrix and the weights, for ``sm.GLM``.
+    """
     return _design_of(table, ORDINARY, constraint)
 
 
 def pseudo_game_design(table: WinTable, delta: float, *, constraint: str = "sum") -> Design:
-    """One row for every pair, with `delta` added to its wins and its losses. See `Design`."""
+    """One row for every pair, with `delta` added to its wins and its losses.
+
+    Parameters
+    ----------
+    table : WinTable
+        The games.
+    delta : float
+        The wins, and equally the losses, that each pair is given.
+    constraint : {"sum", "drop"}
+        The last competitor has no column. Its ability is minus the sum of the rest, or is 0.
+
+    Returns
+    -------
+    Design
+        The response, the model matrix and the weights, for ``sm.GLM``.
+    """
     return _design_of(table, PseudoGames(delta), constraint)
 
 
 def phantom_design(table: WinTable, rho: float, *, strengths: Sequence[float] = (0.0,)) -> Design:
-    """The observed rows, then for each competitor a (1, 1) row of weight `rho`. See `Design`."""
+    """The observed rows, then for each competitor a win and a loss against the phantom.
+
+    Parameters
+    ----------
+    table : WinTable
+        The games.
+    rho : float
+        The weight of each phantom row.
+    strengths : sequence of float
+        The abilities of several phantoms, which share that weight equally.
+
+    Returns
+    -------
+    Design
+        The response, the model matrix and the weights, for ``sm.GLM``.
+    """
     return _design_of(table, Phantom(rho, strengths=strengths))

@@ -65,7 +65,17 @@ class Drift(Regularizer):
         return f"{super().label}, half_life = {self.half_life:{form}}"
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
-        """For abilities that are labelled by competitor and time. Others get a phantom's rows."""
+        """The rows that tie each ability to the phantom, and to the competitor's previous one.
+
+        Parameters
+        ----------
+        competitors : pandas.MultiIndex
+            Each ability's competitor and time. Plain names get a phantom's rows alone.
+
+        Returns
+        -------
+        list of Rows
+        """
         if not isinstance(competitors, pd.MultiIndex):
             return Phantom(self.rho).rows(competitors)
         return self._rows(competitors, self._decays(competitors))

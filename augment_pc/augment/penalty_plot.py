@@ -24,8 +24,19 @@ def plot_penalties(
 ) -> "Axes":
     """Draw the penalty on one ability, shifted to a peak of zero, under each regularizer.
 
-    The default is the paper's Figure 1: a phantom of weight 1, and the ridge with its curvature.
-    For pseudo-games, the penalty is that of one pair at the given gap.
+    Parameters
+    ----------
+    regularizers : list of Regularizer, optional
+        The default is Figure 1 of Glickman's paper: a phantom of weight 1, and the ridge with
+        its curvature. For pseudo-games, the penalty is that of one pair at the given gap.
+    link : {"logit", "probit"}
+        Bradley-Terry or Thurstone-Mosteller.
+    ax : matplotlib.axes.Axes, optional
+        Draw on these axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
 
     Examples
     --------

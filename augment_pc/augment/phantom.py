@@ -65,7 +65,19 @@ class Phantom(Regularizer):
 
     @classmethod
     def from_probability(cls, q: float, *, link: str = "logit") -> "Phantom":
-        """The weight at which one win between two competitors makes the winner a `q` favourite."""
+        """The weight at which one win between two competitors makes the winner a `q` favourite.
+
+        Parameters
+        ----------
+        q : float
+            The winner's chance in a second game, between 0.5 and 1.
+        link : {"logit", "probit"}
+            Bradley-Terry or Thurstone-Mosteller.
+
+        Returns
+        -------
+        Phantom
+        """
         curve = get_link(link)
         gap = np.array(curve.quantile(check_between("q", q, 0.5, 1)))
         # They sit at ±gap/2, where the pull of the win balances that of the phantom.

@@ -51,7 +51,17 @@ class PseudoGames(Regularizer):
 
     @classmethod
     def from_probability(cls, q: float) -> "PseudoGames":
-        """The δ at which one win between two competitors makes the winner a `q` favourite."""
+        """The δ at which one win between two competitors makes the winner a `q` favourite.
+
+        Parameters
+        ----------
+        q : float
+            The winner's chance in a second game, between 0.5 and 1.
+
+        Returns
+        -------
+        PseudoGames
+        """
         q = check_between("q", q, 0.5, 1)
         return cls((1 - q) / (2 * q - 1))
 

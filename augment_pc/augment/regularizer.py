@@ -49,20 +49,53 @@ class Regularizer:
             object.__setattr__(self, self.parameter, check_amount(self.parameter, self.value))
 
     def rows(self, competitors: pd.Index) -> Sequence[Rows]:
-        """The rows to add to the games of these competitors."""
+        """The rows to add to the games of these competitors.
+
+        Parameters
+        ----------
+        competitors : pandas.Index
+            The names of the competitors, or of the term's parameters.
+
+        Returns
+        -------
+        list of Rows
+        """
         return []
 
     def penalty(self, abilities: ArrayLike, *, link: str = "logit") -> float:
-        """The term that is added to the log-likelihood at these abilities. It is never positive.
+        """The term that is added to the log-likelihood at these abilities.
 
-        Give a Series if the rows depend on the competitors' names.
+        Parameters
+        ----------
+        abilities : array_like
+            Give a Series if the rows depend on the competitors' names.
+        link : {"logit", "probit"}
+            Bradley-Terry or Thurstone-Mosteller.
+
+        Returns
+        -------
+        float
+            It is never positive.
         """
         values = np.asarray(abilities, float).ravel()
         names = abilities.index if isinstance(abilities, pd.Series) else pd.RangeIndex(len(values))
         return self.acting_on(names, get_link(link))(values).value
 
     def ridge_equivalent(self, *, link: str = "logit", n_competitors: int | None = None) -> float:
-        """The ridge λ that shrinks close abilities as much. Pseudo-games need the count."""
+        """The ridge λ that shrinks close abilities as much.
+
+        Parameters
+        ----------
+        link : {"logit", "probit"}
+            Bradley-Terry or Thurstone-Mosteller.
+        n_competitors : int, optional
+            The size of the field, which pseudo-games need.
+
+        Returns
+        -------
+        float
+            The `lam` of that `Ridge`.
+        """
         size = 1 if n_competitors is None else check_whole("n_competitors", n_competitors, 1)
         return self.acting_on(pd.RangeIndex(size), get_link(link)).ridge
 
@@ -82,7 +115,18 @@ class Regularizer:
         return self == ORDINARY or (bool(self.parameter) and self.value == 0)
 
     def with_value(self, value: float) -> Self:
-        """The same regularizer with another value."""
+        """The same regularizer with another value.
+
+        Parameters
+        ----------
+        value : float
+            The new value of the field that `parameter` names.
+
+        Returns
+        -------
+        Regularizer
+            A copy.
+        """
         return replace(self, **{self.parameter: value})
 
     @property
@@ -93,15 +137,44 @@ class Regularizer:
         return f"{self.name}, {self.parameter} = {self.value:.5g}"
 
     def doubts(self, competitors: pd.Index) -> list[str]:
-        """Warnings to give when it is used on these competitors."""
+        """Warnings to give when it is used on these competitors.
+
+        Parameters
+        ----------
+        competitors : pandas.Index
+            The names of the competitors, or of the term's parameters.
+
+        Returns
+        -------
+        list of str
+        """
         return []
 
     def stand_in(self) -> "Regularizer":
-        """The regularizer whose prior serves when the posterior is approximated."""
+        """The regularizer whose prior serves when the posterior is approximated.
+
+        Returns
+        -------
+        Regularizer
+            Itself, except that pseudo-games give a phantom.
+        """
         return self
 
     def acting_on(self, competitors: pd.Index, link: Link) -> Penalty:
-        """The penalty on one field, for the engines. A value of 0 is the ordinary fit."""
+        """The penalty on one field, for the engines. A value of 0 is the ordinary fit.
+
+        Parameters
+        ----------
+        competitors : pandas.Index
+            The names of the competitors, or of the term's parameters.
+        link : Link
+            The model's link.
+
+        Returns
+        -------
+        Penalty
+            A function of the abilities that gives the value, the gradient and the curvature.
+        """
         if self.value is None:
             raise DataError(
                 f"{type(self).__name__}() has no value yet. Give it one with {self.parameter}=, "

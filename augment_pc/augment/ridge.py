@@ -37,10 +37,35 @@ class Ridge(Regularizer):
 
     @classmethod
     def from_glmnet(cls, lam: float, n_games: float) -> "Ridge":
-        """Convert the lambda of ``glmnet(alpha=0, standardize=FALSE, intercept=FALSE)``."""
+        """Convert the lambda of ``glmnet(alpha=0, standardize=FALSE, intercept=FALSE)``.
+
+        Parameters
+        ----------
+        lam : float
+            glmnet's lambda, which penalizes the mean log-likelihood.
+        n_games : float
+            The number of games that glmnet was given.
+
+        Returns
+        -------
+        Ridge
+            The penalty that gives the same fit.
+        """
         return cls(check_amount("lam", lam) * check_between("n_games", n_games, 0, math.inf) / 2)
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
+        """Refused, since no finite set of games gives a ridge penalty.
+
+        Parameters
+        ----------
+        competitors : pandas.Index
+            Not used.
+
+        Raises
+        ------
+        DataError
+            Always.
+        """
         raise DataError(REFUSED[Feature.DESIGN, Feature.RIDGE])
 
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:

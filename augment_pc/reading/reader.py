@@ -58,6 +58,10 @@ def read_table(
         such as ``{"season": 2024}`` or ``"Note!=Walkover"``; ``aliases``, a dict or a file of
         other spellings and their names; and ``skip_bad=True``, to leave bad rows out.
 
+    Returns
+    -------
+    WinTable
+
     Examples
     --------
     >>> import io
@@ -88,8 +92,21 @@ def read_frame(
 ) -> pd.DataFrame:
     """Read a file into a clean DataFrame, for a formula or for `PlackettLuce.from_frame`.
 
-    `names` are the columns of competitors, if they lack the usual headers. They stay text and are
-    tidied. Other columns that hold only numbers become numbers. The rest is as in `read_table`.
+    Parameters
+    ----------
+    source : path or file
+        As in `read_table`.
+    names : list of columns, optional
+        The columns of competitors, if they lack the usual headers. They stay text and are
+        tidied. Other columns that hold only numbers become numbers.
+    sheet, encoding, delimiter, decimal, merge_case
+        As in `read_table`.
+    header, missing, keep, aliases
+        As among the `columns` of `read_table`.
+
+    Returns
+    -------
+    pandas.DataFrame
 
     Examples
     --------

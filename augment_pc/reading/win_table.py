@@ -69,6 +69,8 @@ class WinTable:
 
         Parameters
         ----------
+        frame : pandas.DataFrame
+            The games, with a row for each, or for each player of each.
         winner, loser
             The columns of the two names, when the winner has a column of its own.
         first, second
@@ -103,6 +105,10 @@ class WinTable:
         event, competitor, team, position
             For a row for each player: the columns of the game, the player and the team. The result
             is the team's `outcome`, its one column of `scores`, or its `position`, 1 or 2.
+
+        Returns
+        -------
+        WinTable
         """
         frame = as_frame(frame)
         request = Request(
@@ -135,9 +141,18 @@ class WinTable:
         *,
         competitors: Iterable[Hashable] | None = None,
     ) -> "WinTable":
-        """Read a square DataFrame, array or sparse matrix of the times that row beat column.
+        """Read a square table of the times that each row beat each column.
 
-        `competitors` names the rows of an array, which are otherwise 0, 1, 2 and so on.
+        Parameters
+        ----------
+        matrix : pandas.DataFrame, array_like or sparse matrix
+            The counts, which may be fractions.
+        competitors : list of names, optional
+            The names of an array's rows, which are otherwise 0, 1, 2 and so on.
+
+        Returns
+        -------
+        WinTable
         """
         return cls(choice.announce(read_matrix(matrix, competitors)))
 
@@ -158,7 +173,13 @@ class WinTable:
         return str(self._reading.layout or "a sum of tables")
 
     def to_matrix(self) -> pd.DataFrame:
-        """The times that each row beat each column, with a tie as half a win for both."""
+        """The times that each row beat each column, with a tie as half a win for both.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row and a column for each competitor.
+        """
         if self._reading.results.shares is not None:
             raise DataError("Team games have no matrix of wins between players. See design().")
         size = len(self.competitors)
