@@ -362,7 +362,7 @@ def test_margins_tell_more_than_winners():
 
 
 def test_teams_need_candidates():
-    result = doubles().fit(apc.Phantom())
+    result = doubles().fit(apc.Phantom(2))
     assert result.reliability()["lower"] > 0.6
     assert result.misfit()["games"].sum() == 4 * result.misfit("judge")["games"].sum() == 1600
     with pytest.raises(apc.DataError, match="candidates"):

@@ -185,17 +185,21 @@ def _moves_with_spread(fitted: Fitted, estimate: Estimate, rows: Array) -> Array
     """How far each row's estimate moves with one standard error of the log of the true spread.
 
     Close games alone say little of the spread, and mislead its tuning. With this in the covariance,
-    some wider games are chosen too. The prior is taken as normal, with the precision λ.
+    some wider games are chosen too.
     """
     penalty, count = estimate.objective.penalty, len(rows)
     own = fitted.parameters(estimate.likelihood.abilities).centred()
     joint = estimate.covariance.between(np.vstack([rows, own.matrix.toarray() - own.baseline]))
     shared, within = joint[:count, count:], joint[count:, count:]
-    x = estimate.x[: penalty.size] - np.nan_to_num(penalty.resting_abilities())
-    x, precision = x - x.mean(), 1 / penalty.prior_variance
-    information = 2 * precision * (x @ x + np.trace(within))
-    information -= 2 * precision**2 * (2 * x @ within @ x + (within**2).sum())
-    return 2 * precision * shared @ x / np.sqrt(max(information, 0) + _SPREAD_PRIOR)
+    prior = penalty(estimate.x[: penalty.size])
+    precisions = (
+        1 / penalty.prior_variance if prior.prior_diagonal is None else prior.prior_diagonal
+    )
+    shrinkage = within * precisions
+    # What the true abilities would tell of their spread, less what is lost by not seeing them.
+    lost = 4 * prior.gradient @ within @ prior.gradient + 2 * (shrinkage * shrinkage.T).sum()
+    information = max(2 * (penalty.size - 1) - lost, 0) + _SPREAD_PRIOR
+    return 2 * shared @ prior.gradient / np.sqrt(information)
 
 
 def _groups(fitted: Fitted, names: pd.Index) -> Array:
