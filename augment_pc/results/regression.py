@@ -11,6 +11,8 @@ import scipy
 from augment_pc.data.pairs import ABILITIES, INTERCEPT
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
+from augment_pc.display.text import listing, quoted
+from augment_pc.inference.engines.separation import separating_alone
 from augment_pc.inference.uncertainty.row_fit import row_fit
 from augment_pc.results import wald
 from augment_pc.results.coefficients import Coefficients, aligned_right, legible
@@ -229,6 +231,12 @@ class RegressionResult(Coefficients):
         notes, objective = super()._notes(alpha), self._estimate.objective
         if len(objective.penalties) > 1:
             notes.append(_SHRUNKEN)
+        if separating := separating_alone(self._likelihood):
+            notes.append(
+                f"The outcomes are separated by {listing([quoted(name) for name in separating])}. "
+                "The data bound such a coefficient on one side only, which a Wald interval cannot "
+                "show. Take its interval from posterior() (--posterior), under a phantom or ridge."
+            )
         levels = self._likelihood.played()[: self._likelihood.matrix.sparse.size]
         if len(levels) and levels.mean() < _FEW_EACH:
             notes.append(

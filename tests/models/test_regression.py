@@ -166,6 +166,14 @@ def test_statsmodels_fits_the_design_to_the_same_numbers(given, link):
     close(model.fit(result.regularizer).params, result.params)
 
 
+@pytest.mark.parametrize("given", [apc.Phantom(1), apc.Firth()], ids=repr)
+def test_the_summary_names_a_column_that_separates(given):
+    assert TRIAL.query("treated == 1")["cured"].all()
+    notes = regression(SEPARATED, TRIAL).fit(given).summary().notes
+    assert any("separated by 'treated'." in note for note in notes)
+    assert "separated" not in str(regression("y ~ x + g").fit(given).summary())
+
+
 def test_statistics_of_fit_are_of_the_real_rows():
     result = regression(SEPARATED, TRIAL).fit(apc.Phantom(1))
     chance = result.predict(TRIAL)

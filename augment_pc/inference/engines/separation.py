@@ -66,6 +66,13 @@ def diagnose_levels(likelihood: Regressed) -> RegressionDiagnosis:
     return RegressionDiagnosis(pure.tolist(), [], causes)
 
 
+def separating_alone(likelihood: Regressed) -> list[str]:
+    """The dense columns that each separate the outcomes, which takes no linear program to tell."""
+    columns, has_intercept = likelihood.matrix.dense, likelihood.intercept is not None
+    won, lost = columns[likelihood.wins > 0], columns[likelihood.losses > 0]
+    return np.array(likelihood.names)[_separate_alone(won, lost, has_intercept)].tolist()
+
+
 def separated_rows(likelihood: Regressed) -> Array:
     """Whether each row is one that some columns can predict with certainty."""
     wins, losses, matrix = likelihood.wins, likelihood.losses, likelihood.matrix
