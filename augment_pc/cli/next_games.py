@@ -26,6 +26,7 @@ from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.reader import Reader, read_fixtures
 from augment_pc.reading.roster import as_unplayed, read_names, unplayed_names
 from augment_pc.reading.win_table import reading_of
+from augment_pc.results.coefficients import aligned_right, legible
 from augment_pc.results.result import Result
 
 
@@ -150,7 +151,9 @@ def _write(
             "variance, given the games above. --output writes a file for the results."
         )
         facts = {"Games": f"{len(shown):,}"}
-        summary = Summary("The games that would teach the most", facts, [shown], notes)
+        gains = aligned_right(legible(shown[["gain"]]))  # which are tiny after many games
+        table = pd.concat([shown.drop(columns="gain"), gains], axis=1)
+        summary = Summary("The games that would teach the most", facts, [table], notes)
         return write(target, shown, summary, lambda: {"games": records(shown), "notes": notes})
     cells = games[["first", "second"]].reset_index(drop=True)
     if candidates is not None:

@@ -114,6 +114,12 @@ def test_the_command_chooses_as_the_library_does(run):
     assert listed(run, source, *flags)["Away"].tolist() == own["second"].tolist()
 
 
+def test_a_tiny_gain_is_not_printed_as_zero(run):
+    source = put("many.csv", "first,second,wins,losses\nAna,Bo,5000,5000")
+    # Two even competitors' total variance is 2/n, so one more game gains 2/n².
+    assert "2.00e-08" in run("next", source, "--rho", 1e-6)[1]
+
+
 def test_those_in_unplayed_rows_are_newcomers_and_a_level_is_filled_in(run):
     put("games.csv", "first,second,winner,map\nP,Q,P,x\nQ,P,P,y\nC,D,,x\n")
     flags = "--context", "map", "--level", "y", "--newcomers", put("new.txt", "p\nE\nF")
