@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from itertools import pairwise, starmap
 
 import numpy as np
 import pandas as pd
@@ -86,8 +87,8 @@ def line_ups(graph: SparseColumns, names: pd.Index, rows: Array | slice = ALL) -
     sides, everyone = [], names.to_numpy(object)
     for own in (graph.csr[rows].maximum(0), -graph.csr[rows].minimum(0)):
         own.eliminate_zeros()
-        parts = (np.split(one, own.indptr[1:-1]) for one in (everyone[own.indices], own.data))
-        sides.append(as_index([side(*one) for one in zip(*parts, strict=True)][: own.shape[0]]))
+        players, spans = everyone[own.indices], starmap(slice, pairwise(own.indptr))
+        sides.append(as_index([side(players[span], own.data[span]) for span in spans]))
     return sides
 
 

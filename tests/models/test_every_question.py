@@ -15,13 +15,25 @@ from augment_pc.likelihoods.combinations import REFUSED, Feature
 GAMES = season(size=6, games=150).assign(round=lambda f: f["round"] % 4, night=np.arange(150) % 30)
 GAMES["away_score"] = 1 + GAMES.index % 4
 GAMES["home_score"] = 2 * GAMES["outcome"] * GAMES["away_score"]
+GAMES["lights"] = np.where(GAMES.index % 3, "day", "night")
+DOUBLES = GAMES.copy()
+DOUBLES[["home_2", "away_2"]] = [
+    np.random.default_rng(at).permutation(sorted({*GAMES["home"]} - {home, away}))[:2]
+    for at, home, away in GAMES[["home", "away"]].itertuples()
+]
 HEIGHTS = pd.DataFrame({"height": [3, 1, 4, 1, 5, 9]}, [f"T00{at}" for at in range(6)])
 
 
-def formula(terms="+ rest", **options):
+def formula(terms="+ rest", games=GAMES, **options):
+    response = "home_score + away_score" if options.get("margins") else "outcome"
+    sides = "[home, home_2], [away, away_2]" if games is DOUBLES else "home, away"
     return apc.PairedComparison.from_formula(
-        f"outcome ~ versus(home, away) {terms}", GAMES, **options
+        f"{response} ~ versus({sides}) {terms}", games, **options
     )
+
+
+def nested(**options):
+    return formula(**options), formula("", **options)
 
 
 def races(lists, **options):
@@ -39,16 +51,14 @@ def races(lists, **options):
 MODELS = {
     "logit": lambda: (simulated(GAMES, home_advantage=True), simulated(GAMES)),
     "probit": lambda: [simulated(GAMES, link="probit", home_advantage=h) for h in (True, False)],
-    "davidson": lambda: (formula(ties="davidson"), formula("", ties="davidson")),
-    "formula": lambda: (formula(), formula("")),
+    "davidson": lambda: nested(ties="davidson"),
+    "formula": nested,
     "attributes": lambda: (simulated(GAMES, attributes=HEIGHTS), simulated(GAMES)),
     "further term": lambda: (formula().with_term(OwnHome()), formula("").with_term(OwnHome())),
-    "margins": lambda: [
-        apc.PairedComparison.from_formula(
-            f"home_score + away_score ~ versus(home, away) {terms}", GAMES, margins=True
-        )
-        for terms in ("+ rest", "")
-    ],
+    "margins": lambda: nested(margins=True),
+    "teams": lambda: nested(games=DOUBLES),
+    "contexts": lambda: nested(context="lights"),
+    "teams, contexts and margins": lambda: nested(games=DOUBLES, context="lights", margins=True),
     "rankings": lambda: [races(orderings())] * 2,
     "tied rankings": lambda: [races(tied_orderings()[:24])] * 2,
     "efron": lambda: [races(tied_orderings()[:24], ties="efron")] * 2,
@@ -72,6 +82,8 @@ class Case:
             self.given = {"abilities": apc.Drift(2, half_life)}
         if name == "further term":
             self.given["own_home"] = apc.Phantom(8)
+        if "contexts" in name:
+            self.given["lights"] = apc.Phantom(8)
 
     def fit(self, **options):
         return self.model.fit(self.given, **options)
@@ -163,7 +175,8 @@ def test_the_probability_matrix_holds_the_predictions(name):
     for half_life in (None, 3):
         result = Case(name, half_life).fit()
         neutral = GAMES[:20].drop(columns="round").assign(rest=0.0, neutral=True)
-        matrix = result.probability_matrix()
+        neutral = neutral.assign(lights="day", home_2=None, away_2=None)
+        matrix = result.probability_matrix(context="day" if "contexts" in name else None)
         picked = [matrix.loc[pair] for pair in zip(neutral["home"], neutral["away"], strict=True)]
         close(picked, result.predict(neutral))
 
@@ -191,7 +204,17 @@ def test_an_endless_half_life_keeps_clusters_whole_and_integrates_rho_out():
 
 
 @pytest.mark.parametrize("kind", ["fit", "bootstrap", "posterior"])
-@pytest.mark.parametrize("name", ["davidson", "attributes", "further term", "margins", "rankings"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "davidson",
+        "attributes",
+        "further term",
+        "margins",
+        "teams, contexts and margins",
+        "rankings",
+    ],
+)
 def test_whatever_is_over_time_has_trajectories_a_summary_and_a_report(name, kind):
     case = Case(name, 3)
     with quiet():
