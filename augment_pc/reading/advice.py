@@ -13,7 +13,7 @@ from augment_pc.errors import AugmentWarning, DataError
 from augment_pc.reading.checks.examination import examine
 from augment_pc.reading.columns import cells, levers
 from augment_pc.reading.columns.cells import RefusalError, Remedy
-from augment_pc.reading.columns.request import SIDES, Request
+from augment_pc.reading.columns.request import GAME_COLUMNS, SIDES, Request
 from augment_pc.reading.example import size
 from augment_pc.reading.layouts.layout import Reading
 
@@ -73,8 +73,24 @@ class Adviser:
                     raise
                 conditions.append(further[0].condition)
                 options = options | further[0].options
-        flags = cells.advice(self.frame, **self._with_partners(options))
-        return reading, f"If {', and '.join(conditions)}, add {flags} ({size(reading)})."
+        steps = self._steps(self._with_partners(options))
+        return reading, f"If {', and '.join(conditions)}, {steps} ({size(reading)})."
+
+    def _steps(self, options: dict[str, Any]) -> str:
+        """The options as the user would give them. A formula names its own sides and result."""
+        roles = [role for role in GAME_COLUMNS if role in options and self.request.is_formula]
+        sides = [_code(options[role], ", ", "[{}]") for role in roles if role in SIDES]
+        steps = [f"write `versus({', '.join(sides)})` in the formula"] if sides else []
+        if "winner" in roles and self.request.winner is None:
+            steps.append("put nothing before its ~")
+        steps += [
+            f"write `{_code(options[role], ' + ', '{}')}` before the formula's ~"
+            for role in roles
+            if role not in SIDES
+        ]
+        if rest := {name: one for name, one in options.items() if name not in roles}:
+            steps.append(f"add {cells.advice(self.frame, **rest)}")
+        return " and ".join(steps)
 
     def _with_partners(self, options: dict[str, Any]) -> dict[str, Any]:
         """With the whole line-up, where a remedy names the column that stands for one."""
@@ -100,6 +116,13 @@ class Adviser:
         for doubt in findings.objections:
             raise cells.refusal(frame, doubt.text, doubt.remedies, doubt.otherwise)
         return reading
+
+
+def _code(columns: Any, joint: str, several: str) -> str:
+    """One column or a list of them, in patsy's language."""
+    listed = columns if isinstance(columns, list | tuple) else [columns]
+    codes = [one if str(one).isidentifier() else f"Q({one!r})" for one in listed]
+    return several.format(joint.join(codes)) if codes[1:] else codes[0]
 
 
 def shape(frame: pd.DataFrame) -> str:

@@ -113,6 +113,13 @@ def test_shares_are_out_of_the_largest():
     close(result.predict(frame), result.fittedvalues)
 
 
+def test_advice_for_a_formula_is_in_its_own_language():
+    frame = wide().rename(columns={"a": "red_1", "b": "red 2", "c": "blue_1", "d": "blue 2"})
+    with pytest.raises(apc.DataError, match="write `versus") as refusal:
+        apc.PairedComparison.from_formula("won ~ 0 + versus(red_1, blue_1)", frame)
+    check(apc.PairedComparison.from_formula("won ~ 0 + " + str(refusal.value).split("`")[1], frame))
+
+
 def test_a_formula_takes_either_shape():
     check(apc.PairedComparison.from_formula("won ~ 0 + versus([a, b], [c, d])", wide()))
     check(read(in_cells(), formula="won ~ 0 + versus(first, second)", partners="/"))

@@ -57,6 +57,8 @@ class Request:
     may_be_empty: bool = False
     #: For a clean table, in which no row repeats another from the other side.
     lists_games_once: bool = False
+    #: Whether a formula named the sides and the result, so that no keyword can.
+    is_formula: bool = False
 
     def given(self, *roles: str) -> list[str]:
         """Those of the keywords that were given."""

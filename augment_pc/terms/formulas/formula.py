@@ -73,7 +73,7 @@ class Formula(NewGames):
             request = replace(request, first=one, second=other, scores=columns)
         else:
             request = replace(request, first=one, second=other, counts=columns)
-        reading = choice.read_games(frame, request)
+        reading = choice.read_games(frame, replace(request, is_formula=True))
         assert isinstance(reading.layout, GameLayout)
         self.layout, read = reading.layout, reading.origin.frame
         if read is not None and len(read) < len(frame):  # bad rows were skipped
