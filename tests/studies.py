@@ -34,13 +34,13 @@ def panel(truth, slopes, each, rng):
     return random_games(truth, len(judge), rng, np.array(slopes)[judge]).assign(judge=judge)
 
 
-def chosen_games(truth, count, rng, batch=20):
-    """Games that are asked for a batch at a time, with the default fit in between."""
+def chosen_games(truth, count, rng, batch=20, regularizer=None):
+    """Games that are asked for a batch at a time, with a fit in between."""
     everyone, seed = range(len(truth)), int(rng.integers(10**6))
     pairs = apc.PairedComparison.first_pairs(everyone, batch, seed=seed)
     games = play(truth, pairs["first"], pairs["second"], rng)
     while len(games) < count:
-        pairs = fit(games).next_pairs(batch, newcomers=everyone, seed=seed)
+        pairs = fit(games, regularizer).next_pairs(batch, newcomers=everyone, seed=seed)
         more = play(truth, pairs["first"], pairs["second"], rng)
         games = pd.concat([games, more], ignore_index=True)
     return games

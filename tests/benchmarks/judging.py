@@ -118,27 +118,28 @@ def misfit():
     print(pd.DataFrame(means).T.round(3).to_string())
 
 
-def accuracy(games, truth):
-    board, truth = fit(games).leaderboard().sort_index(), truth - truth.mean()
+def accuracy(games, truth, regularizer):
+    board, truth = fit(games, regularizer).leaderboard().sort_index(), truth - truth.mean()
     covers = (board["lower"] < truth) & (truth < board["upper"])
     estimates = board["ability"].to_numpy()
     misordered = ((estimates > estimates[:, None]) != (truth > truth[:, None])).sum() / (40 * 39)
     return np.array([((estimates - truth) ** 2).mean(), misordered, covers.mean()])
 
 
-def schedules(rng, spread):
-    truth = rng.normal(0, spread, 40)
-    found = {"600 chosen": accuracy(chosen_games(truth, 600, rng), truth)}
-    for count in (600, 750):
-        runs = [accuracy(random_games(truth, count, rng), truth) for _ in range(2)]
-        found[f"{count} random"] = np.mean(runs, axis=0)
+def schedules(rng, spread, rho):
+    truth, phantom = rng.normal(0, spread, 40), apc.Phantom(rho)
+    games = {"600 chosen": chosen_games(truth, 600, rng, regularizer=phantom)}
+    games |= {f"{count} random": random_games(truth, count, rng) for count in (600, 750)}
+    found = {name: accuracy(own, truth, phantom) for name, own in games.items()}
     return pd.DataFrame(found, ["squared error", "misordered", "covers"]).stack()
 
 
 def pairs():
-    for spread, runs in [(1, 100), (2, 15)]:
-        print(f"Spread {spread}")
-        print(repeated(runs, schedules, spread).agg(["mean", "sem"]).T.round(4).to_string())
+    # The prior of a phantom of weight 2.5 has a spread of 1.
+    for spread, rho, runs in [(1, None, 300), (1, 2.5, 300), (2, None, 100)]:
+        print(f"Spread {spread}, rho {rho or 'tuned'}")
+        table = repeated(runs, schedules, spread, rho).agg(["mean", "sem"]).T
+        print(table.round(4).to_string(), flush=True)
 
 
 def speed():
