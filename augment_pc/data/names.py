@@ -21,6 +21,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad\u200e\u200f"))
 _ORNAMENTS = re.compile(
     r"[\u0300-\u036f]|(?<!\d)[ .,'\u2019\"_]|[ .,'\u2019\"_](?!\d)|(?<=\D)-(?=.)"
 )
+#: What pasting leaves: a terminal's colours, HTML's emphasis and links, and Markdown's bold.
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(?:[abiu]|em|span|strong)(?: [^<>]*)?>|&nbsp;|\*\*")
 
 
 def as_index(labels: "Iterable[Hashable] | pd.Index") -> pd.Index:
@@ -127,11 +129,11 @@ def fold(name: object) -> str:
 
 
 def likeness(name: object) -> str:
-    """What a name shares with those that differ in case, width, accents, spaces or punctuation."""
+    """What a name shares with those that differ in case, width, accents, punctuation or markup."""
     text = str(name).casefold()
     if text.isascii() and text.isalnum():
         return text
-    bare = _ORNAMENTS.sub("", unicodedata.normalize("NFKD", fold(text)))
+    bare = _ORNAMENTS.sub("", unicodedata.normalize("NFKD", fold(_MARKUP.sub("", text))))
     return bare if any(map(str.isalpha, bare)) else fold(text)
 
 

@@ -144,9 +144,17 @@ def test_one_competitor_is_too_few():
         read({"winner": ["A"], "loser": ["A"]})
 
 
-def test_near_twins_stay_apart_with_a_warning():
+@pytest.mark.parametrize(
+    "twin", ["ana ", "**Ana**", "<b>Ana</b>&nbsp;", '<a href="/1">Ana</a>', "\x1b[32mAna\x1b[0m"]
+)
+def test_near_twins_stay_apart_with_a_warning(twin):
     with pytest.warns(apc.AugmentWarning, match="look alike"):
-        assert len(read({"winner": ["Ana", "ana "], "loser": ["Bo", "Bo"]}).competitors) == 3
+        assert len(read({"winner": ["Ana", twin], "loser": ["Bo", "Bo"]}).competitors) == 3
+
+
+def test_a_star_or_a_word_in_brackets_is_no_markup():
+    games = {"winner": ["A*", "List<int>"], "loser": ["A", "List<str>"]}
+    assert len(read(games).competitors) == 4  # a warning would fail the test
 
 
 def test_the_callers_data_is_untouched_and_can_change_later():
