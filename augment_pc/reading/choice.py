@@ -252,9 +252,11 @@ def announce(reading: Reading[Any], merge_case: bool | None = None) -> Reading[A
     twins, frame = near_twins(reading.competitors), reading.origin.frame
     if merge_case is False:  # then letter case is meant
         twins = [group for group in twins if len(set(map(fold, group))) > 1]
+    groups = [sorted(map(str, group), key=len) for group in twins[:6]]
+    aliases = [f"{other}={plainest}" for plainest, *others in groups for other in others]
+    can_be_typed = all(alias.isprintable() and alias.count("=") == 1 for alias in aliases)
     remedy = []
-    if twins and frame is not None and cells.is_file(frame):
-        aliases = [f"{other}={group[0]}" for group in twins[:6] for other in group[1:]]
+    if aliases and can_be_typed and frame is not None and cells.is_file(frame):
         flags = " ".join(cells.advice(frame, aliases=alias).strip("`") for alias in aliases)
         remedy = [f"add `{flags}`"]
     with recorded() as said:

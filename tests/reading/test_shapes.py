@@ -302,6 +302,19 @@ def test_near_twins_are_warned_of(twin):
         apc.read_table(io.StringIO(f"winner,loser\nMiami,Yale\n{twin},Yale"))
 
 
+@pytest.mark.parametrize(
+    ("twin", "advice"),
+    [
+        ("**Miami**", "add `--aliases '**Miami**=Miami'`."),
+        ("\x1b[1mMiami\x1b[0m", "give them one spelling."),
+        ("<a href=1>Miami", "give them one spelling."),
+    ],
+)
+def test_an_alias_is_offered_if_it_can_be_typed_and_keeps_the_plain_name(twin, advice):
+    with pytest.warns(apc.AugmentWarning, match=re.escape(advice)):
+        apc.read_table(io.StringIO(f"winner,loser\nMiami,Yale\n{twin},Yale"))
+
+
 def test_chosen_ids_are_read_whatever_they_are_ids_of():
     text = "judge,essay_not_chosen,essay_chosen\n1,2,1\n2,3,2\n3,1,3\n1,3,1"
     close(read(text).to_matrix(), [[0, 1, 1], [0, 0, 1], [1, 0, 0]])
