@@ -24,7 +24,7 @@ trial = pd.DataFrame(
 columns = sm.add_constant(trial[["treated", "age"]])
 
 with warnings.catch_warnings(action="ignore"):  # of no convergence, which we are about to see
-    for steps in 5, 10, 15:
+    for steps in 4, 8, 12:
         fit = sm.Logit(trial["cured"], columns).fit(maxiter=steps, disp=False)
         estimate, error = fit.params["treated"], fit.bse["treated"]
         print(f"after {steps:2} steps: {estimate:4.1f}, with a standard error of {error:.0f}")
