@@ -246,7 +246,7 @@ def test_a_win_with_no_score_is_a_win_alone():
     table = apc.WinTable.from_games(games, first="home", second="away", outcome="won")
     with quiet():
         rows = apc.PairedComparison(table, margins=True).design(apc.Phantom(1)).to_frame()
-    assert rows.query("kind == 'observed'")[["wins", "losses"]].sum(axis=None) == 2 * 110 + 10
+    assert rows.query("kind == 'observed'")[["wins", "losses"]].sum().sum() == 2 * 110 + 10
 
 
 def test_races_whose_margins_mislead_are_found_out():

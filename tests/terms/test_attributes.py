@@ -157,7 +157,8 @@ def test_flatlizards_runs_with_its_missing_attributes(from_r):
     assert np.sign(effects).tolist() == [-1, 1, -1, 1]  # as in Whiting and others (2006)
 
 
-IDS = season(size=4, games=200).replace({f"T00{at}": at + 1 for at in range(4)}).infer_objects()
+IDS = season(size=4, games=200)
+IDS[["home", "away"]] = IDS[["home", "away"]].map(lambda name: int(name[1:]) + 1)
 SIZES = pd.DataFrame({"team": [1, 2, 3, 4], "size": [2.5, 0.5, 3.5, 1.5]})
 
 
