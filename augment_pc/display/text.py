@@ -63,6 +63,11 @@ def option(*names: str) -> str:
     return f"{listing([name + '=' for name in names])} ({flags})"
 
 
+def in_formula(column: object) -> str:
+    """A column as patsy's language names it."""
+    return str(column) if str(column).isidentifier() else f"Q({column!r})"
+
+
 def distinct(names: Iterable[str]) -> list[str]:
     """The names, with an underscore added to each repeat until all differ."""
     seen: dict[str, None] = {}

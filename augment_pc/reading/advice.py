@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from augment_pc.display.text import counted, shorten
+from augment_pc.display.text import counted, in_formula, shorten
 from augment_pc.errors import AugmentWarning, DataError
 from augment_pc.reading.checks.examination import examine
 from augment_pc.reading.columns import cells, levers
@@ -121,7 +121,7 @@ class Adviser:
 def _code(columns: Any, joint: str, several: str) -> str:
     """One column or a list of them, in patsy's language."""
     listed = columns if isinstance(columns, list | tuple) else [columns]
-    codes = [one if str(one).isidentifier() else f"Q({one!r})" for one in listed]
+    codes = [in_formula(one) for one in listed]
     return several.format(joint.join(codes)) if codes[1:] else codes[0]
 
 

@@ -9,7 +9,7 @@ import patsy
 import scipy
 
 from augment_pc.data.pairs import EFFECTS
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import in_formula, listing, option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import cells
@@ -91,8 +91,7 @@ class Attributes(PartOfAbility):
 def _terms_of(ability: str | None, table: pd.DataFrame) -> list[list[str]]:
     """The formula's terms, or else one for each column. The level of ability has no meaning."""
     if ability is None:
-        names = map(str, table.columns)
-        terms = [[name if name.isidentifier() else f"Q({name!r})"] for name in names]
+        terms = [[in_formula(str(column))] for column in table.columns]
     else:
         with explained(str(ability), []):
             parts = patsy.ModelDesc.from_formula(ability)
