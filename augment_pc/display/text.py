@@ -1,6 +1,7 @@
 """Names and numbers as text that is safe to show."""
 
 import difflib
+import keyword
 import re
 from collections.abc import Collection, Iterable
 from itertools import islice
@@ -65,7 +66,8 @@ def option(*names: str) -> str:
 
 def in_formula(column: object) -> str:
     """A column as patsy's language names it."""
-    return str(column) if str(column).isidentifier() else f"Q({column!r})"
+    name = str(column)
+    return name if name.isidentifier() and not keyword.iskeyword(name) else f"Q({column!r})"
 
 
 def distinct(names: Iterable[str]) -> list[str]:

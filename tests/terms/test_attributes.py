@@ -162,8 +162,8 @@ IDS[["home", "away"]] = IDS[["home", "away"]].map(lambda name: int(name[1:]) + 1
 SIZES = pd.DataFrame({"team": [1, 2, 3, 4], "size": [2.5, 0.5, 3.5, 1.5]})
 
 
-def effect_of_size(table):
-    result = simulated(IDS, attributes=table, ability="size", residual=False).fit()
+def effect_of_size(table, ability="size"):
+    result = simulated(IDS, attributes=table, ability=ability, residual=False).fit()
     return result.effects.item()
 
 
@@ -180,6 +180,14 @@ def test_small_ids_are_found_in_the_column_that_names_them(table):
     size = SIZES.set_index("team")["size"]
     gaps = size[IDS["home"]].to_numpy() - size[IDS["away"]].to_numpy()
     close(effect_of_size(table), sm.GLM(IDS["outcome"], gaps, sm.families.Binomial()).fit().params)
+
+
+@pytest.mark.parametrize("name", ["class", "yield", "None", "True"])
+def test_an_attribute_may_be_named_as_a_python_keyword(name):
+    size = SIZES.set_index("team")["size"]
+    gaps = size[IDS["home"]].to_numpy() - size[IDS["away"]].to_numpy()
+    expected = sm.GLM(IDS["outcome"], gaps, sm.families.Binomial()).fit().params
+    close(effect_of_size(SIZES.rename(columns={"size": name}), ability=None), expected)
 
 
 def test_two_columns_that_could_be_the_ids_are_refused():
