@@ -13,6 +13,7 @@ from augment_pc.cli.output import check_targets, records, say, send, write
 from augment_pc.data.games import Games
 from augment_pc.data.names import fold
 from augment_pc.display.summary import Summary
+from augment_pc.display.tables import aligned_right, legible
 from augment_pc.display.text import counted, listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature, check_combination
@@ -26,7 +27,6 @@ from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.reader import Reader, read_fixtures
 from augment_pc.reading.roster import as_unplayed, read_names, unplayed_names
 from augment_pc.reading.win_table import reading_of
-from augment_pc.results.coefficients import aligned_right, legible
 from augment_pc.results.result import Result
 
 

@@ -14,6 +14,7 @@ from augment_pc.cli.options import Options
 from augment_pc.cli.output import check_targets, draw, records, say, write
 from augment_pc.data.pairs import EFFECTS
 from augment_pc.display.summary import Summary
+from augment_pc.display.tables import aligned_right, legible
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.models.regression import Regression, formula_regression
@@ -21,7 +22,7 @@ from augment_pc.numerics.links import LINKS
 from augment_pc.reading.columns import cells
 from augment_pc.reading.formats.raw import File
 from augment_pc.reading.reader import Reader
-from augment_pc.results.coefficients import Coefficients, aligned_right, legible
+from augment_pc.results.coefficients import Coefficients
 from augment_pc.results.tuning import Tuning
 
 _Given = Regularizer | dict[str, Regularizer]

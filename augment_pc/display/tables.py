@@ -86,3 +86,23 @@ RENDERERS: dict[str, Callable[[pd.DataFrame, int | None], str]] = {
     "html": as_html,
     "latex": as_latex,
 }
+
+
+def legible(table: pd.DataFrame) -> pd.DataFrame:
+    """Numbers as text, in which none that is in small or large units is lost to rounding."""
+
+    def text(value: float) -> str:
+        if np.isnan(value):
+            return ""
+        return f"{value:z.4f}" if value == 0 or 1e-3 <= abs(value) < 1e5 else f"{value:.2e}"
+
+    tests = {name: table[name].map("{:z.3f}".format) for name in ("z", "p") if name in table}
+    return table.map(text).assign(**tests)
+
+
+def aligned_right(table: pd.DataFrame) -> pd.DataFrame:
+    """Columns of text, padded with their headings as numbers are."""
+    widths = {name: max(len(name), *map(len, own)) for name, own in table.items()}
+    return pd.DataFrame(
+        {name.rjust(size): table[name].str.rjust(size) for name, size in widths.items()}
+    )

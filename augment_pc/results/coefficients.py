@@ -10,6 +10,7 @@ from augment_pc.augment.regularizer import Regularizer
 from augment_pc.data.pairs import INTERCEPT
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
+from augment_pc.display.tables import aligned_right, legible
 from augment_pc.errors import DataError, check_whole, is_number
 from augment_pc.likelihoods.regression import Regressed
 from augment_pc.reading.columns.origin import Origin, RowLabels
@@ -305,23 +306,3 @@ class RegressionDraws(Coefficients):
         if not isinstance(self._draws, Posterior):
             raise DataError("A bootstrap's replicates are independent, and need no diagnostics.")
         return self._draws.diagnostics
-
-
-def legible(table: pd.DataFrame) -> pd.DataFrame:
-    """Numbers as text, in which none that is in small or large units is lost to rounding."""
-
-    def text(value: float) -> str:
-        if np.isnan(value):
-            return ""
-        return f"{value:z.4f}" if value == 0 or 1e-3 <= abs(value) < 1e5 else f"{value:.2e}"
-
-    tests = {name: table[name].map("{:z.3f}".format) for name in ("z", "p") if name in table}
-    return table.map(text).assign(**tests)
-
-
-def aligned_right(table: pd.DataFrame) -> pd.DataFrame:
-    """Columns of text, padded with their headings as numbers are."""
-    widths = {name: max(len(name), *map(len, own)) for name, own in table.items()}
-    return pd.DataFrame(
-        {name.rjust(size): table[name].str.rjust(size) for name, size in widths.items()}
-    )

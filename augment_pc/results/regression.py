@@ -11,11 +11,12 @@ import scipy
 from augment_pc.data.pairs import ABILITIES, INTERCEPT
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
+from augment_pc.display.tables import aligned_right, legible
 from augment_pc.display.text import listing, quoted
 from augment_pc.inference.engines.separation import separating_alone
 from augment_pc.inference.uncertainty.row_fit import row_fit
 from augment_pc.results import wald
-from augment_pc.results.coefficients import Coefficients, aligned_right, legible
+from augment_pc.results.coefficients import Coefficients
 from augment_pc.results.hypotheses import Hypotheses
 from augment_pc.results.result import Result
 
