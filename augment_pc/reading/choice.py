@@ -26,7 +26,7 @@ from augment_pc.reading.columns.request import SIDES, Request
 from augment_pc.reading.columns.team_columns import find_line_ups
 from augment_pc.reading.example import example
 from augment_pc.reading.formats.grid import Rows, first_full, is_data
-from augment_pc.reading.formats.source import source_of
+from augment_pc.reading.formats.source import as_headed, source_of
 from augment_pc.reading.layouts.ballots import Ballots
 from augment_pc.reading.layouts.counts import Counts
 from augment_pc.reading.layouts.crosstable import Crosstable
@@ -119,8 +119,8 @@ def find_layouts(frame: pd.DataFrame, request: Request) -> Sequence[Layout]:
         return LongRankings.named(frame, header, request)
     error = proposals.unclear(frame, request)
     for column in frame.columns[:20] if source and source.has_header else ():
-        stem, is_repeated, _ = str(column).partition(" (column ")
-        if is_repeated and error.cause.startswith("Cannot tell"):
+        stem, number = as_headed(column)
+        if stem and number and error.cause.startswith("Cannot tell"):
             cells.find_column(frame, stem)  # names the repeat
     raise error
 

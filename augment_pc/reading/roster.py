@@ -14,7 +14,7 @@ from augment_pc.reading.formats import reading as files
 from augment_pc.reading.formats.grid import Rows
 from augment_pc.reading.formats.options import FileOptions
 from augment_pc.reading.formats.raw import File
-from augment_pc.reading.formats.source import numbered, source_of
+from augment_pc.reading.formats.source import as_headed, numbered, source_of
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.layouts.long_rankings import usual_columns
@@ -23,8 +23,6 @@ from augment_pc.reading.layouts.long_rankings import usual_columns
 _HEADER = re.compile(
     "(competitor|name|item|player|team|model|essay|script|student|image|sample)s?(id)?|id"
 )
-#: What the reader adds to a header that is empty or repeated.
-_NUMBERED = re.compile(r"^column \d+$| \(column \d+\)$")
 
 
 def read_names(source: File, options: FileOptions) -> pd.Index:
@@ -83,7 +81,7 @@ def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.D
     erased = [*sides] * is_apart + [*layout.result]
     columns = (None if one in erased else games.get(sides.get(one, one)) for one in header)
     rows = pd.DataFrame(dict(enumerate(columns)), games.index)
-    rows.columns = pd.Index([_NUMBERED.sub("", str(one)) for one in header])
+    rows.columns = pd.Index([as_headed(one)[0] for one in header])
     if is_apart:
         rows = pd.concat([rows, games[["first", "second"]]], axis=1)
     which = "all but the last two columns" if is_apart else "the rows"

@@ -13,7 +13,7 @@ from augment_pc.data.names import header_key, union
 from augment_pc.display.text import counted, listing, option, plain, quoted, suggestion
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
-from augment_pc.reading.formats.source import numbered, source_of
+from augment_pc.reading.formats.source import as_headed, numbered, source_of
 from augment_pc.reading.formats.workbook_markup import UNSAVED
 
 #: How files say that a cell has no value. These never apply to names.
@@ -161,8 +161,7 @@ def is_file(frame: pd.DataFrame) -> bool:
 
 def _by_number(name: str) -> str:
     """A column with no name of its own is best given by its number."""
-    match = re.fullmatch(r"column (\d+)|.* \(column (\d+)\)", name)
-    return (match[1] or match[2]) if match else name
+    return as_headed(name)[1] or name
 
 
 def describe_rows(frame: pd.DataFrame, reasons: dict[str, Array]) -> list[str]:

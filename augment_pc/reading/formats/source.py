@@ -1,5 +1,6 @@
 """Which file a frame came from."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -46,3 +47,9 @@ def numbered(frame: pd.DataFrame) -> dict[int, Hashable]:
     source = source_of(frame)
     numbers = source.numbers if source and source.numbers else range(1, frame.shape[1] + 1)
     return dict(zip(numbers, frame.columns, strict=False))
+
+
+def as_headed(column: object) -> tuple[str, str | None]:
+    """A column's header in the file, and the number that it was given if empty or repeated."""
+    match = re.fullmatch(r"column (\d+)|(.*) \(column (\d+)\)", str(column))
+    return (match[2] or "", match[1] or match[3]) if match else (str(column), None)
