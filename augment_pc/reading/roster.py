@@ -74,11 +74,11 @@ def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.D
     places = numbered(frame)
     header = [places.get(at, "") for at in range(1, max(places) + 1)]
     sides = {layout.first: "first", layout.second: "second"}
-    needed = [*layout.result, layout.repeats, layout.weights, layout.venue, layout.host]
     # A name in the winners' column would be a result, so the two sides then stand apart.
     is_apart = not layout.result or layout.marks.is_winner_first
-    blank = [one for one in [*sides] * is_apart + needed if one is not None]
-    erased = [*sides] * is_apart + [*layout.result]
+    erased = [*sides, *layout.result] if is_apart else [*layout.result]
+    needed = [*erased, layout.repeats, layout.weights, layout.venue, layout.host]
+    blank = [one for one in needed if one is not None]
     columns = (None if one in erased else games.get(sides.get(one, one)) for one in header)
     rows = pd.DataFrame(dict(enumerate(columns)), games.index)
     rows.columns = pd.Index([as_headed(one)[0] for one in header])
