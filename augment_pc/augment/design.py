@@ -97,7 +97,7 @@ class Design:
     def to_frame(self) -> pd.DataFrame:
         """Every row with its labels, its response, its weight and its line of `exog`.
 
-        `kind` is "observed" where a row holds real games, and else the regularizer's word.
+        `kind` is "observed" where a row holds real games, and else says what was added.
         `added` is the part of the row's wins, and equally of its losses, that was never played.
 
         Returns

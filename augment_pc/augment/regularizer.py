@@ -89,7 +89,7 @@ class Regularizer:
         link : {"logit", "probit"}
             Bradley-Terry or Thurstone-Mosteller.
         n_competitors : int, optional
-            The size of the field, which pseudo-games need.
+            The number of competitors, which pseudo-games need.
 
         Returns
         -------
@@ -161,7 +161,7 @@ class Regularizer:
         return self
 
     def acting_on(self, competitors: pd.Index, link: Link) -> Penalty:
-        """The penalty on one field, for the engines. A value of 0 is the ordinary fit.
+        """The penalty on these competitors' abilities. A value of 0 gives the ordinary fit.
 
         Parameters
         ----------
