@@ -96,35 +96,17 @@ class PhantomClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def decision_function(self, X: ArrayLike) -> Array:
-        """The log-odds of the second class.
-
-        Parameters
-        ----------
-        X
-            Rows with the features that were fitted.
-        """
+        """The log-odds of the second class, for the rows of `X`."""
         check_is_fitted(self)
         features = validate_data(self, X, dtype=np.float64, reset=False)
         return features @ self.coef_[0] + self.intercept_[0]
 
     def predict_proba(self, X: ArrayLike) -> Array:
-        """The probabilities, with a column for each of the `classes_`.
-
-        Parameters
-        ----------
-        X
-            As in `decision_function`.
-        """
+        """The probabilities for the rows of `X`, with a column for each of the `classes_`."""
         return scipy.special.expit(np.outer(self.decision_function(X), [-1, 1]))
 
     def predict(self, X: ArrayLike) -> Array:
-        """The likelier class.
-
-        Parameters
-        ----------
-        X
-            As in `decision_function`.
-        """
+        """The likelier class for each row of `X`."""
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(int)]
 

@@ -30,14 +30,13 @@ def callables():
 
 
 def faults(function):
-    sections, signature = (
-        NumpyDocString(inspect.getdoc(function) or ""),
-        inspect.signature(function),
-    )
+    sections = NumpyDocString(inspect.getdoc(function) or "")
+    prose = " ".join(sections["Summary"] + sections["Extended Summary"])
     entries = sections["Parameters"]
     described = {name.strip(" *") for entry in entries for name in entry.name.split(",")}
-    taken = set(signature.parameters) - {"self"}
-    yield from (f"{name} is not under Parameters" for name in sorted(taken - described))
+    taken = set(inspect.signature(function).parameters) - {"self"}
+    absent = taken - described if entries else {name for name in taken if f"`{name}`" not in prose}
+    yield from (f"{name} is in neither Parameters nor the text" for name in sorted(absent))
     yield from (f"{name} is not a parameter" for name in sorted(described - taken))
     yield from (f"{one.name} is not described" for one in entries if not (one.type or one.desc))
     if not sections["Summary"][0]:

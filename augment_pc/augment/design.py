@@ -68,18 +68,7 @@ class Design(Tabular):
     _known: ArrayLike = ()
 
     def abilities(self, params: ArrayLike) -> pd.Series:
-        """All the competitors' abilities from a GLM's coefficients, centred if `is_centred`.
-
-        Parameters
-        ----------
-        params : array_like
-            The coefficients of a GLM that was fitted to this design.
-
-        Returns
-        -------
-        pandas.Series
-            An ability for each competitor.
-        """
+        """Every ability, from the `params` of a GLM of this design. Centred if `is_centred`."""
         values, effects = np.split(self.expand(params), [len(self.competitors)])
         if self._attributes is not None:
             values = values + self._attributes @ effects[-self._attributes.shape[1] :]
@@ -101,17 +90,10 @@ class Design(Tabular):
         return frame.set_axis(distinct(frame.columns), axis=1)
 
     def to_formula(self) -> tuple[str, pd.DataFrame]:
-        """A formula and its data for ``statsmodels.formula.api.glm``.
+        """A formula of ``wins + losses``, and its data, for ``statsmodels.formula.api.glm``.
 
         Pass the frame's columns "weight" and "offset" as ``var_weights`` and ``offset``. The
         terms are the columns of `exog`, in order, with names made safe to use as code.
-
-        Returns
-        -------
-        formula : str
-            Its response is ``wins + losses``.
-        data : pandas.DataFrame
-            A row for each of the design's.
         """
         fixed = self._rows[["wins", "losses", "weight", "offset"]]
         names = distinct([*fixed.columns, *map(_identifier, self.exog.columns)])
@@ -122,18 +104,7 @@ class Design(Tabular):
         return f"wins + losses ~ 0 + {' + '.join(terms)}", frame
 
     def expand(self, params: ArrayLike) -> Array:
-        """All the abilities and then the other parameters. Under a constraint they are centred.
-
-        Parameters
-        ----------
-        params : array_like
-            The coefficients of a GLM that was fitted to this design.
-
-        Returns
-        -------
-        numpy.ndarray
-            The coefficients, with the ability that the constraint left out put back.
-        """
+        """A GLM's `params`, with any ability that the constraint left out put back, and centred."""
         values, free = np.asarray(params, float), len(self.competitors) - 1
         if values.shape != (self.exog.shape[1],):
             raise DataError(

@@ -43,48 +43,15 @@ class Firth(Regularizer):
     name = "firth"
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
-        """Refused, since these rows depend on the games. ``model.design(Firth())`` gives them.
-
-        Parameters
-        ----------
-        competitors : pandas.Index
-            Not used.
-
-        Raises
-        ------
-        DataError
-            Always.
-        """
+        """Refused: these rows depend on the games, and not on the `competitors` alone."""
         raise _depends_on_games()
 
     def penalty(self, abilities: ArrayLike, *, link: str = "logit") -> float:
-        """Refused, since this penalty depends on the games as well as on the abilities.
-
-        Parameters
-        ----------
-        abilities, link
-            Not used.
-
-        Raises
-        ------
-        DataError
-            Always.
-        """
+        """Refused: under any `link`, it depends on the games as well as on the `abilities`."""
         raise _depends_on_games()
 
     def ridge_equivalent(self, *, link: str = "logit", n_competitors: int | None = None) -> float:
-        """Refused, since this penalty depends on the games as well as on the abilities.
-
-        Parameters
-        ----------
-        link, n_competitors
-            Not used.
-
-        Raises
-        ------
-        DataError
-            Always.
-        """
+        """Refused: it depends on the games, and not on the `link` and `n_competitors` alone."""
         raise _depends_on_games()
 
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:

@@ -49,13 +49,7 @@ class Regularizer:
             object.__setattr__(self, self.parameter, check_amount(self.parameter, self.value))
 
     def rows(self, competitors: pd.Index) -> Sequence[Rows]:
-        """The rows to add to the games of these competitors.
-
-        Parameters
-        ----------
-        competitors : pandas.Index
-            The names of the competitors, or of the term's parameters.
-        """
+        """The rows to add, given the names of the `competitors` or of a term's parameters."""
         return []
 
     def penalty(self, abilities: ArrayLike, *, link: str = "logit") -> float:
@@ -67,11 +61,6 @@ class Regularizer:
             Give a Series if the rows depend on the competitors' names.
         link : {"logit", "probit"}
             Bradley-Terry or Thurstone-Mosteller.
-
-        Returns
-        -------
-        float
-            It is never positive.
         """
         values = np.asarray(abilities, float).ravel()
         names = abilities.index if isinstance(abilities, pd.Series) else pd.RangeIndex(len(values))
@@ -86,11 +75,6 @@ class Regularizer:
             Bradley-Terry or Thurstone-Mosteller.
         n_competitors : int, optional
             The number of competitors, which pseudo-games need.
-
-        Returns
-        -------
-        float
-            The `lam` of that `Ridge`.
         """
         size = 1 if n_competitors is None else check_whole("n_competitors", n_competitors, 1)
         return self.acting_on(pd.RangeIndex(size), get_link(link)).ridge
@@ -111,18 +95,7 @@ class Regularizer:
         return self == ORDINARY or (bool(self.parameter) and self.value == 0)
 
     def with_value(self, value: float) -> Self:
-        """The same regularizer with another value.
-
-        Parameters
-        ----------
-        value : float
-            The new value of the field that `parameter` names.
-
-        Returns
-        -------
-        Regularizer
-            A copy.
-        """
+        """A copy with this `value` in the field that `parameter` names."""
         return replace(self, **{self.parameter: value})
 
     @property
@@ -138,40 +111,15 @@ class Regularizer:
         return f"{self.name}, {self.settings}" if self.settings else self.name
 
     def doubts(self, competitors: pd.Index) -> list[str]:
-        """Warnings to give when it is used on these competitors.
-
-        Parameters
-        ----------
-        competitors : pandas.Index
-            The names of the competitors, or of the term's parameters.
-        """
+        """Warnings to give when it is used on these `competitors`."""
         return []
 
     def stand_in(self) -> "Regularizer":
-        """The regularizer whose prior serves when the posterior is approximated.
-
-        Returns
-        -------
-        Regularizer
-            Itself, except that pseudo-games give a phantom.
-        """
+        """Whose prior serves when the posterior is approximated. Pseudo-games give a phantom."""
         return self
 
     def acting_on(self, competitors: pd.Index, link: Link) -> Penalty:
-        """The penalty on these competitors' abilities. A value of 0 gives the ordinary fit.
-
-        Parameters
-        ----------
-        competitors : pandas.Index
-            The names of the competitors, or of the term's parameters.
-        link : Link
-            The model's link.
-
-        Returns
-        -------
-        Penalty
-            A function of the abilities that gives the value, the gradient and the curvature.
-        """
+        """The penalty on the abilities of these `competitors`, under a `link`. 0 gives none."""
         if self.value is None:
             raise DataError(
                 f"{type(self).__name__}() has no value yet. Give it one with {self.parameter}=, "

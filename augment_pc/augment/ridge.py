@@ -45,27 +45,11 @@ class Ridge(Regularizer):
             glmnet's lambda, which penalizes the mean log-likelihood.
         n_games : float
             The number of games that glmnet was given.
-
-        Returns
-        -------
-        Ridge
-            The penalty that gives the same fit.
         """
         return cls(check_amount("lam", lam) * check_between("n_games", n_games, 0, math.inf) / 2)
 
     def rows(self, competitors: pd.Index) -> list[Rows]:
-        """Refused, since no finite set of games gives a ridge penalty.
-
-        Parameters
-        ----------
-        competitors : pandas.Index
-            Not used.
-
-        Raises
-        ------
-        DataError
-            Always.
-        """
+        """Refused, since no finite set of games among the `competitors` gives a ridge penalty."""
         raise DataError(REFUSED[Feature.DESIGN, Feature.RIDGE])
 
     def _penalty(self, competitors: pd.Index, link: Link, value: float) -> Penalty:

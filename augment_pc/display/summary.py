@@ -25,13 +25,7 @@ class Summary:
         self.tables = [table for table in self.tables if len(table)]
 
     def as_text(self) -> str:
-        """The summary for a terminal.
-
-        Returns
-        -------
-        str
-            Aligned columns and wrapped notes.
-        """
+        """For a terminal, with aligned columns and wrapped notes."""
         bodies = [tables.as_text(table) for table in self.tables]
         indent = max(map(len, self.facts), default=0) + 3
         facts = [f"{name + ':':{indent}}{plain(value)}" for name, value in self.facts.items()]
@@ -42,13 +36,7 @@ class Summary:
         return "\n".join([*parts, "=" * width, *notes])
 
     def as_html(self) -> str:
-        """The summary for a notebook or a web page.
-
-        Returns
-        -------
-        str
-            Paragraphs and tables, in which every name is escaped. It is not a whole page.
-        """
+        """Paragraphs and tables with every name escaped, for a notebook or a part of a page."""
         text = tables.html_text
         facts = "<br>".join(f"{text(name)}: {text(value)}" for name, value in self.facts.items())
         notes = [f"<p>{text(plain(note))}</p>" for note in self.notes]
@@ -56,13 +44,7 @@ class Summary:
         return "\n".join([head, *map(tables.as_html, self.tables), *notes])
 
     def as_latex(self) -> str:
-        """The summary for a paper.
-
-        Returns
-        -------
-        str
-            Paragraphs and ``tabular`` environments, which need no package.
-        """
+        """Paragraphs and ``tabular`` environments for a paper. They need no package."""
         facts = [f"{latex(name)}: {latex(value)}" for name, value in self.facts.items()]
         head = " \\\\\n".join([rf"\textbf{{{latex(self.title)}}}", *facts])
         return "\n\n".join([head, *map(tables.as_latex, self.tables), *map(latex, self.notes)])
@@ -78,13 +60,7 @@ class Summarized:
     """Something that shows itself as its `summary`."""
 
     def summary(self) -> Summary:
-        """A report to print.
-
-        Returns
-        -------
-        Summary
-            Its title, facts, tables and notes.
-        """
+        """A title, facts, tables and notes to print."""
         raise NotImplementedError
 
     def __repr__(self) -> str:

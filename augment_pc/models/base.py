@@ -72,12 +72,7 @@ class BaseModel(ABC, Generic[FitT]):
         """An estimate, with all that this kind of model knows of it."""
 
     def loglike(self, params: Params) -> float:
-        """The log-likelihood of the real results. At a fit's `params`, it is that fit's `llf`.
-
-        Parameters
-        ----------
-        params : array_like, Series or dict
-            A value for each of a fit's `params`: in their order, or by their names.
+        """The real results' log-likelihood at a fit's `params`, in their order or by name.
 
         Examples
         --------

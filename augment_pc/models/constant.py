@@ -119,17 +119,7 @@ class ConstantModel(CompetitorModel, TunableModel[CompetitorFit]):
         return reasons + super()._remarks(name, tuning)
 
     def with_term(self, term: Term) -> Self:
-        """The same model, with a further `Term` in its linear predictor.
-
-        Parameters
-        ----------
-        term : Term
-            Its name must differ from those in `terms`.
-
-        Returns
-        -------
-        model
-            A copy. This model is unchanged.
+        """A copy of the model, with a further `term` whose name is not yet among its `terms`.
 
         Examples
         --------
@@ -210,13 +200,7 @@ class ConstantModel(CompetitorModel, TunableModel[CompetitorFit]):
         check_combination(Feature.OVER_TIME, *no_residual, *self._likelihood.features)
 
     def diagnose(self) -> graph.Diagnosis:
-        """Find whether the ordinary estimate exists, and who stands in its way.
-
-        Returns
-        -------
-        Diagnosis
-            Print it.
-        """
+        """Find whether the ordinary estimate exists, and who stands in its way."""
         likelihood = self._likelihood
         diagnosis = graph.diagnose(self.competitors, likelihood.beat(), likelihood.played())
         if len(likelihood.fixed):  # who need no games
@@ -257,13 +241,7 @@ class ConstantModel(CompetitorModel, TunableModel[CompetitorFit]):
         return plots.paths(table.sub(origin, axis=0).set_axis(names, axis=1), ax)
 
     def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw who beat whom, with a box round each strongly connected group.
-
-        Parameters
-        ----------
-        ax
-            As in `Result.plot`.
-        """
+        """Draw who beat whom, with a box round each strongly connected group, on any `ax`."""
         count, beat = len(self.competitors), self._likelihood.beat()
         check_dense(count, 5 * count, "The picture's workspace", "Use the diagnosis as text.")
         order, group = graph.order_by_group(beat)

@@ -121,7 +121,7 @@ class Model(ConstantModel):
         merge_case: bool = True,
         aliases: AliasTable = None,
     ) -> pd.DataFrame:
-        """Games to predict: by default, the data's rows that have no result.
+        """Games for `Result.predict_fixtures`: by default, the data's rows that have no result.
 
         Parameters
         ----------
@@ -129,11 +129,6 @@ class Model(ConstantModel):
             Other games. Their names are matched to the competitors' as `read_table` would.
         sheet, encoding, decimal, merge_case, aliases
             As in `read_table`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each game, to pass to `Result.predict_fixtures`.
 
         Examples
         --------
@@ -237,11 +232,6 @@ class Model(ConstantModel):
             hold 5,000 games, or half of all the games if that is less.
         rounds
             The most rounds to forecast. They are the latest, and none is in the first third.
-
-        Returns
-        -------
-        Backtest
-            Print it, or see its ``table``.
         """
         frame, notes = self._reading.origin.frame, []
         has_no_times = time is None and frame is not None and find_time(frame) is None

@@ -227,11 +227,6 @@ class PairedComparison(Model):
         n, candidates, limit, seed
             As in `Result.next_pairs`.
 
-        Returns
-        -------
-        pandas.DataFrame
-            As from `Result.next_pairs`.
-
         Examples
         --------
         >>> len(PairedComparison.first_pairs(["Ana", "Bo", "Cy", "Di"], limit=2))
@@ -367,13 +362,7 @@ class PairedComparison(Model):
         }
 
     def unused_scores(self) -> list[Hashable]:
-        """The columns of scores that the model does without.
-
-        Returns
-        -------
-        list
-            It is empty if the model has margins, or could not have them.
-        """
+        """The columns of scores from which the model could learn margins, if it does not."""
         features = self._likelihood.features
         if Feature.MARGINS in features or refusal([*features, Feature.MARGINS]):
             return []

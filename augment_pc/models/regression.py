@@ -306,13 +306,7 @@ class Regression(TunableModel[RegressionFit]):
         return RegressionPosterior(*model._chains(regularizer, draws, seed, n_jobs))
 
     def diagnose(self) -> RegressionDiagnosis:
-        """Whether the ordinary estimate exists, and which columns stand in its way.
-
-        Returns
-        -------
-        RegressionDiagnosis
-            Print it, or read its ``mle_exists``, ``separating`` and ``collinear``.
-        """
+        """Whether the ordinary estimate exists, and which columns stand in its way."""
         diagnosis = separation.diagnose_all(self._likelihood)
         if self._likelihood.regressors.categories and diagnosis.mle_exists:
             return separation.diagnose_all(self._under(None)._likelihood)

@@ -183,11 +183,6 @@ class WinTable(Tabular):
         delta : float
             Pseudo-games: the wins to add for each side of every pair, whether or not the two met.
 
-        Returns
-        -------
-        pandas.DataFrame
-            A row and a column for each competitor.
-
         Examples
         --------
         >>> WinTable.from_matrix([[0, 5], [0, 0]]).to_matrix(delta=0.5).to_numpy()

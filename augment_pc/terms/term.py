@@ -122,46 +122,18 @@ class Term(ABC):
         """
 
     def offset(self, games: Matchups) -> ArrayLike:
-        """A known amount to add to each game's gap.
-
-        Parameters
-        ----------
-        games
-            As in `entries`.
-        """
+        """A known amount to add to the gap in each of the `games`."""
         return 0.0
 
     def learnt_from(self, games: Matchups) -> Self:
-        """For the model: find the labels that count in some game, and give each a parameter.
-
-        Parameters
-        ----------
-        games
-            As in `entries`.
-
-        Returns
-        -------
-        Term
-            A copy, which has those `labels`.
-        """
+        """For the model: a copy whose `labels` are those that count in any of the `games`."""
         labels, weights = self._stacked_entries(games)
         learnt = copy.copy(self)
         learnt.labels = union([labels[np.unique(weights.indices)]])[0].rename(self.name)
         return learnt
 
     def columns(self, games: Matchups) -> Columns:
-        """For the model: the term's columns for any games.
-
-        Parameters
-        ----------
-        games
-            As in `entries`.
-
-        Returns
-        -------
-        Columns
-            Sparse matrices for the labels that the fit has seen, and for new ones.
-        """
+        """For the model: the term's sparse columns in any `games`, for seen and for new labels."""
         labels, weights = self._stacked_entries(games)
         repeats = len(labels) // max(len(games), 1)
         own = self.look_up(labels, None if games.period is None else np.tile(games.period, repeats))
@@ -171,24 +143,11 @@ class Term(ABC):
         return Columns(weights @ own.seen, new[:, used], own.new_labels[used], innovation)
 
     def checked_offset(self, games: Matchups) -> Array:
-        """For the model: the `offset`, as a finite number for each game.
-
-        Parameters
-        ----------
-        games
-            As in `entries`.
-        """
+        """For the model: the `offset`, as a finite number for each of the `games`."""
         return self._numbers(self.offset(games), len(games))
 
     def look_up(self, labels: pd.Index, period: Array | None) -> Columns:
-        """For the model: a row for each label, which picks its parameter.
-
-        Parameters
-        ----------
-        labels : pandas.Index
-        period : numpy.ndarray or None
-            Over time, the start of each label's period.
-        """
+        """For the model: rows that pick the parameters of some `labels`, each in any `period`."""
         return picked(self.labels, labels)
 
     def _stacked_entries(self, games: Matchups) -> tuple[pd.Index, Sparse]:

@@ -69,14 +69,9 @@ class Tuning(Summarized):
         return Summary("Tuning", facts, [table.dropna(axis=1, how="all")], notes)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the curve, with a band of one standard error of each distance from the best.
+        """Draw on any `ax` the curve, and one standard error of each distance from the best.
 
         Over time, draw the best score at each half-life, against that of no drift.
-
-        Parameters
-        ----------
-        ax
-            As in `Result.plot`.
         """
         if not len(self.curve):
             raise DataError(f"There is no curve to draw. {self.why}")

@@ -168,18 +168,9 @@ class CompetitorResult(Simulations):
         alpha: float = 0.05,
         context: Hashable | None = None,
     ) -> pd.Series:
-        """The first competitor's ability less the second's.
+        """The `first` ability less the `second`, as its "estimate", "se", "lower" and "upper".
 
-        Parameters
-        ----------
-        first, second : name
-        at, alpha, context
-            As in `leaderboard`.
-
-        Returns
-        -------
-        pandas.Series
-            "estimate", "se", "lower" and "upper".
+        `at`, `alpha` and `context` are as in `leaderboard`.
         """
         design = self.fitted.difference([first, second], self.fitted.periods(at, 2), context)
         return self._table(design, alpha).iloc[0].rename(f"{first} - {second}")
@@ -266,7 +257,7 @@ class CompetitorResult(Simulations):
     def change(
         self, name: Hashable, start: Moment, end: Moment = None, *, alpha: float = 0.05
     ) -> pd.Series:
-        """Over time: how far one competitor's ability rose between two times.
+        """Over time: how far one competitor's ability rose between two times, as a `contrast`.
 
         Parameters
         ----------
@@ -275,11 +266,6 @@ class CompetitorResult(Simulations):
             The end is by default the time of the last game.
         alpha
             As in `leaderboard`.
-
-        Returns
-        -------
-        pandas.Series
-            "estimate", "se", "lower" and "upper".
         """
         calendar = self.fitted.over_time("A change in ability")
         periods = np.concatenate([calendar.periods(end, 1), calendar.periods(start, 1)])
@@ -354,15 +340,7 @@ class CompetitorResult(Simulations):
         return Summary(fitted.title, fitted.facts(), tables, [*filter(None, notes)])
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the leaderboard with its intervals.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw, by default in a new figure.
-        **options
-            Those of `leaderboard`, such as ``top=15``.
-        """
+        """Draw a `leaderboard` with any of its `options`, on an `ax` or else in a new figure."""
         return plots.leaderboard(
             self.leaderboard(**options), self.fitted.constant.link, options, ax
         )
@@ -395,13 +373,7 @@ class CompetitorResult(Simulations):
     def plot_departures(
         self, *, top: int = 15, alpha: float = 0.05, ax: "Axes | None" = None
     ) -> "Axes":
-        """Draw the largest `departures`, with their intervals.
-
-        Parameters
-        ----------
-        top, alpha, ax
-            As in `departures` and `plot`.
-        """
+        """Draw on any `ax` the `top` `departures`, with intervals of level 1 - `alpha`."""
         table = self.departures(top=top, alpha=alpha).sort_values("estimate", ascending=False)
         table = table.set_axis([*map(label_text, table.index)])
         return plots.estimates(table, "departure", self.fitted.constant.link, alpha, ax)

@@ -73,13 +73,7 @@ class Backtest(Summarized):
         return table.sort_values("log_loss", kind="stable")
 
     def summary(self) -> Summary:
-        """The table, with what it shows.
-
-        Returns
-        -------
-        Summary
-            It prints as text, and has ``as_html`` and ``as_latex``.
-        """
+        """The table, with what it shows."""
         table = self.table
         close = table.index[table["behind"] <= 2 * table["se"]][1:]
         verdict = f"The best is '{table.index[0]}'"

@@ -47,46 +47,21 @@ class CompetitorDraws(CompetitorResult, Draws):
         return pd.DataFrame(draws.T, self.values.index, self.fitted.competitors)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Intervals for the `abilities`.
-
-        Parameters
-        ----------
-        alpha
-            As in `leaderboard`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            "lower" and "upper", by competitor.
-        """
+        """The "lower" and "upper" limits of the `abilities`, at the level 1 - `alpha`."""
         return pd.DataFrame(
             quantile_bounds(self.abilities.to_numpy().T, alpha), self.abilities.columns
         )
 
     def rank_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Intervals for the ranks, each of which holds for one competitor on its own.
+        """The best ("lower") and the worst ("upper") likely rank, at the level 1 - `alpha`.
 
-        Parameters
-        ----------
-        alpha
-            As in `leaderboard`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The best ("lower") and the worst ("upper") likely rank, by competitor.
+        Each interval holds for one competitor on its own.
         """
         bounds = _rank_bounds(ranks(self.abilities.to_numpy()), alpha)
         return pd.DataFrame(bounds, self.abilities.columns)
 
     def effect_intervals(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Another name for `effects_table`.
-
-        Parameters
-        ----------
-        alpha
-            As in `leaderboard`.
-        """
+        """Another name for `effects_table`, with intervals of level 1 - `alpha`."""
         return self.effects_table(alpha=alpha)
 
     def _ranked(self, design: PredictionDesign) -> Array:
@@ -147,13 +122,7 @@ class Posterior(CompetitorDraws, PosteriorDraws):
     """
 
     def probability_best(self) -> pd.Series:
-        """Each competitor's chance of having the highest ability.
-
-        Returns
-        -------
-        pandas.Series
-            By competitor, the likeliest first.
-        """
+        """Each competitor's chance of having the highest ability, the likeliest first."""
         chances = _chances_of_first(ranks(self.abilities.to_numpy()))
         table = pd.Series(chances, self.abilities.columns, name="probability_best")
         return table.sort_values(ascending=False, kind="stable")

@@ -71,14 +71,7 @@ class Result(CompetitorResult, Checks, Judging):
         return errors
 
     def ability_parts(self) -> pd.DataFrame:
-        """How much of each ability its attributes explain.
-
-        Returns
-        -------
-        pandas.DataFrame
-            By competitor: what the attributes give ("predicted"), the "residual", and their sum,
-            the "ability".
-        """
+        """What the attributes give ("predicted"), the "residual", and their sum, the "ability"."""
         design = self.fitted.shown_abilities()
         estimate = self.fitted.estimate
         total = self.abilities
@@ -159,10 +152,7 @@ class Result(CompetitorResult, Checks, Judging):
     def quasi_se(self) -> pd.Series:
         """Errors q such that any contrast's is close to sqrt(q_i² + q_j²), as in R's qvcalc.
 
-        Returns
-        -------
-        pandas.Series
-            By competitor. It is NaN, with a warning, where a quasi variance is negative.
+        One is NaN, with a warning, where its quasi variance is negative.
         """
         check_combination(Feature.QUASI_ERRORS, *self.fitted.likelihood.features)
         design, estimate = self.fitted.shown_abilities().centred(), self.fitted.estimate
@@ -180,7 +170,7 @@ class Result(CompetitorResult, Checks, Judging):
     def plot_calibration(self, *, bins: int = 10, ax: "Axes | None" = None) -> "Axes":
         """Draw how often favourites won against the chance that they were given, in equal groups.
 
-        Each row of games is predicted without itself. A tie is half a win.
+        Each row is predicted without itself, a tie is half a win, and the 95% bars are Wilson's.
 
         Parameters
         ----------
@@ -188,11 +178,6 @@ class Result(CompetitorResult, Checks, Judging):
             The most groups. There are fewer if any would have under about ten games.
         ax
             The Matplotlib axes to draw on, by default those of a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes, with a 95% Wilson interval for each group.
         """
         gaps, outcomes, how = self._rows.calibration()
         win, _, tie = self.fitted.likelihood.probabilities(self.fitted.estimate.x, np.abs(gaps))

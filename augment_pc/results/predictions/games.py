@@ -96,17 +96,12 @@ class Predictions(BaseResult):
         context: Levels = None,
         handicap: Handicap = None,
     ) -> pd.DataFrame:
-        """The chances of a win, a tie and a loss. This needs ``ties="davidson"`` or margins.
+        """The chances of a "win", a "tie" and a "loss". This needs Davidson's model or margins.
 
         Parameters
         ----------
         first, second, at, neutral, allow_unseen, context, handicap
             As in `predict`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The first side's "win", "tie" and "loss", with a row for each game.
         """
         games = read_matchups(self.fitted, first, second, at, neutral, context)
         design = checked_design(self.fitted, games, allow_unseen)
@@ -137,11 +132,6 @@ class Predictions(BaseResult):
         ----------
         first, second, at, neutral, allow_unseen, context, handicap
             As in `predict`.
-
-        Returns
-        -------
-        Prediction
-            Its ``summary_frame()`` is a table, as in statsmodels.
         """
         games = read_matchups(self.fitted, first, second, at, neutral, context)
         design = self._under(
@@ -272,17 +262,9 @@ class Predictions(BaseResult):
     def probability_matrix(
         self, at: Moment = None, *, context: Hashable | None = None
     ) -> pd.DataFrame:
-        """The probability that each competitor beats each other, from their abilities alone.
+        """The chance that each row beats each column, with no home advantage and no covariates.
 
-        Parameters
-        ----------
-        at, context
-            As in `leaderboard`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The chance that the row beats the column, with no home advantage and no covariates.
+        `at` and `context` are as in `leaderboard`.
         """
         names = self.fitted.competitors
         check_dense(len(names), len(names), "The probability matrix", "Use predict() for some.")

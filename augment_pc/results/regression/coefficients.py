@@ -34,12 +34,7 @@ class Coefficients(Parameters):
     fitted: RegressionFit
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The coefficients with their errors and intervals.
-
-        Parameters
-        ----------
-        alpha
-            The intervals' level is 1 - alpha.
+        """The coefficients with their errors, and intervals of level 1 - `alpha`.
 
         Returns
         -------
@@ -50,12 +45,7 @@ class Coefficients(Parameters):
         return self._table(np.arange(len(self._names)), alpha)
 
     def odds_ratios(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The exponentials of `params` and of their intervals. They need the logit link.
-
-        Parameters
-        ----------
-        alpha
-            As in `summary_frame`.
+        """The exponentials of `params` and of their limits at `alpha`. They need the logit link.
 
         Returns
         -------
@@ -89,11 +79,6 @@ class Coefficients(Parameters):
         allow_unseen
             In a shrunken category of over 100 levels, take a new level for an average one, as
             uncertain as its prior. A new level of any other category is an error.
-
-        Returns
-        -------
-        pandas.Series
-            With the rows' index.
         """
         design, index = self._new_rows(exog, offset, allow_unseen)
         chances = self._chances(design)[0] if len(design) else np.zeros(0)
@@ -108,12 +93,6 @@ class Coefficients(Parameters):
         ----------
         exog, offset, allow_unseen
             As in `predict`.
-
-        Returns
-        -------
-        Prediction
-            With statsmodels' ``predicted_mean``, ``se_mean``, ``conf_int()`` and
-            ``summary_frame()``.
         """
         design, index = self._new_rows(exog, offset, allow_unseen)
         if not len(design):
@@ -122,18 +101,7 @@ class Coefficients(Parameters):
         return Prediction(self._chances(design)[0], self._chance_errors(design), is_new, index)
 
     def summary(self, *, alpha: float = 0.05) -> Summary:
-        """A report in statsmodels' manner.
-
-        Parameters
-        ----------
-        alpha
-            As in `summary_frame`.
-
-        Returns
-        -------
-        Summary
-            Print it, or use ``as_html()`` or ``as_latex()``.
-        """
+        """A report in statsmodels' manner, with intervals of level 1 - `alpha`."""
         names, likelihood = self._names, self.fitted.likelihood
         is_shown, notes = np.ones(len(names), bool), []
         if len(names) > _MOST_SHOWN and likelihood.regressors.categories:

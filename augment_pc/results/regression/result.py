@@ -305,12 +305,6 @@ class RegressionComparison(Summarized):
         return Summary("Comparison", {"Scored by": self.how}, tables, more + self.notes)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw each method's coefficients, but for the intercept, against those of the last.
-
-        Parameters
-        ----------
-        ax
-            The axes to draw on, by default new ones.
-        """
+        """Draw on any `ax` each method's coefficients, less the intercept, against the last's."""
         table = self.params.drop(index=[INTERCEPT, "const"], errors="ignore")
         return plots.agreement(table.iloc[:, -1], table.iloc[:, :-1], ax, "coefficient")

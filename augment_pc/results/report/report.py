@@ -22,23 +22,11 @@ class Report:
         self._page, self.methods = sections.page(findings), methods.paragraph(findings)
 
     def as_html(self) -> str:
-        """The page as text.
-
-        Returns
-        -------
-        str
-            The whole document, with its pictures within it.
-        """
+        """The whole document as text, with its pictures within it."""
         return self._page
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the page to a file, in UTF-8.
-
-        Parameters
-        ----------
-        path
-            Where to write it. A file that is there is replaced whole or not at all.
-        """
+        """Write the page to a `path` in UTF-8. A file there is replaced whole or not at all."""
         write_whole(Path(path).expanduser(), self._page.encode())
 
     def __repr__(self) -> str:

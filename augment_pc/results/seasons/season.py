@@ -143,15 +143,7 @@ class Season:
         return noted(table.iloc[np.lexsort((-table["expected"], labels))], notes)
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the chance of each place as a heat map.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw, by default in a new figure.
-        **options
-            Those of `table`, such as ``win=3, tie=1``.
-        """
+        """Draw on any `ax` a heat map of the chances in `table`, with that one's `options`."""
         return plots.chances(self.table(**options), "final place", ax)
 
     def _played(self) -> Iterator[tuple[slice, Array]]:

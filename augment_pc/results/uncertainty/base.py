@@ -50,33 +50,11 @@ class Prediction:
         self.se_mean, self._bounds, self.note = errors.se, errors.bounds, errors.note
 
     def conf_int(self, alpha: float = 0.05) -> Array:
-        """An interval for each game's probability.
-
-        Parameters
-        ----------
-        alpha : float
-            The level is 1 - alpha.
-
-        Returns
-        -------
-        numpy.ndarray
-            A row of the lower and the upper bound for each game.
-        """
+        """A row of the lower and the upper limit for each game, at the level 1 - `alpha`."""
         return np.column_stack([*self._bounds(alpha).values()])
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Each game's probability, with its standard error and its interval.
-
-        Parameters
-        ----------
-        alpha : float
-            The level is 1 - alpha.
-
-        Returns
-        -------
-        pandas.DataFrame
-            "mean", "mean_se", "mean_ci_lower" and "mean_ci_upper".
-        """
+        """The columns "mean", "mean_se", "mean_ci_lower" and "mean_ci_upper", for an `alpha`."""
         table = np.column_stack([self.predicted_mean, self.se_mean, self.conf_int(alpha)])
         names = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         return pd.DataFrame(table, self._index, names)
@@ -90,13 +68,7 @@ class BaseResult(Summarized, ABC):
 
     @abstractmethod
     def interval_note(self, alpha: float = 0.05) -> str:
-        """Say what kind of intervals these are, and what they take as known.
-
-        Parameters
-        ----------
-        alpha
-            The intervals' level is 1 - alpha.
-        """
+        """Say what kind the intervals of level 1 - `alpha` are, and what they take as known."""
 
     @abstractmethod
     def _errors(self, design: PredictionDesign, exact: bool) -> Errors:

@@ -61,13 +61,7 @@ class Parameters(BaseResult):
         return self._by_parameter(lambda _, errors: {"se": errors.se})["se"].rename(None)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The "lower" and "upper" limits for `params`, of the kind that `interval_note` names.
-
-        Parameters
-        ----------
-        alpha
-            The intervals' level is 1 - alpha.
-        """
+        """The "lower" and "upper" limits for `params` at `alpha`. See `interval_note`."""
         return self._by_parameter(lambda _, errors: errors.bounds(alpha))
 
     def _by_parameter(
