@@ -10,7 +10,7 @@ from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.augment.regularizer import ORDINARY, Regularizer, as_regularizer
 from augment_pc.data.pairs import ABILITIES, EFFECTS, INTERCEPT
-from augment_pc.display.text import listing, quoted, suggestion
+from augment_pc.display.text import quoted, quoted_list, suggestion
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature, check_combination
 
@@ -159,5 +159,5 @@ def _check_names(named: Collection[str], terms: Collection[str]) -> None:
     for name in set(named) - set(terms):
         raise DataError(
             f"The model has no term called {quoted(name)}.{suggestion(name, terms)} Its terms "
-            f"are {listing([quoted(term) for term in terms], 12)}."
+            f"are {quoted_list(terms, 12)}."
         )

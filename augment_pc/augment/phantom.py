@@ -11,7 +11,7 @@ import scipy
 from augment_pc.augment.penalty import Penalty
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.rows import Rows
-from augment_pc.display.text import counted, listing, quoted, suggestion
+from augment_pc.display.text import counted, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError, check_between, is_number
 from augment_pc.numerics.links import Link, get_link
 
@@ -163,7 +163,7 @@ class Phantom(Regularizer):
             return []
         hints = "".join(suggestion(name, competitors) for name in strays[:3])
         return [
-            f"No competitor is called {listing([quoted(name) for name in strays])}, so such a "
+            f"No competitor is called {quoted_list(strays)}, so such a "
             f"centre serves only to predict for a newcomer of that name.{hints}"
         ]
 

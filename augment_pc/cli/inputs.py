@@ -11,7 +11,7 @@ from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import check_targets, say
 from augment_pc.data.pairs import ABILITIES, EFFECTS
 from augment_pc.datasets import bundled
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError
 from augment_pc.models.competitors import CompetitorModel
 from augment_pc.models.from_file import read_model
@@ -66,7 +66,7 @@ def model_of(options: Options, predicts_unplayed: bool = False) -> Model:
 def point_to_margins(model: Model) -> None:
     """Say so if the file has scores that the model could have used."""
     if isinstance(model, PairedComparison) and (columns := model.unused_scores()):
-        scores = listing([*map(quoted, columns)])
+        scores = quoted_list(columns)
         say(f"note: Only who won is used. To learn from the scores in {scores}, add --margins.")
 
 

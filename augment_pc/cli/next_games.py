@@ -18,7 +18,7 @@ from augment_pc.data.source import Source
 from augment_pc.data.source import source_of as file_of
 from augment_pc.display.summary import Summary
 from augment_pc.display.tables import aligned_right, legible
-from augment_pc.display.text import counted, listing, plain, quoted
+from augment_pc.display.text import counted, plain, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.models.model import Model
@@ -78,7 +78,7 @@ def _later_round(
     newcomers = _with_newcomers(options, model.competitors.union(unplayed_names(reading)))
     newcomers = newcomers[~newcomers.isin(model.competitors)]
     if len(newcomers):
-        say(f"No result is known for {listing([quoted(name) for name in newcomers])}.")
+        say(f"No result is known for {quoted_list(newcomers)}.")
     result = Result(estimates_of(options, model).fitted)
     for note in judged(options, result).notes:
         say(note)
@@ -112,7 +112,7 @@ def _first_round(options: Options, names: pd.Index) -> pd.DataFrame:
     of_a_fit = [*vars(options.form), *vars(options.method), "drift", "target", "cluster"]
     options.refuse(of_a_fit, "before there is any result")
     batch, names, candidates = options.batch, _with_newcomers(options, names), None
-    say(f"Read {counted(len(names), 'name')} and no result: {listing([*map(quoted, names)], 3)}.")
+    say(f"Read {counted(len(names), 'name')} and no result: {quoted_list(names, 3)}.")
     if batch.candidates:
         reader = Reader.of(None, options.file.encoding, None, None, not options.file.keep_case, {})
         candidates = read_fixtures(batch.candidates, reader, NewGames(), names)

@@ -11,7 +11,7 @@ import pandas as pd
 from augment_pc.data.frames import native
 from augment_pc.data.names import header_key, union
 from augment_pc.data.source import as_headed, numbered, source_of
-from augment_pc.display.text import counted, listing, option, plain, quoted, suggestion
+from augment_pc.display.text import counted, option, plain, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 
@@ -219,7 +219,7 @@ def find_column(frame: pd.DataFrame, name: object) -> Hashable:
 
 def column_list(frame: pd.DataFrame) -> str:
     """The frame's columns, for a message."""
-    return listing([quoted(column) for column in frame.columns], 15) or "missing"
+    return quoted_list(frame.columns, 15) or "missing"
 
 
 def factorize(frame: pd.DataFrame, column: Hashable) -> tuple[Array, pd.Index]:
@@ -255,7 +255,7 @@ def read_numbers(frame: pd.DataFrame, column: Hashable) -> Array:
         marks = labels[np.unique(codes[bad])]
         remedies = []
         if is_file(frame) and len(marks) <= 5 and not re.search(r"\d", "".join(map(str, marks))):
-            condition = f"{listing([*map(quoted, marks)])} can be read as an empty cell"
+            condition = f"{quoted_list(marks)} can be read as an empty cell"
             remedies = [Remedy(condition, {"missing": list(marks)})]
         otherwise = "Correct it, or leave the cell empty."
         raise bad_cell(frame, column, bad, "is not a number.", remedies, otherwise)

@@ -11,7 +11,7 @@ import scipy
 from augment_pc.data import cells
 from augment_pc.data.frames import aligned, native
 from augment_pc.data.origin import Origin, RowLabels
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import listing, quoted, quoted_list
 from augment_pc.errors import DataError, check_choice, warn
 from augment_pc.numerics.links import Array
 
@@ -152,7 +152,7 @@ def cells_as_missing(frame: pd.DataFrame, column: Hashable, marked: Array) -> li
     marks = [*frame[column][marked].unique()]
     if not (cells.is_file(frame) and frame.index.dtype.kind == "i" and 0 < len(marks) <= 5):
         return []
-    return [cells.Remedy(f"{listing([*map(quoted, marks)])} means no value", {"missing": marks})]
+    return [cells.Remedy(f"{quoted_list(marks)} means no value", {"missing": marks})]
 
 
 def _complete_rows(frame: pd.DataFrame, inputs: list[pd.DataFrame], missing: str) -> Array:

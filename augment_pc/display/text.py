@@ -45,6 +45,11 @@ def listing(items: Collection[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def quoted_list(items: Iterable[object], most: int = 6) -> str:
+    """A `listing` of names or cells, each of them `quoted`."""
+    return listing([quoted(item) for item in items], most)
+
+
 def counted(number: float, noun: str) -> str:
     """A number with its noun, such as '1 game' or '1,083 games'."""
     figure = f"{number:,.0f}" if number == int(number) else f"{number:,.6g}"

@@ -12,7 +12,7 @@ from augment_pc.augment.design import Design
 from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.data.origin import Origin, RowLabels
 from augment_pc.display.progress import working
-from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.display.text import counted, option, quoted_list
 from augment_pc.errors import DataError, check_choice, check_whole, warn
 from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
@@ -108,7 +108,7 @@ class BaseModel(ABC, Generic[FitT]):
         regularizers = model._regularizers(regularizer)
         if unknown := [term for term, one in regularizers.by_term.items() if not one.is_fixed]:
             raise DataError(
-                f"The regularizer of {listing([*map(quoted, unknown)])} lacks a value. Give it "
+                f"The regularizer of {quoted_list(unknown)} lacks a value. Give it "
                 "one, as in Phantom(rho=1), or pass a fit's own: result.regularizer."
             )
         objective = model._objective(regularizers)

@@ -17,7 +17,7 @@ from augment_pc.data.games import TIE, Games
 from augment_pc.data.names import as_index
 from augment_pc.data.pairs import EFFECTS, NONE_FIXED, Covariates, Pairs
 from augment_pc.data.teams import UNEVEN
-from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.display.text import counted, option, quoted_list
 from augment_pc.errors import DataError, check_amount, check_between, check_choice
 from augment_pc.likelihoods.binomial import Binary
 from augment_pc.likelihoods.combinations import Feature, check_combination, refusal
@@ -327,7 +327,7 @@ class PairedComparison(Model):
             )
         if scale is None and not _vary(scores.margin):
             raise DataError(
-                f"Every win in {listing([*map(quoted, scores.columns)])} is by the same margin, so "
+                f"Every win in {quoted_list(scores.columns)} is by the same margin, so "
                 "the scores say no more than who won. Leave the margins out."
             )
         self._likelihood = Margins(likelihood.pairs.with_margins(scores.margin), scale)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from augment_pc.data.cells import as_frame, fault, place
 from augment_pc.data.rankings import Rankings
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted_list
 from augment_pc.errors import DataError, check_choice
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.likelihoods.tied_rankings import MAX_TIE, TiedRankings
@@ -148,7 +148,7 @@ def _check_tie_sizes(data: Reading[Rankings]) -> None:
     raise fault(
         frame,
         f"The ranking at {place(frame, row)} has a tie of {size:,}: "
-        f"{listing([quoted(name) for name in names], 3)}. The limit for a tie is {MAX_TIE}, except "
+        f"{quoted_list(names, 3)}. The limit for a tie is {MAX_TIE}, except "
         "with ties='efron' (--ties efron). If they only finished behind the rest, leave their "
         f"positions empty and pass {option('top_k')}.",
     )

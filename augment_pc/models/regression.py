@@ -21,7 +21,7 @@ from augment_pc.data.pairs import EFFECTS, INTERCEPT
 from augment_pc.data.regression_diagnosis import RegressionDiagnosis
 from augment_pc.data.responses import Response, as_response, read_response, warn_of_matched_sets
 from augment_pc.display import plots
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted, quoted_list
 from augment_pc.errors import DataError, NoFiniteEstimateError, warn
 from augment_pc.inference.engines import separation
 from augment_pc.inference.tuning.plans import Plan, make_plan
@@ -180,7 +180,7 @@ class Regression(TunableModel[RegressionFit]):
         is_sandwich = estimate.sandwich and estimate.intervals == "wald" and regularizer
         if is_sandwich and (names := separation.separating(fitted.likelihood)):
             warn(
-                f"The outcomes are separated by {listing([*map(quoted, names)])}, so the residuals "
+                f"The outcomes are separated by {quoted_list(names)}, so the residuals "
                 "show no spread, and sandwich errors are far too small. Use intervals='profile' "
                 "(--intervals profile) in their place."
             )

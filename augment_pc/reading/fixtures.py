@@ -10,7 +10,7 @@ from augment_pc.data import cells
 from augment_pc.data.names import fold, header_key, tidy
 from augment_pc.data.source import described, source_of
 from augment_pc.data.teams import Team
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError, warn
 from augment_pc.reading.columns.cleaning import Aliases, with_types
 from augment_pc.reading.columns.dates import find_time
@@ -168,7 +168,7 @@ def _with_teams(
         if not (ways := possible_sides(columns)):
             raise cells.fault(
                 frame,
-                f"Cannot tell how {listing([*map(quoted, columns)], 12)} make two sides. Head the "
+                f"Cannot tell how {quoted_list(columns, 12)} make two sides. Head the "
                 "columns as the results' are, or write each side in one cell, as in Ana/Bo.",
             )
         line_ups = LineUps(ways[0], ways[0])

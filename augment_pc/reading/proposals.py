@@ -12,7 +12,7 @@ from augment_pc.data import cells
 from augment_pc.data.cells import RefusalError, Remedy
 from augment_pc.data.games import TIE
 from augment_pc.data.source import as_headed, source_of
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import listing, quoted, quoted_list
 from augment_pc.numerics.links import Array
 from augment_pc.reading.checks import names
 from augment_pc.reading.checks.doubt import Doubt, Severity
@@ -53,7 +53,7 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> Doubt:
     if not (len(frame) and frame.columns.is_unique):
         return _cause(_UNKNOWN)
     if len(found := Header(frame.columns).named(["best", "worst"])) == 2:
-        return _cause(f"{listing([*map(quoted, found)])} look like best-worst choices.")
+        return _cause(f"{quoted_list(found)} look like best-worst choices.")
     given = named_columns(frame, request)[0]
     if not (pairs := [given] if given else find_sides(frame)):
         return _without_sides(frame, request)
@@ -65,7 +65,7 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> Doubt:
     ):
         if doubt.severity > Severity.REMARK:
             return doubt
-    named = listing([*map(quoted, layout.player_columns())], 12)
+    named = quoted_list(layout.player_columns(), 12)
     text = f"{named} look like the two sides, but nothing says for sure who won."
     return _cause(text, [remedy for sides in pairs for remedy in _games(sample, sides)])
 
@@ -87,7 +87,7 @@ def _without_sides(frame: pd.DataFrame, request: Request) -> Doubt:
     pairs = (sides for sides in unlikely_sides(sample) if _belong_together(sample, sides))
     remedies = [way for sides in islice(pairs, 1) for way in _games(sample, sides, is_sure=False)]
     if not (remedies or request.asks_for_games) and (places := possible_places(sample.rows)):
-        condition = f"{listing([*map(quoted, places)])} hold places, with 1 for the best"
+        condition = f"{quoted_list(places)} hold places, with 1 for the best"
         remedies.append(Remedy(condition, {"places": places}))
     return _cause(_UNKNOWN, remedies)
 

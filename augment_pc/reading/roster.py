@@ -10,7 +10,7 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.names import as_index, fold, header_key, tidy
 from augment_pc.data.source import Source, as_headed, numbered, source_of
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.formats import reading as files
@@ -87,7 +87,7 @@ def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.D
     if is_apart:
         rows = pd.concat([rows, games[["first", "second"]]], axis=1)
     which = "all but the last two columns" if is_apart else "the rows"
-    return rows, f"Fill in {listing([*map(quoted, blank)])}, and append {which} to the results."
+    return rows, f"Fill in {quoted_list(blank)}, and append {which} to the results."
 
 
 def holds_more(file: Path, rows: pd.DataFrame, results: pd.DataFrame | None) -> bool:

@@ -11,7 +11,7 @@ import scipy
 from augment_pc.data import cells
 from augment_pc.data.names import positions
 from augment_pc.data.pairs import EFFECTS
-from augment_pc.display.text import in_formula, listing, option, quoted
+from augment_pc.display.text import in_formula, option, quoted, quoted_list
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.terms.abilities import PartOfAbility
@@ -86,8 +86,8 @@ class Attributes(PartOfAbility):
             values[is_missing[inputs].any(axis=1).to_numpy(bool), columns] = np.nan
         if (lacking := is_missing.any(axis=1)).any():
             warn(
-                f"{listing([quoted(name) for name in rows.index[lacking]])}: no value of "
-                f"{listing([quoted(name) for name in rows.columns[is_missing.any()]])}. Where an "
+                f"{quoted_list(rows.index[lacking])}: no value of "
+                f"{quoted_list(rows.columns[is_missing.any()])}. Where an "
                 "attribute is missing, its term is taken at the field's average."
             )
         return values[:, 1:]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.names import as_index, near_twins, tidy, warn_of_twins
-from augment_pc.display.text import listing, option, quoted, suggestion
+from augment_pc.display.text import option, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.terms.term import Entry, Matchups, Term
@@ -62,7 +62,7 @@ class Context(Term):
         if (level := _as_levels(pd.Series([given], dtype=object))[0]) not in self.levels:
             raise DataError(
                 f"No game has the {self.name} {quoted(given)}.{suggestion(given, self.levels)} Its "
-                f"levels are {listing([quoted(one) for one in self.levels])}."
+                f"levels are {quoted_list(self.levels)}."
             )
         return level
 
@@ -72,7 +72,7 @@ class Context(Term):
             warn(f"The games have no column {quoted(self.column)}, so overall abilities are used.")
         if len(new := pd.Index(self.levels_of(games)).difference([*self.levels, ""])):
             warn(
-                f"No game has the {self.name} {listing([quoted(one) for one in new])}, so overall "
+                f"No game has the {self.name} {quoted_list(new)}, so overall "
                 f"abilities are used there.{suggestion(new[0], self.levels)}"
             )
 

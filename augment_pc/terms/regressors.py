@@ -14,7 +14,7 @@ import scipy
 from augment_pc.data import cells
 from augment_pc.data.frames import native
 from augment_pc.data.pairs import ABILITIES, EFFECTS, INTERCEPT, TermColumns
-from augment_pc.display.text import distinct, listing, option, quoted
+from augment_pc.display.text import distinct, option, quoted, quoted_list
 from augment_pc.errors import DataError, TooLargeError, check_dense
 from augment_pc.numerics.columns import Sparse, SparseColumns, placed
 from augment_pc.numerics.links import Array
@@ -244,7 +244,7 @@ class GivenColumns(Regressors):
         if frame.shape[1] != len(columns):
             raise DataError(
                 f"exog has {frame.shape[1]:,} columns, and the fit has {len(columns):,}: "
-                f"{listing([quoted(name) for name in self.names])}. Give the same, in that order."
+                f"{quoted_list(self.names)}. Give the same, in that order."
             )
         return frame, _numbers(frame.set_axis(columns, axis=1))
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from augment_pc.data.regression_diagnosis import ADVICE, RegressionDiagnosis
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted_list
 from augment_pc.errors import NoFiniteEstimateError
 from augment_pc.likelihoods.regression import RegressionLikelihood
 from augment_pc.numerics.columns import Sparse
@@ -166,4 +166,4 @@ def _separate_together(lines: Array, is_intercept: Array) -> Array:
 
 
 def _named(names: Array) -> str:
-    return listing([quoted(name) for name in names.tolist()])
+    return quoted_list(names.tolist())

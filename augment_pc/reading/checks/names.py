@@ -9,7 +9,7 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.names import header_key
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import listing, option, quoted, quoted_list
 from augment_pc.reading.checks.doubt import Doubt, Severity
 from augment_pc.reading.columns.header import SideWords, tokens, unnumbered
 from augment_pc.reading.columns.request import Pair
@@ -168,18 +168,18 @@ def _partners(
         "singles, leave the partners' cells empty. If each plays alone, give rankings."
     )
     if not is_doubles:
-        otherwise = f"Only {listing([*map(quoted, sides)])} are read as playing."
+        otherwise = f"Only {quoted_list(sides)} are read as playing."
     players = [column for column in sample.words if column in {*sides, *more}]
     remedies = []
     for halves in possible_sides(players) if is_doubles else ():
-        one, other = (listing([*map(quoted, own)], 12) for own in halves)
+        one, other = (quoted_list(own, 12) for own in halves)
         is_won = _say_who_won(halves[0][0], halves[1][0])
         roles = ("winner", "loser") if is_won else ("first", "second")
         options = {role: list(own) for role, own in zip(roles, halves, strict=True)}
         played = "played together" if halves[0][1:] else "played"
         condition = f"{one} {played} {'and beat' if is_won else 'against'} {other}"
         remedies.append(cells.Remedy(condition, options))
-    columns = listing([*map(quoted, players)], 12)
+    columns = quoted_list(players, 12)
     text = f"A row names more than two players, as in doubles or team games: {columns}."
     yield Doubt(Severity.OBJECTION if is_doubles else Severity.REMARK, text, remedies, otherwise)
 

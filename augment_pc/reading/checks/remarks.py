@@ -9,7 +9,7 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.games import AWAY, HOME, REVERSED, TIE
 from augment_pc.data.pairs import distinct_rows
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.checks.doubt import LEFT_OUT, Doubt, GameRows, Severity
@@ -46,7 +46,7 @@ def remarks(rows: GameRows) -> Iterator[Doubt]:
     if layout.guessed and vague:
         yield Doubt(
             Severity.REMARK,
-            f"Did not use {listing([*map(quoted, vague)])}. If the results depend on it, name the "
+            f"Did not use {quoted_list(vague)}. If the results depend on it, name the "
             f"columns yourself; see {option('weights', 'counts')}.",
         )
 
@@ -68,7 +68,7 @@ def _unsound_rows(rows: GameRows, header: Header) -> Iterator[Doubt]:
             is_odd = np.array([cells.word(label) in odd for label in labels], bool)
         if is_odd.any() and (bad := np.append(is_odd, False)[codes] & (rows.outcome <= TIE)).any():
             values = labels[np.unique(codes[bad])]
-            whose = f"whose {quoted(column)} is {listing([*map(quoted, values)])}"
+            whose = f"whose {quoted(column)} is {quoted_list(values)}"
             keep = {"keep": [f"{column}!={value}" for value in values]}
             yield Doubt(
                 Severity.REMARK,

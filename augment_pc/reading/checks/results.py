@@ -9,7 +9,7 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.games import LOSS, TIE, WIN
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.checks.doubt import LEFT_OUT, Doubt, GameRows, Severity
@@ -82,9 +82,7 @@ def disputes(rows: GameRows, candidate: Candidate, is_named: bool) -> Iterator[D
     frame = rows.frame
     layout = rows.layout
     rival = replace(candidate.layout, game=layout.game)
-    ours, theirs = (
-        listing([*map(quoted, one.result or one.name_columns())]) for one in (layout, rival)
-    )
+    ours, theirs = (quoted_list(one.result or one.name_columns()) for one in (layout, rival))
     # A remark says why the scores are not the result, so it is no excuse for a win by them.
     is_overruled = (layout.kind == "scores" != rival.kind) & (rows.outcome <= LOSS)
     for severity, own, other, mask in _differences(rows, candidate, is_named):

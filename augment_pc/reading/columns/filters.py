@@ -11,7 +11,7 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.names import header_key
 from augment_pc.data.source import numbered
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.errors import DataError, mention
 from augment_pc.reading.columns.sample import MOST_COLUMNS
 
@@ -75,7 +75,7 @@ def kept_rows(frame: pd.DataFrame, keep: Keep) -> pd.DataFrame:
         wanted = {cells.word(value) for value in values}
         present = {words[code] for code in np.unique(codes)}
         if wanted.isdisjoint(present) or (not is_wanted and present <= wanted):
-            found = listing([quoted(one) for one in sorted(present)], 10)
+            found = quoted_list(sorted(present), 10)
             raise cells.fault(
                 frame,
                 f"{option('keep')} would keep all of the rows or none, since {quoted(column)} "

@@ -10,7 +10,7 @@ from augment_pc.data import cells
 from augment_pc.data.cells import BLANKS, FALSE, TRUE, Remedy, word
 from augment_pc.data.games import LOSS, TIE, WIN
 from augment_pc.data.names import fold, header_key
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import SideWords, side_words
@@ -118,7 +118,7 @@ def _problem(
         )
         remedies.append(Remedy(condition, {"labels": labels}))
     if not remedies and len(odd) <= 5 and bad.mean() < 0.5 and "," not in "".join(odd):
-        subject = f"{listing([*map(quoted, odd)])} {'mean' if odd[1:] else 'means'}"
+        subject = f"{quoted_list(odd)} {'mean' if odd[1:] else 'means'}"
         remedies = [
             Remedy(f"{subject} {meaning}", {"labels": dict.fromkeys(odd, value)})
             for meaning, value in [("no result", None), ("a tie", 0.5)]

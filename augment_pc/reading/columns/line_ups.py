@@ -13,7 +13,7 @@ from augment_pc.data.games import Games
 from augment_pc.data.names import header_key
 from augment_pc.data.pairs import distinct_rows
 from augment_pc.data.teams import Team, side
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import listing, option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import tokens, unnumbered
@@ -182,9 +182,7 @@ class LineUps:
         if strays := [
             one for one in frame if one not in used and self._is_stray(frame, one, leads)
         ]:
-            unread, fitted = (
-                listing([*map(quoted, own)], 12) for own in (strays, self.given_columns)
-            )
+            unread, fitted = (quoted_list(own, 12) for own in (strays, self.given_columns))
             remedy = f"Use the headers {fitted}, or give a Team for each side."
             raise cells.fault(
                 frame, f"Cannot tell whose players or shares are in {unread}. {remedy}"

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import python_calamine as calamine
 
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.errors import DataError, TooLargeError
 from augment_pc.reading.formats import grid
 from augment_pc.reading.formats.options import FileOptions
@@ -83,7 +83,7 @@ def _results_sheet(
         found = found or [one for one in titles if one.casefold() == str(wanted).casefold()]
     if len(found) != 1:
         problem = "Several sheets could hold the results" if found else f"No sheet is {wanted!r}"
-        listed = listing([quoted(title) for title in found or titles], 15)
+        listed = quoted_list(found or titles, 15)
         raise DataError(f"{problem}. Name one of {listed} with {option('sheet')}.")
     return found[0], _sheet(book, found[0])
 

@@ -13,7 +13,7 @@ from augment_pc.data.names import header_key
 from augment_pc.data.origin import Origin
 from augment_pc.data.rankings import Rankings
 from augment_pc.data.source import source_of
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import clean_names
@@ -116,7 +116,7 @@ class Ballots(Layout):
 
     def __str__(self) -> str:
         what = "names, best first," if self.by_place else "positions, 1 for the best,"
-        text = f"a row for each ranking, with {what} in {listing([*map(quoted, self.columns)], 3)}"
+        text = f"a row for each ranking, with {what} in {quoted_list(self.columns, 3)}"
         return text if self.counts is None else f"{text}; counts {quoted(self.counts)}"
 
 

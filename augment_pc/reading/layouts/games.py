@@ -12,7 +12,7 @@ from augment_pc.data import cells
 from augment_pc.data.games import AWAY, NEUTRAL, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.data.origin import Origin
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import listing, option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import Header, SideWords, find_neutral
@@ -236,7 +236,7 @@ class GameLayout(Layout):
 
     def meaning(self) -> str:
         """What is true of the data if this layout is right."""
-        result, sides = (listing([*map(quoted, own)]) for own in (self.result, self.sides))
+        result, sides = (quoted_list(own) for own in (self.result, self.sides))
         return f"{result} are the {self.kind} of {sides}"
 
     def remedy(self, **more: Any) -> cells.Remedy:
@@ -316,7 +316,7 @@ class GameLayout(Layout):
             first, second = self.line_ups.text(0), self.line_ups.text(1)
         parts = [f"winner {first}, loser {second}"]
         if self.result:
-            result = listing([quoted(column) for column in self.result])
+            result = quoted_list(self.result)
             kind = "scores by set" if self.is_by_set else self.kind
             parts = [f"sides {first} and {second}", f"{kind} {result}"]
         if self.player is not None:

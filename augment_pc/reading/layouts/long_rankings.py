@@ -12,7 +12,7 @@ from augment_pc.data import cells
 from augment_pc.data.names import near_twins, warn_of_twins
 from augment_pc.data.origin import Origin
 from augment_pc.data.rankings import Rankings
-from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.display.text import counted, option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import clean_names
@@ -175,7 +175,7 @@ def _column(frame: pd.DataFrame, header: Header, request: Request, role: str) ->
     """The column that was given for a role, or else the only one that fits."""
     names = [request.column(frame, role)] if request.given(role) else usual_columns(header, role)
     if len(names) != 1:
-        among = listing([quoted(name) for name in names]) or cells.column_list(frame)
+        among = quoted_list(names) or cells.column_list(frame)
         raise cells.refusal(
             frame,
             f"Cannot tell which of {among} is the {role}.",

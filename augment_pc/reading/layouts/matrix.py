@@ -21,7 +21,7 @@ from augment_pc.data.names import (
     header_key,
     tidy,
 )
-from augment_pc.display.text import counted, listing, quoted
+from augment_pc.display.text import counted, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import spellings
@@ -200,7 +200,7 @@ def _unmatched(rows: pd.Index, columns: pd.Index) -> str:
     """The labels that only one axis has, in words."""
     strays = {"rows": rows[~rows.isin(columns)], "columns": columns[~columns.isin(rows)]}
     return ", ".join(
-        f"{listing([quoted(name) for name in names])} only among the {axis}"
+        f"{quoted_list(names)} only among the {axis}"
         for axis, names in strays.items()
         if len(names)
     )

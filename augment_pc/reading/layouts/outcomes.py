@@ -8,7 +8,7 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.games import TIE, WIN
 from augment_pc.data.names import fold
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, read_outcomes
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.rows import RowResults, Sides
@@ -25,7 +25,7 @@ class Outcome(GameLayout):
 
     def meaning(self) -> str:
         if self.result[1:]:
-            verdicts = listing([*map(quoted, self.result)])
+            verdicts = quoted_list(self.result)
             return f"{verdicts} are verdicts on one game, and a split is a tie"
         return f"{quoted(self.result[0])} says whether {quoted(self.first)} won"
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.games import LOSS, TIE, WIN
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.labels import UNPLAYED
 from augment_pc.reading.columns.scores import most_scores, read_scores, scores_in
@@ -41,7 +41,7 @@ class Sets(Scores):
     is_by_set = True
 
     def meaning(self) -> str:
-        columns = listing([*map(quoted, self.result)], 12)
+        columns = quoted_list(self.result, 12)
         return f"the sets in {columns} decide, with the points of {quoted(self.first)} first"
 
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:

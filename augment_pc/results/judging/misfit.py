@@ -14,7 +14,7 @@ from augment_pc.data.names import competitors_of
 from augment_pc.data.origin import RowLabels
 from augment_pc.data.pairs import Sample
 from augment_pc.display.progress import progress
-from augment_pc.display.text import counted, listing, quoted
+from augment_pc.display.text import counted, quoted_list
 from augment_pc.errors import AugmentError, DataError, check_between
 from augment_pc.inference.engines import existence, fitting
 from augment_pc.inference.engines.objective import Objective
@@ -238,7 +238,7 @@ def _note(table: pd.DataFrame, alpha: float, noun: str) -> str:
     if not len(flagged):
         return f"None of the {everyone} is flagged, {test}."
     return (
-        f"Of {everyone}, {listing([quoted(name) for name in flagged])} "
+        f"Of {everyone}, {quoted_list(flagged)} "
         f"{'agree' if len(flagged) > 1 else 'agrees'} too little with the other results, {test}."
     )
 

@@ -13,7 +13,7 @@ from augment_pc.data.frames import native
 from augment_pc.data.graph import linked_groups
 from augment_pc.data.names import as_index, checked, locate
 from augment_pc.data.pairs import EFFECTS
-from augment_pc.display.text import counted, listing, option, quoted
+from augment_pc.display.text import counted, option, quoted, quoted_list
 from augment_pc.errors import DataError, TooLargeError, check_seed, check_whole, warn
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.combinations import Feature, check_combination
@@ -248,7 +248,7 @@ def _table(
             f"The limit leaves room for only {counted(len(gains), 'game')} of the {n:,} asked for."
         )
     if n is None and len(idle := names[batch.room == batch.limit]):
-        notes = [*notes, f"No game is left for {listing([quoted(name) for name in idle])}."]
+        notes = [*notes, f"No game is left for {quoted_list(idle)}."]
     if (groups := len(np.unique(batch.group))) > 1:
         notes = [*notes, f"These games leave {groups:,} groups that have not met."]
     columns = {"first": sides[0], "second": sides[1], "chance": chances, "gain": gains}

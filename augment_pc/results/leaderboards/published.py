@@ -12,7 +12,7 @@ import pandas as pd
 
 from augment_pc.augment.phantom import MAX_STRENGTH
 from augment_pc.data.names import checked, fold, positions
-from augment_pc.display.text import listing, option, quoted, suggestion
+from augment_pc.display.text import option, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError, is_number, warn
 from augment_pc.numerics.links import Link
 from augment_pc.reading.columns.header import Header
@@ -92,7 +92,7 @@ def fixed_abilities(given: Published, players: pd.Index, link: Link) -> pd.Serie
     if len(absent) == len(names):
         raise DataError(
             f"No one in {option('fixed')} has played, so nothing ties the games to its scale. It "
-            f"lists {listing([*map(quoted, names)]) or 'no one'}."
+            f"lists {quoted_list(names) or 'no one'}."
             f"{''.join(suggestion(name, players) for name in names[:1])}"
         )
     if not len(others):

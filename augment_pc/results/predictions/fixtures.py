@@ -6,7 +6,7 @@ import pandas as pd
 from augment_pc.data.frames import aligned
 from augment_pc.data.games import AWAY, HOME, NEUTRAL
 from augment_pc.data.names import as_index
-from augment_pc.display.text import listing, quoted, suggestion
+from augment_pc.display.text import quoted_list, suggestion
 from augment_pc.errors import warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.dates import find_time, times_as_written
@@ -51,7 +51,7 @@ def describe_fixtures(
 
 
 def _newcomer_note(newcomers: pd.Index, barred: pd.Index, competitors: pd.Index) -> str:
-    note = f"No result is known for {listing([quoted(name) for name in newcomers])}"
+    note = f"No result is known for {quoted_list(newcomers)}"
     if len(barred):
         note += ". Only a phantom or ridge predicts for a newcomer, so such games are left empty."
     else:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.discrete.discrete_margins import DiscreteMargins
 
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError, check_choice, check_dense, is_number
 from augment_pc.numerics.links import Array, Link
 
@@ -102,7 +102,7 @@ def _with_values(exog: Array, names: pd.Index, atexog: Mapping[int | str, float]
     ):
         raise DataError(
             "atexog must map the names or the numbers of columns to one number each. The columns "
-            f"are {listing([*map(quoted, names)], 12)}."
+            f"are {quoted_list(names, 12)}."
         )
     for key, value in given.items():
         exog[:, numbers[key]] = value

@@ -13,7 +13,7 @@ from augment_pc.data.pairs import INTERCEPT
 from augment_pc.display import plots
 from augment_pc.display.summary import Summarized, Summary
 from augment_pc.display.tables import aligned_right, legible
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError, check_between
 from augment_pc.inference.engines.separation import separating
 from augment_pc.numerics.links import Array
@@ -206,7 +206,7 @@ class RegressionResult(Coefficients, Checks):
         estimate, fitted = self.fitted.estimate, self.fitted
         if estimate.intervals != "wald" or not (names := separating(self.fitted.likelihood)):
             return ""
-        columns = listing([quoted(name) for name in names])
+        columns = quoted_list(names)
         note = f"Wald's limits mislead, as the outcomes are separated by {columns}."
         rows = np.flatnonzero(self._names.isin(names))
         if estimate.sandwich or not len(rows):

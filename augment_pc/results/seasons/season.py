@@ -11,7 +11,7 @@ import scipy
 from augment_pc.data.games import LOSS, REVERSED, SHARE_OF_A_WIN, TIE, WIN, Games
 from augment_pc.data.names import checked, positions, union
 from augment_pc.display import plots
-from augment_pc.display.text import counted, listing, quoted, suggestion
+from augment_pc.display.text import counted, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError, check_between, check_dense, is_number, warn
 from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.links import Array
@@ -230,7 +230,7 @@ def _divisions(divisions: ByName, names: pd.Index) -> Array:
     if ((found := positions(given.index, names)) < 0).any():
         lacking = names[found < 0]
         raise DataError(
-            f"No division is given for {listing([*map(quoted, lacking)])}. Give everyone in the "
+            f"No division is given for {quoted_list(lacking)}. Give everyone in the "
             f"table one.{suggestion(lacking[0], given.index.difference(names))}"
         )
     return given.to_numpy()[found]

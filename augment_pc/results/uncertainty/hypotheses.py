@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from augment_pc.display.text import listing, plain, quoted
+from augment_pc.display.text import plain, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 
@@ -37,7 +37,7 @@ def restrictions(
         constraint = patsy.DesignInfo(list(numbers) or ["?"]).linear_constraint(hypotheses)
     except (patsy.PatsyError, ValueError, TypeError) as error:
         reason = plain(getattr(error, "message", None) or error).rstrip(".")
-        names = listing([quoted(name) for name in parameters[::-1]])
+        names = quoted_list(parameters[::-1])
         forms = "'x = 0', with the names"
         if len(competitors):
             forms = "'home_advantage = 0', with competitors' names or those"

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.augment.regularizer import Regularizer
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted, quoted_list
 from augment_pc.errors import DataError, check_dense
 from augment_pc.numerics.links import Array
 from augment_pc.results.fits.fit import Fit
@@ -189,7 +189,7 @@ class FitResult(Parameters):
         ]
         for word in [combine_terms] if isinstance(combine_terms, str) else combine_terms or []:
             if not (parts := [rows.toarray() for name, rows in terms.items() if word in name]):
-                names = listing([*map(quoted, terms)], 12)
+                names = quoted_list(terms, 12)
                 raise DataError(f"No term's name contains {quoted(word)}. The terms are {names}.")
             tests.append((word, np.vstack(parts)))
         tests += extra_constraints or []

@@ -14,7 +14,7 @@ import patsy
 
 from augment_pc.data import cells
 from augment_pc.data.names import near_twins, warn_of_twins
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted, quoted_list
 from augment_pc.errors import AugmentError, DataError, check_dense
 from augment_pc.numerics.links import Array
 from augment_pc.terms.formulas.columns import (
@@ -124,7 +124,7 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
         if self in data.zeroed:
             return np.zeros(len(values), bool)
         frame = data.frame.iloc[:, :0].assign(**{self.code: np.asarray(values, object)})
-        fitted = listing([quoted(level) for level in levels])
+        fitted = quoted_list(levels)
         problem = f"is a level that the fit has no effect for. Use one of {fitted}."
         cells.require(frame, self.code, ~frame[self.code].isin(levels).to_numpy(), problem)
         return frame[self.code].to_numpy(bool if is_flag(levels) else object)

@@ -11,7 +11,7 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.names import header_key
 from augment_pc.data.responses import cells_as_missing
-from augment_pc.display.text import listing, quoted
+from augment_pc.display.text import quoted, quoted_list
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 
@@ -76,7 +76,7 @@ def like_training(
             picked[name] = values = _as_levels(values, training[name])
         if isinstance(kind, pd.CategoricalDtype):
             is_new = (values.notna() & ~values.isin(kind.categories)).to_numpy()
-            levels = listing([quoted(level) for level in kind.categories])
+            levels = quoted_list(kind.categories)
             problem = f"has no place in the order of the levels. Use one of {levels}."
             cells.require(picked, name, is_new & bool(kind.ordered), problem)
             every = [*kind.categories, *values[is_new].unique()]

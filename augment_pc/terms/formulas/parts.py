@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import patsy
 
-from augment_pc.display.text import listing, plain, quoted, suggestion
+from augment_pc.display.text import plain, quoted, quoted_list, suggestion
 from augment_pc.errors import AugmentError, DataError
 
 #: The function that marks a term as part of the home advantage.
@@ -82,7 +82,7 @@ def explained(text: str, columns: Any) -> Iterator[None]:
         if isinstance(cause, NameError) and cause.name:
             advice = "It is not a column, nor a variable of yours."
             advice += f"{suggestion(cause.name, columns)} The columns are "
-            advice += f"{listing([*map(quoted, columns)], 15)}. {_QUOTE}"
+            advice += f"{quoted_list(columns, 15)}. {_QUOTE}"
         elif isinstance(cause, SyntaxError) and _DOT.search(text):
             raise DataError(
                 f"Cannot use the formula {quoted(text)}: a dot does not stand for the other "
