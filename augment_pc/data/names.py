@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -82,6 +82,22 @@ def checked(labels: Iterable[Hashable], where: str) -> pd.Index:
                 "Give every competitor one."
             )
     return index
+
+
+def check_unique(names: pd.Index, where: str) -> pd.Index:
+    """The names, unless one of them is repeated."""
+    if not names.is_unique:
+        twice = quoted(names[names.duplicated()][0])
+        raise DataError(f"{twice} is listed twice in {where}. Keep one.")
+    return names
+
+
+def checked_pairs(given: Any, what: str) -> list[Any]:
+    """Pairs of sides, where a frame of games would do too."""
+    pairs = list(given) if pd.api.types.is_list_like(given) else [given]
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise DataError(f"Give {what} as a frame of games, or as pairs such as [('A', 'B')].")
+    return pairs
 
 
 def locate(competitors: pd.Index, names: Iterable[Hashable], *, unseen: str | None = "") -> Array:

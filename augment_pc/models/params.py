@@ -10,6 +10,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
+from augment_pc.data.names import check_unique
 from augment_pc.display.text import counted, listing, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError
 from augment_pc.inference.engines.objective import Objective
@@ -100,9 +101,7 @@ def _checked(params: Params, names: list[str]) -> Array:
     """A finite number for each name, in their order."""
     wanted = f"params must hold {counted(len(names), 'number')}, for {quoted_list(names)}"
     if isinstance(params, pd.Series) and not params.index.equals(pd.RangeIndex(len(params))):
-        if params.index.has_duplicates:
-            twice = params.index[params.index.duplicated()][0]
-            raise DataError(f"{wanted}, but it has {quoted(twice)} twice.")
+        check_unique(params.index, "params")
         params = params.to_dict()
     if isinstance(params, Mapping):
         known = set(names)

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from augment_pc.data.names import positions
+from augment_pc.data.names import check_unique, positions
 from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.reading.columns.header import Header
@@ -39,7 +39,5 @@ def by_name(table: pd.DataFrame, competitors: pd.Index) -> pd.DataFrame:
         )
     if columns := [key for key in fitting if key is not None]:
         table = table.set_index(columns[0])
-    if not table.index.is_unique:
-        twice = quoted(table.index[table.index.duplicated()][0])
-        raise DataError(f"The attributes list {twice} twice. Keep one row for each competitor.")
+    check_unique(table.index, "the attributes")
     return table

@@ -10,9 +10,9 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.frames import native
-from augment_pc.data.names import tidy
+from augment_pc.data.names import checked_pairs, tidy
 from augment_pc.display.progress import working
-from augment_pc.errors import DataError, recorded
+from augment_pc.errors import recorded
 from augment_pc.reading import choice, fixtures
 from augment_pc.reading.chunks import as_chunks, read_chunks
 from augment_pc.reading.columns import filters
@@ -140,9 +140,7 @@ def read_fixtures(
     elif isinstance(given, pd.DataFrame):
         frame = given
     else:
-        pairs = list(given) if pd.api.types.is_list_like(given) else [given]
-        if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
-            raise DataError("Give the games as a file, a DataFrame, or pairs such as [('A', 'B')].")
+        pairs = checked_pairs(given, "the games")
         frame = pd.DataFrame(pairs, columns=list(coding.home_and_away()), dtype=object)
     merge_case, aliases = bool(reader.request.merge_case), reader.request.aliases
     return fixtures.listed_games(reader.prepared(frame), coding, competitors, merge_case, aliases)

@@ -80,7 +80,7 @@ def test_matrix_columns_in_another_order():
         ([[0, -1], [1, 0]], "row 0, column 1: -1"),
         (np.array([[0, np.inf], [1, 0]]), "row 0, column 1: inf"),
         (pd.DataFrame([[0, 1], [1, 0]], list("AB"), list("AC")), "'B' only among the rows"),
-        (pd.DataFrame([[0, 1], [1, 0]], list("AA"), list("AA")), "'A' twice"),
+        (pd.DataFrame([[0, 1], [1, 0]], list("AA"), list("AA")), "'A' is listed twice"),
         ([[0]], "at least two competitors"),
     ],
 )

@@ -118,7 +118,7 @@ def test_every_player_gets_the_teams_points():
     close(played.points()[[*"ADBC"]].T, [won, won, 1 - won, 1 - won])
     assert played.table()["points"].sort_index().tolist() == [2, 2, 1, 1]
     close(result.simulate_bracket(sides)[1], 0.5, 0.05)
-    with pytest.raises(apc.DataError, match="'A' is in the bracket twice"):
+    with pytest.raises(apc.DataError, match="'A' is listed twice in the bracket"):
         result.simulate_bracket([sides[0], apc.Team("A", "B")])
     with pytest.raises(apc.DataError, match="differ in size"):
         result.simulate_bracket([sides[0], "B"])
@@ -188,7 +188,7 @@ def test_a_model_without_ties_is_told_to_have_them(ties):
         (lambda fit: fit.simulate([("A", "B")], 0), "runs must be"),
         (lambda fit: fit.simulate([("A", "B")], 10**9), "Use fewer runs"),
         (lambda fit: fit.simulate_bracket(["A", "B"], runs=10**10), "Use fewer runs"),
-        (lambda fit: fit.simulate_bracket([*"ABCA"]), "'A' is in the bracket twice"),
+        (lambda fit: fit.simulate_bracket([*"ABCA"]), "'A' is listed twice in the bracket"),
         (lambda fit: fit.simulate_bracket([*"ABC"]), "Add 1 bye"),
         (lambda fit: fit.simulate_bracket(["A", None]), "two names or more"),
         (lambda fit: fit.simulate_bracket({"A", "B"}), "in order"),
@@ -243,7 +243,7 @@ def test_the_command_plays_a_bracket_as_the_library_does(run):
         ([LEAGUE, "--points", "3,1,0"], "--ties davidson"),
         ([LEAGUE, "--points", "3,1"], "three numbers"),
         ([LEAGUE, "--runs", 10**9], "Use fewer runs"),
-        ([LEAGUE, "--bracket", "Elm,elm"], "in the bracket twice"),
+        ([LEAGUE, "--bracket", "Elm,elm"], "listed twice in the bracket"),
         ([LEAGUE, "--bracket", ""], "two names or more"),
         ([LEAGUE, "--bracket", "Elm,Rowan", "--points", "3,1,0"], "with --bracket"),
         ([LEAGUE, "--best-of", 3], "without --bracket"),

@@ -14,6 +14,7 @@ from augment_pc.data.frames import native
 from augment_pc.data.games import Games
 from augment_pc.data.names import (
     as_index,
+    check_unique,
     checked,
     describe_twins,
     find_twins,
@@ -189,11 +190,7 @@ def _games(names: pd.Index, values: Any) -> tuple[Games, list[str]]:
 
 
 def _names(labels: Any, where: str) -> pd.Index:
-    names = checked(labels, where)
-    if not names.is_unique:
-        twice = quoted(names[names.duplicated()][0])
-        raise DataError(f"{where} hold {twice} twice. Give each competitor one row and one column.")
-    return names
+    return check_unique(checked(labels, where), where.lower())
 
 
 def _unmatched(rows: pd.Index, columns: pd.Index) -> str:

@@ -11,7 +11,7 @@ import scipy
 
 from augment_pc.data.frames import native
 from augment_pc.data.graph import linked_groups
-from augment_pc.data.names import as_index, checked, locate
+from augment_pc.data.names import as_index, check_unique, checked, checked_pairs, locate
 from augment_pc.data.pairs import EFFECTS
 from augment_pc.display.text import counted, option, quoted, quoted_list
 from augment_pc.errors import DataError, TooLargeError, check_seed, check_whole, warn
@@ -113,9 +113,7 @@ def first_pairs(
     names = checked(competitors, "The competitors")
     if len(names) < 2:
         raise DataError("A first round needs at least two competitors. Give their names.")
-    if not names.is_unique:
-        twice = quoted(names[names.duplicated()][0])
-        raise DataError(f"{twice} is listed twice. Give each competitor a name of its own, once.")
+    check_unique(names, "the field")
     rng, size = np.random.default_rng(check_seed(seed)), len(names)
     prior = Joint(np.eye(size)) if size <= MAX_JOINT else Independent(np.ones(size))
     batch, count = Batch(prior, np.arange(size), _limit(n, limit), rng), _count(n, limit, names)
@@ -142,9 +140,7 @@ def _sides(candidates: Candidates) -> tuple[list[Hashable], list[Hashable]]:
     if isinstance(given, pd.DataFrame):
         first, second = NewGames().names_in(given)
         return first, second
-    pairs = list(given) if pd.api.types.is_list_like(given) else []
-    if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
-        raise DataError("Give candidates= as a DataFrame of games, or pairs such as [('A', 'B')].")
+    pairs = checked_pairs(given, "candidates=")
     return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
 

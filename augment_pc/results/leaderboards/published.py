@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.augment.phantom import MAX_STRENGTH
-from augment_pc.data.names import checked, fold, positions
+from augment_pc.data.names import check_unique, checked, fold, positions
 from augment_pc.display.text import option, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError, is_number, warn
 from augment_pc.numerics.links import Link
@@ -81,13 +81,8 @@ def fixed_abilities(given: Published, players: pd.Index, link: Link) -> pd.Serie
     if folded.is_unique:
         by_case = folded.get_indexer([fold(str(name)) for name in names])
         found = np.where((found < 0) & ~np.isin(by_case, found), by_case, found)
-    names = checked(
-        [name if at < 0 else players[at] for name, at in zip(names, found, strict=True)], "fixed="
-    )
-    if not names.is_unique:
-        raise DataError(
-            f"{option('fixed')} lists {quoted(names[names.duplicated()][0])} twice. Keep one."
-        )
+    spelt = [name if at < 0 else players[at] for name, at in zip(names, found, strict=True)]
+    names = check_unique(checked(spelt, "fixed="), option("fixed"))
     absent, others = names[found < 0], players[~players.isin(names)]
     if len(absent) == len(names):
         raise DataError(

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.frames import native
-from augment_pc.data.names import checked
+from augment_pc.data.names import check_unique, checked
 from augment_pc.data.teams import UNEVEN
 from augment_pc.display.text import counted, quoted
 from augment_pc.errors import DataError, check_whole
@@ -27,13 +27,8 @@ def read_bracket(given: Iterable[Hashable | None]) -> tuple[pd.Index, Array]:
     if len(names) < 2:
         raise DataError("A bracket needs two names or more.")
     entrants = Matchups(names)
-    players = pd.Index(
-        [one for own, shares in entrants.players for one in own[shares > 0]], tupleize_cols=False
-    )
-    if not players.is_unique:
-        raise DataError(
-            f"{quoted(players[players.duplicated()][0])} is in the bracket twice. Keep one."
-        )
+    players = [one for own, shares in entrants.players for one in own[shares > 0]]
+    check_unique(pd.Index(players, tupleize_cols=False), "the bracket")
     if np.ptp(entrants.extra_players()) > UNEVEN:
         raise DataError("The bracket's sides differ in size. Give each as many players.")
     if (size := 1 << (len(lines) - 1).bit_length()) != len(lines):

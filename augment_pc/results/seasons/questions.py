@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data.cells import as_frame
+from augment_pc.data.names import checked_pairs
 from augment_pc.display.text import counted, quoted
 from augment_pc.errors import DataError, check_dense, check_seed, check_whole
 from augment_pc.inference.uncertainty.joint import JointDraws
@@ -127,11 +128,8 @@ class Simulations(Predictions):
 
     def _as_fixtures(self, given: object) -> pd.DataFrame:
         if isinstance(given, list | tuple):
-            if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in given):
-                raise DataError(
-                    "Give the fixtures as a DataFrame, or as pairs such as [('A', 'B')]."
-                )
-            given = pd.DataFrame(given, columns=[*self.fitted.reader.home_and_away()], dtype=object)
+            pairs, sides = checked_pairs(given, "the fixtures"), self.fitted.reader.home_and_away()
+            given = pd.DataFrame(pairs, columns=[*sides], dtype=object)
         if not len(frame := as_frame(given)):
             raise DataError("There are no fixtures to play. Give at least one game.")
         return frame

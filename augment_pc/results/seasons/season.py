@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from augment_pc.data.games import LOSS, REVERSED, SHARE_OF_A_WIN, TIE, WIN, Games
-from augment_pc.data.names import checked, positions, union
+from augment_pc.data.names import check_unique, checked, positions, union
 from augment_pc.display import plots
 from augment_pc.display.text import counted, quoted, quoted_list, suggestion
 from augment_pc.errors import DataError, check_between, check_dense, is_number, warn
@@ -219,9 +219,7 @@ def _line_ups(games: Matchups) -> tuple[pd.Index, Sparse, Sparse]:
 def _by_name(given: object, argument: str) -> pd.Series:
     if not isinstance(given, Mapping | pd.Series):
         raise DataError(f"{argument} must be a mapping or a Series by name; got {quoted(given)}.")
-    names = checked(given.keys(), argument)
-    if not names.is_unique:
-        raise DataError(f"{argument} lists {quoted(names[names.duplicated()][0])} twice. Keep one.")
+    names = check_unique(checked(given.keys(), argument), argument)
     return pd.Series([value for _, value in given.items()], names, object)
 
 
