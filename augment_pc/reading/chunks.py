@@ -1,5 +1,6 @@
 """A log too long to hold, read a chunk at a time into one table."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -44,7 +45,8 @@ def read_chunks(chunks: Iterable[pd.DataFrame], request: Request) -> Reading[Gam
             warnings.simplefilter("always", AugmentWarning)
             part = choice.read_games(chunk, replace(request, merge_case=False, may_be_empty=True))
         for text in (str(one.message) for one in caught):
-            notes.setdefault(text[:8], f"{chunk.attrs['source'].name}, and perhaps others: {text}")
+            alike = re.sub(r"'[^']*'|\d[\d,]*", "", text)  # but for their names and numbers
+            notes.setdefault(alike, f"{chunk.attrs['source'].name}, and perhaps others: {text}")
         parts = [part] if total is None else [total, part]
         names, places = union([one.competitors for one in parts])
         total = pooled(names, [one.results for one in parts], places)
