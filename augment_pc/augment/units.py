@@ -1,7 +1,8 @@
 """Priors in the user's own units: the rows that say them, and what fixed rows say in those."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import singledispatch
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,9 @@ import pandas as pd
 from augment_pc.augment.phantom import Phantom, StatedPrior, odds_ratio_limits, with_centres_for
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.augment.ridge import Ridge
-from augment_pc.data.pairs import ABILITIES, EFFECTS, INTERCEPT, TermColumns
-from augment_pc.display.text import listing, plain, quoted
-from augment_pc.errors import DataError
+from augment_pc.data.pairs import ABILITIES, TermColumns
+from augment_pc.display.text import listing, plain
 from augment_pc.likelihoods.likelihood import Likelihood
-from augment_pc.likelihoods.regression import RegressionLikelihood
 
 
 def applied(
@@ -23,81 +22,59 @@ def applied(
     terms, scaled = dict(likelihood.terms_among(by_term)), dict(by_term)
     for name, one in by_term.items():
         if isinstance(one, StatedPrior):
-            terms[name] = _own_columns(likelihood, name, by_term, one.per)
+            terms[name] = likelihood.in_own_units(name, by_term, one.per)
         elif isinstance(one, Phantom) and one.centres and name != ABILITIES:
-            scaled[name] = with_centres_for(one, _steps(likelihood, name, by_term).to_dict())
+            scaled[name] = with_centres_for(one, _steps(terms[name]).to_dict())
     return terms, scaled
 
 
-def prior_note(likelihood: Likelihood, by_term: Mapping[str, Regularizer], term: str) -> str:
+def prior_note(regularizer: Regularizer, term: TermColumns) -> str:
     """A sentence with the odds ratios that a term's fixed prior allows, if it is one of those."""
-    one, subject = by_term[term], "each odds ratio"
-    if likelihood.link.name != "logit" or not one.value:
+    if not (regularizer.value and len(term.labels) and (odds := _odds_ratios(regularizer))):
         return ""
-    if isinstance(one, StatedPrior):
-        level = one.level
-        lower, upper = odds_ratio_limits(one, level)
-        steps = pd.Series(one.per, _own_columns(likelihood, term, by_term, one.per).labels)
-    else:
-        level, steps = 0.95, _steps(likelihood, term, by_term).abs()
-        if isinstance(one, Ridge):
-            upper = np.exp(min(1.959964 / (2 * one.value) ** 0.5, 700))
-            lower = 1 / upper
-        elif type(one) is Phantom and len(one.strengths) == 1:
-            lower, upper = odds_ratio_limits(one, level)
-            subject += ", over that at its centre," if one.centres else ""
-        else:
-            return ""
+    steps = _steps(term).abs()
     names = [plain(name) + f" per {step:.4g}" * (step != 1) for name, step in steps.items()]
-    least = f"1/{1 / lower:.3g}" if 0 < lower < 0.1 else f"{lower:.3g}"
+    least = f"1/{1 / odds.lower:.3g}" if 0 < odds.lower < 0.1 else f"{odds.lower:.3g}"
     note = (
-        f"The prior for {listing(names)} puts {subject} between {least} and {upper:.3g}, with "
-        f"probability {level:g}."
+        f"The prior for {listing(names)} puts each odds ratio{odds.relative} between {least} and "
+        f"{odds.upper:.3g}, with probability {odds.level:g}."
     )
-    if likelihood.terms_among(by_term)[term].redundant and not isinstance(one, StatedPrior):
+    if term.redundant:
         note += " Levels are against their average, and together their rows say a little more."
-    return note if names else ""
+    return note
+
+
+def _steps(term: TermColumns) -> pd.Series:
+    """By label: the units of its coefficient that each of a term's rows spans."""
+    return pd.Series(term.scales * term.steps, term.labels, float)
+
+
+class _OddsRatios(NamedTuple):
+    lower: float
+    upper: float
+    level: float = 0.95
+    relative: str = ""
 
 
 @singledispatch
-def _steps(likelihood: Likelihood, term: str, named: Collection[str]) -> pd.Series:
-    """By label: the units of its coefficient that each of a term's usual rows spans."""
-    own = likelihood.terms[term]
-    return pd.Series(own.scales, own.labels, float)
+def _odds_ratios(regularizer: Regularizer) -> _OddsRatios | None:
+    return None
 
 
-@_steps.register
-def _(likelihood: RegressionLikelihood, term: str, named: Collection[str]) -> pd.Series:
-    own = likelihood.terms_among(named)[term]
-    if own.contrasts is None:
-        return pd.Series(1.0, own.labels)
-    return pd.Series(likelihood.regressors.steps(_members(likelihood, term, named)), own.labels)
+@_odds_ratios.register
+def _of_ridge(ridge: Ridge) -> _OddsRatios:
+    upper = np.exp(min(1.959964 / (2 * (ridge.lam or 0)) ** 0.5, 700))
+    return _OddsRatios(1 / upper, upper)
 
 
-@singledispatch
-def _own_columns(
-    likelihood: Likelihood, term: str, named: Collection[str], per: float
-) -> TermColumns:
-    """A term whose rows hold `per` units of each of its coefficients."""
-    if term != EFFECTS:
-        raise DataError(
-            f"A prior in odds ratios is for a model's effects, and not for {quoted(term)}. Use "
-            "fit({'abilities': Phantom(), 'effects': Phantom.from_odds_ratios(...)}), or "
-            "--prior effects=LOW,HIGH."
-        )
-    return likelihood.terms[term]._replace(scales=np.full(len(likelihood.terms[term].labels), per))
+@_odds_ratios.register
+def _of_phantom(phantom: Phantom) -> _OddsRatios | None:
+    if type(phantom) is not Phantom or len(phantom.strengths) > 1:  # a subclass has other rows
+        return None
+    relative = ", over that at its centre," if phantom.centres else ""
+    return _OddsRatios(*odds_ratio_limits(phantom, 0.95), relative=relative)
 
 
-@_own_columns.register
-def _(
-    likelihood: RegressionLikelihood, term: str, named: Collection[str], per: float
-) -> TermColumns:
-    own = likelihood.regressors.in_own_units(_members(likelihood, term, named), per)
-    if not len(own.labels):
-        raise DataError(f"The term {quoted(term)} has no coefficient. Give the prior to another.")
-    return own
-
-
-def _members(likelihood: RegressionLikelihood, term: str, named: Collection[str]) -> set[str]:
-    """The formula's terms that one name in a mapping stands for."""
-    return likelihood.regressors.terms.keys() - {*named, INTERCEPT} if term == EFFECTS else {term}
+@_odds_ratios.register
+def _of_stated(prior: StatedPrior) -> _OddsRatios:
+    return _OddsRatios(*odds_ratio_limits(prior, prior.level), prior.level)

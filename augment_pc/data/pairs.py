@@ -66,7 +66,8 @@ class TermColumns(NamedTuple):
     """Where one term's parameters are among them all. A penalty acts on `scales` times those.
 
     Among the effects it may act on `contrasts` of them instead, which has a row for each label.
-    `redundant` counts the rows that are combinations of the others.
+    `redundant` counts the rows that are combinations of the others, and `steps` has the units of
+    its coefficient that each spans.
     """
 
     where: slice
@@ -74,6 +75,7 @@ class TermColumns(NamedTuple):
     scales: Array | float = 1.0
     contrasts: Sparse | None = None
     redundant: int = 0
+    steps: Array | float = 1.0
 
     def placed(self, lines: Sparse, size: int) -> Sparse:
         """Combinations of the labels, as combinations of the first `size` parameters."""

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from augment_pc.data.pairs import ABILITIES, Sample, TermColumns
+from augment_pc.data.pairs import ABILITIES, EFFECTS, Sample, TermColumns
+from augment_pc.display.text import quoted
+from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature
 from augment_pc.numerics.columns import Sparse
 from augment_pc.numerics.curvature import Expansion
@@ -120,6 +122,16 @@ class Likelihood(ABC):
     def terms_among(self, named: Collection[str]) -> dict[str, TermColumns]:
         """The `terms`, when these are the ones that were given regularizers."""
         return self.terms
+
+    def in_own_units(self, term: str, named: Collection[str], per: float) -> TermColumns:
+        """One of those, with rows that hold `per` units of each of its coefficients."""
+        if term != EFFECTS:
+            raise DataError(
+                f"A prior in odds ratios is for a model's effects, and not for {quoted(term)}. Use "
+                "fit({'abilities': Phantom(), 'effects': Phantom.from_odds_ratios(...)}), or "
+                "--prior effects=LOW,HIGH."
+            )
+        return self.terms[term]._replace(scales=np.full(len(self.terms[term].labels), per))
 
     @property
     def abilities(self) -> slice:

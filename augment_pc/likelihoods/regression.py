@@ -7,7 +7,8 @@ import numpy as np
 
 from augment_pc.data.pairs import EFFECTS, INTERCEPT, Sample, TermColumns
 from augment_pc.data.responses import Response
-from augment_pc.display.text import counted
+from augment_pc.display.text import counted, quoted
+from augment_pc.errors import DataError
 from augment_pc.likelihoods.binomial import Binomial
 from augment_pc.likelihoods.combinations import Feature
 from augment_pc.likelihoods.likelihood import QUADRATIC_FROM
@@ -73,6 +74,13 @@ class RegressionLikelihood(Binomial):
             rest = self.regressors.shared(own.keys() - key - {INTERCEPT})
             self._terms[key] = own | {EFFECTS: rest}
         return self._terms[key]
+
+    def in_own_units(self, term: str, named: Collection[str], per: float) -> TermColumns:
+        rest = self.regressors.terms.keys() - {*named, INTERCEPT}
+        own = self.regressors.in_own_units(rest if term == EFFECTS else {term}, per)
+        if not len(own.labels):
+            raise DataError(f"The term {quoted(term)} has no coefficient. Give it no prior.")
+        return own
 
     @property
     def reported(self) -> Sparse:

@@ -110,9 +110,8 @@ class Contrasts:
 
     def __init__(self, blocks: Sequence[TermBlock]) -> None:
         self.names, self.labels, self.terms = list[str](), list[str](), list[str]()
-        self.steps: list[float] = []
         self.intercept: int | None = None
-        rows, lines = [], []
+        rows, lines, steps = [], [], [np.zeros(0)]
         stops = np.cumsum([width(block) for block in blocks])
         having = defaultdict[Variable | None, list[int]](list)
         for at, block in enumerate(blocks):
@@ -123,7 +122,8 @@ class Contrasts:
                 self.intercept = len(self.names)
             factors: list[Array] = [np.ones((1, 1)), *(one.rows for one in variables[::-1])]
             rows.append(reduce(np.kron, factors))
-            self.steps += [*reduce(np.kron, [np.ones(1), *(one.steps for one in variables[::-1])])]
+            factors = [np.ones(1), *(one.steps for one in variables[::-1])]
+            steps.append(reduce(np.kron, factors))
             self.names += _products([one.columns for one in variables])
             self.labels += _products([one.labels for one in variables])
             self.terms += [term if variables else INTERCEPT] * len(rows[-1])
@@ -142,6 +142,7 @@ class Contrasts:
             scipy.sparse.block_diag(rows) if rows else (0, 0)
         )
         self.rows.eliminate_zeros()
+        self.steps: Array = np.concatenate(steps)
         self.centring: Sparse = scipy.sparse.csr_array(centring)
         self.uncentring = np.linalg.inv(centring)
 

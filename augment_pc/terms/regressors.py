@@ -137,11 +137,7 @@ class Regressors(ABC):
         rows = self.contrasts.rows[which]
         labels = pd.Index(distinct(self.contrasts.labels[at] for at in which))
         redundant = len(which) - len(np.unique(rows.indices))
-        return TermColumns(self.effects, labels, contrasts=rows, redundant=redundant)
-
-    def steps(self, names: Collection[str]) -> Array:
-        """The units of its coefficient that each of those rows spans."""
-        return np.array(self.contrasts.steps)[np.isin(self._owners, list(names))]
+        return TermColumns(self.effects, labels, 1.0, rows, redundant, self.contrasts.steps[which])
 
     def in_own_units(self, names: Collection[str], per: float) -> TermColumns:
         """In place of those rows, one with `per` in the column of each of the user's own."""
@@ -150,7 +146,7 @@ class Regressors(ABC):
         # A rounding error in place of a 0 would make an unpenalized parameter seem held.
         sizes = np.abs(lines) / abs(self.contrasts.rows).max(axis=0).toarray().ravel()
         rows = scipy.sparse.csr_array(per * lines * (sizes > 1e-13 * sizes.max(axis=1)[:, None]))
-        return TermColumns(self.effects, pd.Index(self.dense_names)[which], contrasts=rows)
+        return TermColumns(self.effects, pd.Index(self.dense_names)[which], 1.0, rows, steps=per)
 
     def model_matrix(self, offset: Array | None) -> ModelMatrix:
         """That of the fitted rows."""

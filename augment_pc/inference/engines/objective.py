@@ -88,7 +88,7 @@ class Objective:
             if own.prior_diagonal is not None:
                 diagonal[: self.penalty.size] = own.prior_diagonal
             for name, penalty in self.others.items():
-                where, _, scales, contrasts, _ = self.terms[name]
+                where, _, scales, contrasts, *_ = self.terms[name]
                 own = penalty(self._penalized(name, x), expected)
                 assert own.prior_diagonal is not None
                 value += own.value
@@ -145,7 +145,7 @@ class Objective:
 
     def _penalized(self, name: str, x: Array) -> Array:
         """What one term's penalty acts on."""
-        where, _, scales, contrasts, _ = self.terms[name]
+        where, _, scales, contrasts, *_ = self.terms[name]
         own = x[where]
         if name != ABILITIES:
             own = scales * own if contrasts is None else contrasts @ own

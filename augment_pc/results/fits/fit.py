@@ -109,7 +109,8 @@ class Fit:
         """What each prior that the user fixed says of the coefficients, as odds ratios."""
         by_term, tuned = self.regularizers.by_term, self.regularizers.tuned if self.tuning else ()
         terms = [term for term in by_term if term not in tuned and self.has_coefficients(term)]
-        return [*filter(None, (prior_note(self.likelihood, by_term, term) for term in terms))]
+        notes = [prior_note(by_term[term], self.estimate.objective.terms[term]) for term in terms]
+        return [*filter(None, notes)] if self.likelihood.link.name == "logit" else []
 
     def has_coefficients(self, term: str) -> bool:
         """Whether a term's parameters are read as the logs of odds ratios."""
