@@ -86,9 +86,11 @@ class Binary(Binomial, Paired):
         super().__init__(pairs, link)
         self.title = link.model
 
+    def share_of_half_wins(self) -> float:
+        return float(self.outcomes()[TIE].sum() / self.totals.sum())
+
     def methods(self, x: Array) -> list[str]:
-        has_ties = (self.data.outcome == TIE).any()
-        return ["A tie counted as half a win for each side."] if has_ties else []
+        return ["A tie counted as half a win for each side."] if self.share_of_half_wins() else []
 
     def separation_constraints(self) -> SeparationConstraints:
         side, pair = np.nonzero([self.wins, self.losses])

@@ -86,6 +86,10 @@ class CompetitorLikelihood(Likelihood):
         """The chance of a win, in which a tie is half of one unless it has a `tie_parameter`."""
         return probabilities[0] + probabilities[2] * (0.5 if self.tie_parameter() is None else 0.0)
 
+    def share_of_half_wins(self) -> float:
+        """The share of the results that are ties, and count as half a win for each side."""
+        return 0.0
+
     def learnt_from(self, which: Array) -> Self:
         """The same model, with all that is not a parameter settled by some of the `data`."""
         return self

@@ -270,6 +270,10 @@ class Likelihood(ABC):
         """Those that bear on one term."""
         return self.played()[term.where]
 
+    def fewest_results(self) -> int:
+        """With fewer, a held-out result often has a `member` of whom nothing else is known."""
+        return 0
+
     def is_silent_on_spread(self) -> bool:
         """Whether the results are as likely under any prior that is alike for all."""
         return False

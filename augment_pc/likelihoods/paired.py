@@ -105,6 +105,9 @@ class Paired(RowLikelihood, CompetitorLikelihood):
     def as_pairs(self) -> PairOutcomes:
         return PairOutcomes(self.pairs.first, self.pairs.second, self.outcomes())
 
+    def fewest_results(self) -> int:
+        return len(self.competitors)
+
     def mean_weight(self) -> float:
         games = self.pairs.games
         return 1.0 if games.weight is None else float(np.average(games.weight, weights=games.count))

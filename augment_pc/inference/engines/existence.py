@@ -21,6 +21,7 @@ from augment_pc.likelihoods.competitors import LOG_TIE, CompetitorLikelihood
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.margins import PER_POINT
 from augment_pc.likelihoods.regression import RegressionLikelihood
+from augment_pc.likelihoods.tied_rankings import TiedRankings
 from augment_pc.numerics.columns import PairGraph, scaled_rows
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
@@ -168,20 +169,15 @@ def _check_separation(
                 [[lines, gaps], [None, held], [None, -held]], format="csr"
             )
         direction = separation.runaway(lines)
-    if direction is not None and likelihood.unit == "ranking":
-        sizes = zip(names, direction, strict=False)
-        ties = listing([quoted(name) for name, size in sizes if abs(size) > 1e-9])
-        raise NoFiniteEstimateError(
-            f"{ties} has no finite estimate: ties of that size occur wherever they could, or "
-            "nowhere. Use more rankings, or break the ties."
-        )
     if direction is not None:
-        raise NoFiniteEstimateError(_explain(names, direction, with_abilities))
+        moves = dict(zip(names, direction, strict=False))
+        moves = {name: size for name, size in moves.items() if abs(size) > 1e-9}
+        raise NoFiniteEstimateError(_explain(likelihood, moves, with_abilities))
 
 
-def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
-    sizes = direction[: len(names)]
-    moves = {name: size for name, size in zip(names, sizes, strict=True) if abs(size) > 1e-9}
+@singledispatch
+def _explain(likelihood: Likelihood, moves: dict[str, float], with_abilities: bool) -> str:
+    """Why these effects can move without end."""
     if list(moves) == [LOG_TIE] and not with_abilities:
         cause = "Every game is a tie" if moves[LOG_TIE] > 0 else "There are no ties"
         return (
@@ -210,4 +206,12 @@ def _explain(names: list[str], direction: Array, with_abilities: bool) -> str:
     return (
         f"No finite estimate exists: the outcomes are separated by {involved}, so that some "
         f"results can be predicted with certainty. {remedy}."
+    )
+
+
+@_explain.register
+def _explain_ties(likelihood: TiedRankings, moves: dict[str, float], with_abilities: bool) -> str:
+    return (
+        f"{quoted_list(moves)} has no finite estimate: ties of that size occur wherever they "
+        "could, or nowhere. Use more rankings, or break the ties."
     )

@@ -8,7 +8,7 @@ from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.posterior import MAX_POSTERIOR
 from augment_pc.inference.tuning.search import Search
 
-#: Fewer results than this, or fewer games than competitors, are too few to choose from.
+#: Fewer results than this are too few to choose from.
 _FEW = 20
 #: A curve is flat if values this many times apart are all within one standard error of the best.
 _FLAT = 100
@@ -21,7 +21,7 @@ def doubts(search: Search, curve: pd.DataFrame, own_range: bool) -> list[str]:
     likelihood, best = search.scorer.likelihood, search.best
     name, members = search.regularizers.being_tuned.parameter, len(likelihood.played())
     notes, games = [], search.scorer.sample.count.sum()
-    if games < _FEW or (likelihood.unit == "game" and games < members):
+    if games < max(_FEW, likelihood.fewest_results()):
         notes.append(
             f"There is too little data to choose {name} well by held-out scores: "
             f"{counted(games, likelihood.unit)} for {counted(members, likelihood.member)}."

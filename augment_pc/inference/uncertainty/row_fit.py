@@ -1,8 +1,8 @@
 """How well a fit explains each row that the user gave, and how far each row moves it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, singledispatch
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from augment_pc.data.games import AWAY, REVERSED, Games
 from augment_pc.errors import DataError, check_dense
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.combinations import REFUSED, Feature
-from augment_pc.likelihoods.likelihood import CaseDeletion
+from augment_pc.likelihoods.likelihood import CaseDeletion, Likelihood
 from augment_pc.likelihoods.margins import Margins
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
@@ -141,7 +141,7 @@ class GameRows(OutcomeRows):
 
     _likelihood: Paired
 
-    def __init__(self, estimate: Estimate, likelihood: Paired, has_frame: bool) -> None:
+    def __init__(self, likelihood: Paired, estimate: Estimate, has_frame: bool) -> None:
         games = likelihood.data
         keys = games.rows()
         if not has_frame and games.partners is None:
@@ -203,7 +203,7 @@ class MarginRows(GameRows):
 class RankingRows(RowFit):
     """A row is a ranking. The saturated model gives each of them the probability 1."""
 
-    def __init__(self, estimate: Estimate, likelihood: RankingLikelihood, has_frame: bool) -> None:
+    def __init__(self, likelihood: RankingLikelihood, estimate: Estimate, has_frame: bool) -> None:
         super().__init__(estimate)
         self._likelihood, self.position = likelihood, likelihood.rankings.row
         logs = likelihood.log_probabilities(estimate.x)
@@ -232,26 +232,23 @@ class RankingRows(RowFit):
         return np.ptp(moves[:, : moves.shape[1] - len(self._likelihood.names)], axis=1)
 
 
-def _regression_rows(estimate: Estimate, likelihood: RegressionLikelihood, _: bool) -> RowFit:
+@singledispatch
+def row_fit(likelihood: Likelihood, estimate: Estimate, has_frame: bool) -> RowFit:
+    """The kind that suits an estimate's likelihood."""
+    raise NotImplementedError
+
+
+row_fit.register(Margins, MarginRows)
+row_fit.register(Paired, GameRows)
+row_fit.register(RankingLikelihood, RankingRows)
+
+
+@row_fit.register
+def _regression_rows(likelihood: RegressionLikelihood, estimate: Estimate, _: bool) -> RowFit:
     positions, (rows, signs) = likelihood.response.positions, likelihood.rows_of_data()
     fit = OutcomeRows(estimate, likelihood, positions, likelihood.outcomes(), rows, signs, 1.0)
     fit.log_coefficients = likelihood.response.log_coefficients
     return fit
-
-
-#: By the kind of likelihood, the narrowest first.
-_KINDS: dict[type, Callable[[Estimate, Any, bool], RowFit]] = {
-    Margins: MarginRows,
-    Paired: GameRows,
-    RankingLikelihood: RankingRows,
-    RegressionLikelihood: _regression_rows,
-}
-
-
-def row_fit(estimate: Estimate, has_frame: bool) -> RowFit:
-    """The kind that suits the estimate's likelihood."""
-    make = next(one for kind, one in _KINDS.items() if isinstance(estimate.likelihood, kind))
-    return make(estimate, estimate.likelihood, has_frame)
 
 
 def _pairs_and_venues(games: Games, size: int) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.data.games import TIE, Games
+from augment_pc.data.games import Games
 from augment_pc.data.graph import linked_groups
 from augment_pc.data.names import locate
 from augment_pc.data.pairs import ABILITIES, HOME_ADVANTAGE
@@ -291,11 +291,7 @@ class CompetitorFit(Fit):
 
     def ties_note(self) -> str:
         """A sentence, if so many ties count as half a win that the errors are clearly too large."""
-        likelihood = self.constant
-        if self.estimate.sandwich or likelihood.has_ties or likelihood.unit != "game":
-            return ""
-        outcomes = likelihood.as_pairs().outcomes
-        if (share := outcomes[TIE].sum() / outcomes.sum()) < _MANY_TIES:
+        if self.estimate.sandwich or (share := self.constant.share_of_half_wins()) < _MANY_TIES:
             return ""
         return (
             f"With {share:.0%} of the games tied they are too wide, which ties='davidson' "

@@ -86,6 +86,10 @@ class Fit:
         equal = {ABILITIES: picker(rest, size) - picker(0 * rest, size)}
         return equal | {name: picker(own, size) for name, own in numbers.items()}
 
+    def with_intervals(self, kind: str) -> Self:
+        """The same fit, with limits of another kind."""
+        return replace(self, estimate=replace(self.estimate, intervals=kind))
+
     def without_rows(self) -> Self:
         """Without the user's frame, and without the model, which holds it too."""
         origin = self.origin if self.origin.frame is None else Origin(REMOVED)

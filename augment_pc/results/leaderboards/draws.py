@@ -1,7 +1,6 @@
 """What `bootstrap` and `posterior` return for a model of competitors."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -186,14 +185,14 @@ class FitDraws(Posterior):
     def __init__(self, fitted: CompetitorFit, count: int, seed: int | None) -> None:
         rng, length = np.random.default_rng(check_seed(seed)), math.ceil(count / CHAINS)
         draws = np.vstack(draw_parameters(fitted.estimate, CHAINS * length, rng)).T
+        self.result = result_for(fitted)
+        if fitted.estimate.intervals == "profile":  # whose shape no draw follows
+            fitted = fitted.with_intervals("wald")
         super().__init__(fitted, draws.reshape(CHAINS, length, -1), count)
 
     def interval_note(self, alpha: float = 0.05) -> str:
-        fitted, estimate = self.fitted, self.fitted.estimate
-        if estimate.intervals == "profile":  # whose shape no draw follows
-            fitted = replace(fitted, estimate=replace(estimate, intervals="wald"))
         draws = counted(len(self.values), "draw")
-        return f"{intervals.describe(fitted, alpha)} They are read from {draws}."
+        return f"{intervals.describe(self.fitted, alpha)} They are read from {draws}."
 
     def warn_if_unmixed(self) -> None:
         """Independent draws need no mixing."""

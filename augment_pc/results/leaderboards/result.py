@@ -1,7 +1,6 @@
 """A fitted model: its estimates, their errors, and its predictions."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
@@ -252,8 +251,8 @@ def tiers_of(estimates: CompetitorResult, view: dict[str, Any]) -> Tiers | None:
     }
     alpha, top = view.get("alpha", 0.05), min(view.get("top", MOST_TIERED), MOST_TIERED)
     field, caveat = len(Result(fitted).leaderboard(errors_for=[], **own)), ""
-    if estimate.intervals == "profile" and isinstance(estimates, Result):  # too dear for all pairs
-        estimates = Result(replace(fitted, estimate=replace(estimate, intervals="wald")))
+    if estimate.intervals == "profile":  # too dear for all pairs
+        estimates = Result(fitted.with_intervals("wald"))
         caveat = " These tests are Wald's."
     with suppress(TooLargeError):
         if min(top, field) > 1:
@@ -288,7 +287,7 @@ def _profiles_of_perfect_records(
         return ""
     names = games.nlargest(intervals.MOST_NOTED).index
     note = "Wald's limits mislead after a perfect record"
-    profiled = Result(replace(fitted, estimate=replace(estimate, intervals="profile")))
+    profiled = Result(fitted.with_intervals("profile"))
     view = {name: one for name, one in view.items() if name not in ("errors_for", "ranks")}
     abilities = profiled.leaderboard(errors_for=[], **view)["ability"].reindex(names)
     if estimate.sandwich or not np.allclose(abilities, board.loc[names, "ability"]):

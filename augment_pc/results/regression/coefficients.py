@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from augment_pc.augment.phantom import Phantom
 from augment_pc.data.origin import Origin, RowLabels
 from augment_pc.data.pairs import INTERCEPT
 from augment_pc.data.responses import read_column, read_offset
@@ -179,8 +178,8 @@ def shrinkage_note(coefficients: Coefficients) -> str:
     if all(one.is_idle for one in regularizers):
         return ""
     note = "Coefficients are shrunk towards 0"
-    phantoms = [one for one in regularizers if isinstance(one, Phantom)]
-    if any(one.centres or abs(sum(one.strengths)) > 1e-9 for one in phantoms):
+    penalties = coefficients.fitted.estimate.objective.penalties.values()
+    if any((np.abs(one.resting_abilities()) > 1e-9).any() for one in penalties):
         note = "Coefficients are shrunk towards their priors' centres"
     elif coefficients.fitted.likelihood.link.name == "logit":
         note += ", and odds ratios towards 1"

@@ -211,7 +211,7 @@ class RegressionResult(Coefficients, Checks):
         rows = np.flatnonzero(self._names.isin(names))
         if estimate.sandwich or not len(rows):
             return note
-        profiled = replace(fitted, estimate=replace(estimate, intervals="profile"))
+        profiled = fitted.with_intervals("profile")
         limits = RegressionResult(profiled)._limits(rows[: intervals.MOST_NOTED], alpha)
         return f"{note} {intervals.profile_note(limits, len(rows))}"
 

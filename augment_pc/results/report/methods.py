@@ -46,7 +46,7 @@ def paragraph(findings: Findings) -> str:
             if term != ABILITIES
         ),
         _tuning(findings),
-        _intervals(estimates, findings.alpha),
+        _uncertainty(estimates, findings.alpha)[0],
         f"The analysis used {software}.",
     ]
     return " ".join(filter(None, sentences))
@@ -60,7 +60,7 @@ def repeating_code(findings: Findings) -> str:
         codes[term] = "None" if one == ORDINARY else f"apc.{one!r}".replace("=inf", "=float('inf')")
     given = ", ".join(f"{term!r}: {code}" for term, code in codes.items())
     given = f"{{{given}}}" if len(codes) > 1 else codes[ABILITIES].removeprefix("None")
-    remark = "" if isinstance(estimates, Result) else "  # the fit that the draws surround"
+    _, remark = _uncertainty(estimates, findings.alpha)
     return f"model{findings.over_time.code}.fit({given}){remark}"
 
 
@@ -95,14 +95,19 @@ def _model(findings: Findings) -> list[str]:
     return sentences + [f"We left out {one.what}." for one in notes if isinstance(one, LeftOut)]
 
 
-def _intervals(estimates: CompetitorResult, alpha: float) -> str:
-    if isinstance(estimates, Result):
-        return intervals.describe(estimates.fitted, alpha)
-    return estimates.interval_note(alpha)
+@singledispatch
+def _uncertainty(estimates: CompetitorResult, alpha: float) -> tuple[str, str]:
+    """A sentence on the intervals, and a comment on the code that gives the abilities."""
+    return estimates.interval_note(alpha), "  # the fit that the draws surround"
+
+
+@_uncertainty.register
+def _of_a_fit(estimates: Result, alpha: float) -> tuple[str, str]:
+    return intervals.describe(estimates.fitted, alpha), ""
 
 
 def _regularizer(regularizer: Regularizer, fit: CompetitorFit) -> str:
-    if regularizer == ORDINARY or (regularizer.parameter and regularizer.value == 0):
+    if regularizer.is_idle:
         return "We used no regularizer."
     return _penalty(regularizer, fit)
 

@@ -78,7 +78,11 @@ class Checks(FitResult):
 
     @cached_property
     def _rows(self) -> RowFit:
-        return row_fit(self.fitted.estimate, self.fitted.origin.frame is not None)
+        return row_fit(
+            self.fitted.estimate.likelihood,
+            self.fitted.estimate,
+            self.fitted.origin.frame is not None,
+        )
 
     @property
     def _index(self) -> pd.Index:
