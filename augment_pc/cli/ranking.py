@@ -2,7 +2,9 @@
 
 import shlex
 import sys
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -27,10 +29,7 @@ from augment_pc.cli.output import (
     send,
     write,
 )
-from augment_pc.data.pairs import ABILITIES
 from augment_pc.errors import DataError, recorded
-from augment_pc.models.model import span_note
-from augment_pc.results.fits.drift import DriftFit
 from augment_pc.results.judging.reliability import TARGET
 from augment_pc.results.leaderboards.result import perfect_records
 
@@ -52,22 +51,29 @@ def fit(options: Options) -> None:
         )
     estimates, keywords = estimates_of(options, model), _view(options)
     fitted, effects = estimates.fitted, estimates.effects_table()
-    if span := span_note(model, fitted):
+    if span := fitted.span_note():
         say(f"note: {span}")
-    if options.errors.intervals == "profile" and not (
-        keywords["errors_for"] or options.output.plot
-    ):
+    if options.errors.intervals == "profile" and not options.given("errors_for", "plot"):
         keywords["errors_for"] = []
         everyone = estimates.leaderboard(**keywords)
         keywords["errors_for"] = for_terminal(options, everyone)[0].index  # as each is dear
     board = estimates.leaderboard(**keywords)
     followed, judging = moment.follow or None, judged(options, estimates)
 
+    style: dict[str, Any] = {"scale": view.scale, "anchor": view.anchor}
+
     def trajectories() -> pd.DataFrame:
         names = followed or (board.index if view.top else None)
-        return estimates.trajectories(names, scale=view.scale, anchor=view.anchor).set_index(
-            "competitor"
-        )
+        return estimates.trajectories(names, **style).set_index("competitor")
+
+    def by_period() -> dict[str, Any]:
+        return {"period": fitted.facts()["Period"], "trajectories": records(trajectories())}
+
+    picture: Callable[[], Any] = partial(estimates.plot, **keywords)
+    further_entries: Callable[[], dict[str, Any]] = dict
+    if options.time.drift:
+        picture = partial(estimates.plot_trajectories, followed or board.index[:5], **style)
+        further_entries = by_period
 
     def document() -> dict[str, Any]:
         head = {
@@ -81,15 +87,10 @@ def fit(options: Options) -> None:
             "leaderboard": records(board),
             "effects": records(effects),
         }
-        if isinstance(fitted, DriftFit):
-            head |= {
-                "period": fitted.calendar.games.periods.name,
-                "trajectories": records(trajectories()),
-            }
-        if others := {
-            name: one for name, one in fitted.regularizers.by_term.items() if name != ABILITIES
-        }:
-            head["other_regularizers"] = {name: described(one) for name, one in others.items()}
+        head |= further_entries()
+        _, *others = fitted.regularizers.by_term.items()
+        if others:
+            head["other_regularizers"] = {name: described(one) for name, one in others}
         if fitted.has_margins:
             head["margin_scale"] = estimates.margin_scale
         if fitted.context:
@@ -108,14 +109,7 @@ def fit(options: Options) -> None:
         for remark in notes[:-1] + caveats + judging.notes:
             say(remark)
         say_effects(effects)
-    if isinstance(fitted, DriftFit):
-        names = followed or board.index[:5]
-        draw(
-            options.output.plot,
-            lambda: estimates.plot_trajectories(names, scale=view.scale, anchor=view.anchor),
-        )
-    else:
-        draw(options.output.plot, lambda: estimates.plot(**keywords))
+    draw(options.output.plot, picture)
     summary = estimates.summary(board=seen)
     tables, remarks = summary.tables + judging.tables, rest + notes + caveats + judging.notes
     write(options.output, shown, replace(summary, tables=tables, notes=remarks), document)

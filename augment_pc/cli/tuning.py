@@ -1,6 +1,7 @@
 """The commands that weigh regularizers and models: tune, compare and backtest."""
 
 from dataclasses import replace
+from typing import cast
 
 from augment_pc.augment.pseudo_games import PseudoGames
 from augment_pc.cli.estimates import (
@@ -28,9 +29,9 @@ def tune(options: Options) -> None:
     """
     refuse_idle_flags(options)
     model, cuts = over_time_if_asked(options, model_of(options)), options.backtest.backtest
-    if isinstance(model, History) and cuts is not None:
+    if cuts is not None:  # which is refused without --drift
         options.refuse(["plot"], "with --backtest")
-        table = model.backtest(
+        table = cast(History, model).backtest(
             regularizers_of(options, model), cuts=cuts, horizon=options.time.horizon
         )
         table = table.reset_index("model").round(4)

@@ -207,8 +207,7 @@ class History(CompetitorModel):
 
     def _on_clock(self, regularizers: Regularizers) -> Regularizers:
         """With the half-life as a number in the clock's units."""
-        drift = regularizers.abilities
-        if not isinstance(drift, Drift) or drift.half_life is None:
+        if (drift := regularizers.drift).half_life is None:
             return regularizers
         length = self._games.clock.length("half_life", drift.half_life)
         return regularizers.with_term(ABILITIES, Drift(drift.rho, length))

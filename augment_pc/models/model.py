@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
 
@@ -42,7 +41,6 @@ from augment_pc.reading.layouts.layout import Reading, Unplayed, left_out_note
 from augment_pc.reading.reader import AliasTable, Reader, read_fixtures
 from augment_pc.results.fits.calendar import Moment, side_of_date
 from augment_pc.results.fits.competitors import CompetitorFit
-from augment_pc.results.fits.drift import DriftFit
 from augment_pc.results.fits.tuning import Tuning
 from augment_pc.results.judging.reliability import TARGET
 from augment_pc.results.leaderboards.abilities import CompetitorResult
@@ -187,7 +185,7 @@ class Model(ConstantModel):
         with recorded() as said:
             estimates = self._estimates(fit)
         result = estimates.fitted
-        said += filter(None, [span_note(self, result)])
+        said += filter(None, [result.span_note()])
         of_tuning = " ".join(result.tuning.notes) if result.tuning else ""  # which has its section
         remarks = [notes] if isinstance(notes, str) else [*notes]
         findings = Findings(
@@ -270,11 +268,8 @@ class Model(ConstantModel):
 
     def _beside_others(self, fit: CompetitorFit) -> Comparison | str:
         """The fit's own regularizer among the four methods, which are tuned as it was."""
-        methods = {one.name: one for one in self._usual_methods}
-        own = {}
-        if not isinstance(fit, DriftFit):
-            methods[fit.regularizers.abilities.name] = fit.regularizers.abilities
-            own = fit.tuning.choice.plans if fit.tuning else {}
+        own, own_plan = fit.own_method()
+        methods = {one.name: one for one in [*self._usual_methods, *own]}
         try:
             self._require_residual()
             listed = [
@@ -282,7 +277,7 @@ class Model(ConstantModel):
                 for one in methods.values()
             ]
             plan = default_plan(self._likelihood, 0, listed)
-            if ABILITIES in own and own[ABILITIES].method == "kfold":
+            if own_plan and own_plan.method == "kfold":
                 plan = replace(self._plans_to_repeat(fit.tuning)[ABILITIES], grid=None)
             compared = self._compare(listed, plan)
         except AugmentError as error:
@@ -311,15 +306,3 @@ def _with_later(reading: Reading[Games], later: Games) -> Unplayed:
     )
     games = Games(first, second, np.zeros_like(rows), np.zeros_like(rows), row=rows)
     return Unplayed(names, games.take(np.argsort(rows, kind="stable")))
-
-
-def span_note(model: ConstantModel, fitted: CompetitorFit) -> str:
-    """A pointer to drift, if the games span years and the fit has none."""
-    if isinstance(fitted, DriftFit):
-        return ""
-    for dayfirst in (None, True):  # where both readings fit, either will do for the span
-        with suppress(DataError):
-            if (years := model.over_time(period=1, dayfirst=dayfirst).years or 0) > 2:
-                return f"The games span {years:.0f} years. To let abilities change, add --drift."
-            break
-    return ""

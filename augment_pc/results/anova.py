@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from augment_pc.augment.by_term import Regularizers, feature_of
-from augment_pc.augment.regularizer import Regularizer
+from augment_pc.augment.by_term import Regularizers
 from augment_pc.data.pairs import INTERCEPT
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
@@ -123,13 +122,10 @@ def _as_restriction(smaller: Fit, larger: Fit) -> tuple[float, int]:
 
 def _kinds(regularizers: Regularizers) -> dict[str, object]:
     """Each term's regularizer, apart from its values."""
-    return {term: _kind(one) for term, one in regularizers.by_term.items()}
-
-
-def _kind(regularizer: Regularizer) -> object:
-    if feature_of(regularizer) == Feature.DRIFT:
-        return Feature.DRIFT
-    return regularizer.with_value(1) if regularizer.parameter else regularizer
+    return {
+        term: (type(one), vars(one) | {one.parameter: None, "half_life": None})
+        for term, one in regularizers.by_term.items()
+    }
 
 
 def _check_same_games(smaller: Fit, larger: Fit) -> None:

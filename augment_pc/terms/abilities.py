@@ -53,6 +53,8 @@ class Abilities(PartOfAbility):
 
     name = ABILITIES
     fixed = NONE_FIXED
+    #: Abilities that are a time t apart have the correlation exp(-rate × t).
+    rate = 0.0
 
     def __init__(
         self, competitors: pd.Index, residual: bool = True, fixed: Array = NONE_FIXED
@@ -84,7 +86,7 @@ class Abilities(PartOfAbility):
 
 
 class AbilitiesByPeriod(Abilities):
-    """Under an autoregression whose correlation over a time t is exp(-rate × t)."""
+    """Each competitor's abilities follow an autoregression."""
 
     def __init__(
         self, competitors: pd.Index, labels: pd.Index, timeline: Timeline, rate: float

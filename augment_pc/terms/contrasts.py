@@ -111,7 +111,8 @@ class Contrasts:
     def __init__(self, blocks: Sequence[TermBlock]) -> None:
         self.names, self.labels, self.terms = list[str](), list[str](), list[str]()
         self.intercept: int | None = None
-        rows, lines, steps = [], [], [np.zeros(0)]
+        rows, lines = [], []
+        steps: list[Array] = [np.zeros(0)]
         stops = np.cumsum([width(block) for block in blocks])
         having = defaultdict[Variable | None, list[int]](list)
         for at, block in enumerate(blocks):

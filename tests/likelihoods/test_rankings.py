@@ -45,6 +45,8 @@ def test_the_winners_chances_are_the_shares_of_worth():
     result = apc.PlackettLuce.from_orderings(orderings()).fit(apc.Phantom(1))
     worth = np.exp(result.abilities[[4, 0, 2]])
     close(result.predict_winner([4, 0, 2]), worth / worth.sum())
+    with pytest.warns(apc.AugmentWarning, match="Counted 0 once"):
+        close(result.predict_winner([4, 0, 2, 0]), worth / worth.sum())
 
 
 def test_draws_work_with_ties_and_counts():

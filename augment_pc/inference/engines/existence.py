@@ -13,7 +13,7 @@ from augment_pc.augment.ridge import Ridge
 from augment_pc.data.graph import ADVICE
 from augment_pc.data.pairs import ABILITIES, HOME_ADVANTAGE
 from augment_pc.data.teams import EXTRA_PLAYER
-from augment_pc.display.text import listing, option, quoted
+from augment_pc.display.text import listing, option, quoted, quoted_list
 from augment_pc.errors import DataError, NoFiniteEstimateError, TooLargeError
 from augment_pc.inference.engines import separation
 from augment_pc.inference.engines.objective import Objective

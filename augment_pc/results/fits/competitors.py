@@ -1,6 +1,7 @@
 """A fit of competitors, whose abilities are constant."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from augment_pc.augment.regularizer import Regularizer
 from augment_pc.data.games import Games
 from augment_pc.data.graph import linked_groups
 from augment_pc.data.names import locate
@@ -17,10 +19,12 @@ from augment_pc.data.rankings import Rankings
 from augment_pc.display.text import listing, option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.inference.tuning.margin_check import MarginCheck
+from augment_pc.inference.tuning.plans import Plan
 from augment_pc.likelihoods.competitors import CompetitorLikelihood
 from augment_pc.likelihoods.margins import Margins
 from augment_pc.numerics.columns import placed
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.dates import times_of
 from augment_pc.reading.columns.header import SideWords
 from augment_pc.reading.new_games import NewGames
 from augment_pc.results.fits.calendar import Calendar, Moment, Standings
@@ -248,6 +252,24 @@ class CompetitorFit(Fit):
     def methods(self) -> list[str]:
         """Sentences for a paper on how the results were taken."""
         return self.likelihood.methods(self.estimate.x)
+
+    def span_note(self) -> str:
+        """A pointer to drift, if the games span years and the model could have it."""
+        if len(self.constant.fixed) or not self.estimate.objective.penalty.size:
+            return ""
+        rows = self.constant.data.rows()
+        for dayfirst in (None, True):  # where both readings fit, either will do for the span
+            with suppress(DataError):
+                _, (times, clock) = times_of(self.origin, None, rows, dayfirst, False)
+                years = np.ptp(times[rows]) / (clock.year or np.inf)
+                note = f"The games span {years:.0f} years. To let abilities change, add --drift."
+                return note if years > 2 else ""
+        return ""
+
+    def own_method(self) -> tuple[list[Regularizer], Plan | None]:
+        """What it adds to a comparison of constant fits: its regularizer, and its way of tuning."""
+        plans = self.tuning.choice.plans if self.tuning else {}
+        return [self.regularizers.abilities], plans.get(ABILITIES)
 
     def context_note(self) -> str:
         """A sentence that says how much the contexts matter. It is empty if there are none."""

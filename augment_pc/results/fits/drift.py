@@ -6,7 +6,9 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from augment_pc.augment.regularizer import Regularizer
 from augment_pc.data.pairs import ABILITIES
+from augment_pc.inference.tuning.plans import Plan
 from augment_pc.likelihoods.competitors import CompetitorLikelihood
 from augment_pc.likelihoods.rows import RowLikelihood
 from augment_pc.numerics.links import Array
@@ -76,6 +78,12 @@ class DriftFit(CompetitorFit):
     def values_in_words(self) -> str:
         is_alone = sum(bool(one.value) for one in self.regularizers.by_term.values()) == 1
         return "rho and the half-life" if is_alone else super().values_in_words()
+
+    def span_note(self) -> str:
+        return ""
+
+    def own_method(self) -> tuple[list[Regularizer], Plan | None]:
+        return [], None
 
     def origin_note(self) -> str:
         return " Abilities are measured from the phantom."

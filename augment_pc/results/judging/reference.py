@@ -12,13 +12,11 @@ from augment_pc.data.pairs import ABILITIES
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.choice import choose_by_plan
 from augment_pc.results.fits.competitors import CompetitorFit
-from augment_pc.terms.abilities import AbilitiesByPeriod
 
 
 def drifts(fitted: CompetitorFit) -> bool:
     """Whether abilities change. Under an endless half-life they do not."""
-    term = fitted.predictor.abilities
-    return isinstance(term, AbilitiesByPeriod) and term.rate > 0
+    return fitted.predictor.abilities.rate > 0
 
 
 def phantom_of(regularizers: Regularizers) -> Phantom:

@@ -9,12 +9,12 @@ import pandas as pd
 from augment_pc.data.cells import as_frame
 from augment_pc.data.frames import aligned, native
 from augment_pc.data.names import checked
-from augment_pc.errors import DataError, check_dense
+from augment_pc.display.text import quoted_list
+from augment_pc.errors import DataError, check_dense, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.new_games import Neutral, Side, is_one_name
 from augment_pc.results.fits.calendar import Moment
 from augment_pc.results.fits.competitors import CompetitorFit
-from augment_pc.results.fits.drift import DriftFit
 from augment_pc.results.fits.margins import margin_columns, one_point
 from augment_pc.results.predictions.fixtures import describe_fixtures
 from augment_pc.results.predictions.matchups import (
@@ -250,10 +250,11 @@ class Predictions(BaseResult):
         at, allow_unseen
             As in `predict`.
         """
-        names, fitted = checked(field, "The field"), self.fitted
-        names = names.unique() if isinstance(fitted, DriftFit) else names
-        if not len(names) or not names.is_unique:
-            raise DataError("The field must name at least one competitor, and each only once.")
+        listed, fitted = checked(field, "The field"), self.fitted
+        if not len(names := listed.unique()):
+            raise DataError("The field must name at least one competitor.")
+        if not listed.is_unique:
+            warn(f"Counted {quoted_list(listed[listed.duplicated()].unique())} once in the field.")
         entrants = Matchups(names, period=fitted.periods(at, len(names)))
         x, abilities = self._scenarios(checked_design(fitted, entrants, allow_unseen))
         shares = fitted.likelihood.winning_shares(x, abilities).mean(axis=0)

@@ -105,8 +105,8 @@ class Simulations(Predictions):
             is that of the title.
         """
         fitted, (entrants, lines) = self.fitted, read_bracket(names)
-        needed, periods = wins_needed(best_of, len(lines)), fitted.periods(at, 1)
-        period = None if periods is None else periods.repeat(len(entrants))
+        needed = wins_needed(best_of, len(lines))
+        period = fitted.periods(at, len(entrants))
         scenarios = self._runs(fitted.entrants(entrants, period, context), runs, seed, allow_unseen)
         rounds = pd.RangeIndex(1, len(needed) + 1, name="round")
         note = (
