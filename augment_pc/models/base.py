@@ -1,6 +1,9 @@
 """What every model does with its likelihood: the fit, the design and the draws."""
 
+import inspect
 from abc import ABC, abstractmethod
+from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Generic, Self, TypeVar
@@ -300,3 +303,10 @@ class BaseModel(ABC, Generic[FitT]):
         for term, regularizer in regularizers.by_term.items():
             for doubt in regularizer.doubts(terms[term].labels):
                 warn(doubt)
+
+
+def callers_variables() -> Mapping[str, object]:
+    """Those of the code that called the function that calls this."""
+    frame = inspect.currentframe()
+    caller = frame.f_back.f_back if frame and frame.f_back else None
+    return ChainMap(caller.f_locals, caller.f_globals) if caller else {}

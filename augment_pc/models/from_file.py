@@ -72,7 +72,7 @@ def read_model(
         attributes = _without_stray_text(attributes)
     reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
     request = reader.request
-    form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, margins, {}, fixed)
+    form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, margins, fixed)
     if formula is not None:
         from augment_pc.terms.formulas.parts import Parsed
 
@@ -88,7 +88,8 @@ def read_model(
     with recorded() as notes:
         reading = choice.read(reader.frame(source), request).with_notes(notes)
     if isinstance(reading.results, Games):
-        return games_model(WinTable(reading), home_advantage, form)
+        form = form._replace(home_advantage=home_advantage)
+        return games_model(PairedComparison, WinTable(reading), form)
     for_games = {
         "link": link != "logit",
         "home_advantage": home_advantage,

@@ -1,13 +1,11 @@
 """Models of games between two sides."""
 
 import copy
-import inspect
 import math
-from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,6 +23,7 @@ from augment_pc.likelihoods.competitors import CompetitorLikelihood
 from augment_pc.likelihoods.davidson import Davidson
 from augment_pc.likelihoods.margins import Margins
 from augment_pc.likelihoods.paired import Paired
+from augment_pc.models.base import callers_variables
 from augment_pc.models.model import Model
 from augment_pc.numerics.links import Array, get_link
 from augment_pc.reading.attributes import by_name
@@ -47,6 +46,7 @@ if TYPE_CHECKING:
     from augment_pc.terms.attributes import Attributes
     from augment_pc.terms.formulas.coding import Scope
 
+_Model = TypeVar("_Model", bound="PairedComparison")
 TIES = ("half", "drop", "davidson")
 
 #: The headers that a backtest tries as a context, if the model has none.
@@ -54,7 +54,7 @@ _CONTEXTS = ["surface", "map", "category", "format", "mode"]
 
 
 class Form(NamedTuple):
-    """The options of a model of games. `scope` has the variables that its formulas may use."""
+    """The options of a model of games. `scope` has the variables that its attributes may use."""
 
     link: str
     ties: str
@@ -64,8 +64,11 @@ class Form(NamedTuple):
     residual: bool
     context: Hashable | None
     margins: bool | float
-    scope: Mapping[str, object]
-    fixed: "Published | None" = None
+    fixed: "Published | None"
+    scope: Mapping[str, object] = {}
+    home_advantage: bool = False
+    #: What gives the effects, with its variables.
+    formula: "tuple[str, Scope] | None" = None
 
 
 class PairedComparison(Model):
@@ -124,19 +127,8 @@ class PairedComparison(Model):
         margins: bool | float = False,
         fixed: "Published | None" = None,
     ) -> None:
-        form = Form(
-            link,
-            ties,
-            pseudo_ties,
-            attributes,
-            ability,
-            residual,
-            context,
-            margins,
-            callers_variables(),
-            fixed,
-        )
-        self._build(table, _checked(home_advantage), form)
+        form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, margins, fixed)
+        self._build(table, form._replace(scope=callers_variables(), home_advantage=home_advantage))
 
     @classmethod
     def from_formula(
@@ -182,18 +174,7 @@ class PairedComparison(Model):
         weights, neutral, competitors, labels, venue, tied, partners, shares, once
             As in `WinTable.from_games`.
         """
-        form = Form(
-            link,
-            ties,
-            pseudo_ties,
-            attributes,
-            ability,
-            residual,
-            context,
-            margins,
-            callers_variables(),
-            fixed,
-        )
+        form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, margins, fixed)
         request = Request(
             weights=weights,
             neutral=neutral,
@@ -205,7 +186,7 @@ class PairedComparison(Model):
             shares=shares,
             once=bool(once),
         )
-        return formula_model(cls, formula, frame, request, form)
+        return formula_model(cls, formula, frame, request, form._replace(scope=callers_variables()))
 
     @staticmethod
     def first_pairs(
@@ -234,16 +215,11 @@ class PairedComparison(Model):
         """
         return first_pairs(competitors, n, candidates, limit, seed)
 
-    def _build(
-        self,
-        table: WinTable,
-        home_advantage: bool,
-        form: Form,
-        formula: "tuple[str, Scope] | None" = None,
-    ) -> None:
-        """Set the model up. A `formula`, with its variables, gives the effects."""
-        reading, link, ties = reading_of(table), form.link, form.ties
-        curve, fixed = get_link(link), NONE_FIXED
+    def _build(self, table: WinTable, form: Form) -> None:
+        reading, ties, home_advantage = reading_of(table), form.ties, form.home_advantage
+        if home_advantage not in (True, False):
+            raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
+        curve, fixed = get_link(form.link), NONE_FIXED
         if form.fixed is not None:
             if form.attributes is not None:
                 check_combination(Feature.FIXED, Feature.ATTRIBUTES)
@@ -253,14 +229,14 @@ class PairedComparison(Model):
             fixed = held.to_numpy()
         competitors = reading.competitors
         games = _games_to_fit(reading.results, ties, home_advantage)
-        reader = NewGames.like(reading.layout, games, home_advantage)
+        reader = NewGames.like(reading.layout, games, bool(home_advantage))
         played = Played(competitors, games, reading.origin.frame)
         effects: list[Effects] = [HomeAdvantage()] if home_advantage else []
         categories: Sequence[Term] = []
-        if formula:
+        if form.formula:
             from augment_pc.terms.formulas.formula import FormulaEffects
 
-            effects = [own := FormulaEffects(*formula, played)]
+            effects = [own := FormulaEffects(*form.formula, played)]
             categories = own.categories
         if games.shares is not None and np.abs(played.extra_players()).max() > UNEVEN:
             effects.append(ExtraPlayer())
@@ -268,7 +244,7 @@ class PairedComparison(Model):
         for term in (term for term in effects if len(term.labels)):
             covariates = covariates.with_columns(term.labels, term.fitted_values(played))
         pseudo_ties = check_amount("pseudo_ties", form.pseudo_ties)
-        if ties == "davidson" and link == "probit":
+        if ties == "davidson" and form.link == "probit":
             check_combination(Feature.DAVIDSON, Feature.PROBIT)
         if pseudo_ties and ties != "davidson":
             raise DataError("pseudo_ties= acts on Davidson's tie parameter. Add ties='davidson'.")
@@ -285,8 +261,8 @@ class PairedComparison(Model):
         if dropped := ties == "drop" and reading.results.counts().sum() - games.counts().sum():
             used = used.with_notes(left_out_note([counted(dropped, "tie")]))
         super().__init__(used, likelihood, predictor, reader, reading.results)
-        self._of_wins, self._form = (self._likelihood, self._predictor), form._replace(scope={})
-        self._recipe = home_advantage, formula, attributes and attributes.scope
+        self._form = form._replace(scope=attributes.scope.values if attributes else {})
+        self._of_wins = self._likelihood, self._predictor
         if form.margins is not False:
             self._use_margins(form.margins)
         if form.context is not None:
@@ -298,14 +274,11 @@ class PairedComparison(Model):
 
     def _rebuilt(self, reading: Reading[Games], **changes: Any) -> Self:
         """The same model of other games, or with another form."""
-        model, (home_advantage, formula, scope) = copy.copy(self), self._recipe
-        form = self._form._replace(scope=scope.values if scope else {}, **changes)
-        model._build(WinTable(reading), home_advantage, form, formula)
+        model = games_model(type(self), WinTable(reading), self._form._replace(**changes))
         own = {term.name for term in model._predictor.others}
         added = self._predictor.others if self._predictor.has_users_terms else ()
-        return reduce(
-            Model.with_term, [term for term in added if term.name not in {*own, EFFECTS}], model
-        )
+        absent = [term for term in added if term.name not in {*own, EFFECTS}]
+        return reduce(Model.with_term, absent, model)
 
     def _whole_reading(self) -> Reading[Games]:
         return reading_of(self.table)
@@ -338,10 +311,9 @@ class PairedComparison(Model):
         plain._likelihood, plain._predictor = self._of_wins
         frame, found = self._reading.origin.frame, {"": (plain, list[str]())}
         if margins is not False or plain.unused_scores():
-            scale = (
-                [] if isinstance(margins, bool | np.bool_) else ["--margin-scale", f"{margins:g}"]
-            )
-            found["margins"] = copy.copy(plain), scale or ["--margins"]
+            is_given = not isinstance(margins, bool | np.bool_)
+            flags = ["--margin-scale", f"{margins:g}"] if is_given else ["--margins"]
+            found["margins"] = copy.copy(plain), flags
             found["margins"][0]._use_margins(margins or True)
         if context is None and frame is not None:
             usual = Header(frame.columns).named(_CONTEXTS)
@@ -351,11 +323,8 @@ class PairedComparison(Model):
             term = Context(*self._reading.origin.column(context, "context"))
             label = f"{name}, {term.name}" if name else term.name
             found[label] = model.with_term(term), [*flags, "--context", term.name]
-        own = [
-            one
-            for one in self._predictor.others
-            if one.name != EFFECTS and not isinstance(one, Context)
-        ]
+        further = (one for one in self._predictor.others if one.name != EFFECTS)
+        own = [one for one in further if not isinstance(one, Context)]
         return {
             name: (reduce(Model.with_term, own, model)._likelihood, flags)
             for name, (model, flags) in found.items()
@@ -374,10 +343,10 @@ def _vary(margins: Array) -> bool:
     return len(np.unique(margins[margins > 0])) > 1
 
 
-def games_model(table: WinTable, home_advantage: bool, form: Form) -> PairedComparison:
-    """`PairedComparison`, for a caller that has its options gathered."""
-    model = PairedComparison.__new__(PairedComparison)
-    model._build(table, _checked(home_advantage), form)
+def games_model(kind: type[_Model], table: WinTable, form: Form) -> _Model:
+    """`PairedComparison` or a subclass, for a caller that has its options gathered."""
+    model = kind.__new__(kind)
+    model._build(table, form)
     return model
 
 
@@ -397,12 +366,6 @@ def _led_by(names: pd.Index, reading: Reading[Games]) -> Reading[Games]:
     return replace(reading, competitors=competitors, results=renumbered)
 
 
-def _checked(home_advantage: bool) -> bool:
-    if home_advantage not in (True, False):
-        raise DataError(f"home_advantage must be True or False; got {home_advantage!r}.")
-    return bool(home_advantage)
-
-
 def formula_model(
     kind: type[PairedComparison],
     formula: str,
@@ -417,16 +380,8 @@ def formula_model(
 
     has_scores = form.margins is not False
     reading, scope = read_games(formula, as_frame(frame), form.scope, request, has_scores)
-    model, table = kind.__new__(kind), WinTable(reading.with_notes([*notes]))
-    model._build(table, [] in Parsed(formula).terms, form, (formula, scope))
-    return model
-
-
-def callers_variables() -> Mapping[str, object]:
-    """Those of the code that called the function that calls this."""
-    frame = inspect.currentframe()
-    caller = frame.f_back.f_back if frame and frame.f_back else None
-    return ChainMap(caller.f_locals, caller.f_globals) if caller else {}
+    form = form._replace(home_advantage=[] in Parsed(formula).terms, formula=(formula, scope))
+    return games_model(kind, WinTable(reading.with_notes([*notes])), form)
 
 
 def _attributes(form: Form, table: WinTable) -> "Attributes | None":

@@ -28,7 +28,7 @@ from augment_pc.inference.tuning.plans import Plan, make_plan
 from augment_pc.inference.uncertainty.cov_type import read_cov_type
 from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.regression import RegressionLikelihood
-from augment_pc.models.paired_comparison import callers_variables
+from augment_pc.models.base import callers_variables
 from augment_pc.models.tunable import TunableModel, check_list
 from augment_pc.numerics.columns import picker
 from augment_pc.numerics.links import Array, Link, get_link
