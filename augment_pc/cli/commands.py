@@ -66,15 +66,8 @@ def _command(
 
 _NOT_FOR_READING = *(one.name for one in fields(groups.Form)), "until", "plot", "format"
 _NOT_FOR_GAMES = "errors_for", "include_idle", "follow", "trajectories", "plot"
-_NOT_FOR_PAIRING = (
-    *_NOT_FOR_GAMES,
-    "judge",
-    "posterior",
-    "bootstrap",
-    "resample",
-    "jobs",
-    "intervals",
-)
+_OF_DRAWS = "posterior", "bootstrap", "resample", "jobs"
+_NOT_FOR_PAIRING = *_NOT_FOR_GAMES, *_OF_DRAWS, "judge", "intervals"
 _NOT_FOR_RUNS = "errors_for", "include_idle", "follow", "trajectories", "handicap", "intervals"
 _NOT_FOR_A_PAGE = "errors_for", "trajectories", "plot", "format"
 

@@ -1,6 +1,7 @@
 """The tuning, the fit or the draws that the flags ask for, of a constant model or over time."""
 
 import shlex
+from typing import Any
 
 from augment_pc.augment.regularizer import Regularizer
 from augment_pc.cli.inputs import point_to_margins, regularizer_of, regularizers_of, tuning_keywords
@@ -18,8 +19,7 @@ _WALD = ["engine", "cluster", "errors", "intervals", "errors_for"]
 
 def refuse_idle_flags(options: Options) -> None:
     """Refuse, before any work, the flags that the others leave with no effect."""
-    errors = options.errors
-    groups = ["groups"] if errors.bootstrap is None else []  # whose resamples keep them whole
+    groups = [] if options.given("bootstrap") else ["groups"]  # whose resamples keep them whole
     if options.time.drift:
         others = ["method", "delta", "lam", "strengths", "centres"]
         options.refuse([*others, *_HELD_OUT, *groups], "with --drift")
@@ -28,13 +28,7 @@ def refuse_idle_flags(options: Options) -> None:
         if not options.given("since", "until"):
             of_time.insert(0, "time")
         options.refuse([*of_time, *vars(options.moment)], "without --drift")
-    refuse_clustered_draws(options)
-    if errors.posterior is not None:
-        options.refuse([*_WALD, *_HELD_OUT, "groups", "bootstrap", "resample"], "with --posterior")
-    elif errors.bootstrap is not None:
-        options.refuse(_WALD, "with --bootstrap")
-    else:
-        options.refuse(["resample", "jobs"], "without --bootstrap or --posterior")
+    refuse_beside_draws(options)
     if options.fixtures.match:
         options.refuse(["fixtures", "fixtures_sheet"], "with --match")
     if not (options.form.home_advantage or options.form.formula):
@@ -49,13 +43,20 @@ def refuse_idle_flags(options: Options) -> None:
         options.refuse([*_HELD_OUT, *groups, "horizon"], "when nothing is tuned")
 
 
-def refuse_clustered_draws(options: Options) -> None:
-    """Clusters are kept whole by the bootstrap's own flag."""
-    if options.errors.cluster and (drawn := options.given("posterior", "bootstrap")):
+def refuse_beside_draws(options: Options) -> None:
+    """Refuse the flags that draws leave idle, or that need draws."""
+    errors = options.errors
+    if errors.cluster and (drawn := options.given("posterior", "bootstrap")):
         raise DataError(
             f"--cluster cannot be used with --{drawn[0]}. For draws that keep each cluster whole, "
-            f"use --bootstrap 1000 --groups {shlex.quote(options.errors.cluster)}."
+            f"use --bootstrap 1000 --groups {shlex.quote(errors.cluster)}."
         )
+    if errors.posterior is not None:
+        options.refuse([*_WALD, *_HELD_OUT, "groups", "bootstrap", "resample"], "with --posterior")
+    elif errors.bootstrap is not None:
+        options.refuse(_WALD, "with --bootstrap")
+    else:
+        options.refuse(["resample", "jobs"], "without --bootstrap or --posterior")
 
 
 def over_time_if_asked(options: Options, model: Model) -> Model | History:
@@ -87,10 +88,18 @@ def tuning_of(options: Options, model: Model | History) -> Tuning:
 def values_of(options: Options, model: Model | History) -> dict[str, Regularizer] | Tuning:
     """Regularizers that have their values, or else their tuning."""
     regularizer = regularizers_of(options, model)
-    return (
-        regularizer
-        if all(one.is_fixed for one in regularizer.values())
-        else tuning_of(options, model)
+    is_fixed = all(one.is_fixed for one in regularizer.values())
+    return regularizer if is_fixed else tuning_of(options, model)
+
+
+def draws_of(options: Options, model: Any, values: Any) -> Any:
+    """The posterior or the bootstrap, of a model of competitors or a regression."""
+    errors, search = options.errors, options.search
+    shared = {"seed": search.seed, "n_jobs": errors.jobs}
+    if errors.posterior is not None:
+        return model.posterior(values, draws=errors.posterior, **shared)
+    return model.bootstrap(
+        values, replicates=errors.bootstrap, method=errors.resample, groups=search.groups, **shared
     )
 
 
@@ -98,18 +107,10 @@ def estimates_of(options: Options, constant: Model) -> CompetitorResult:
     """The fit, the bootstrap or the posterior."""
     point_to_margins(constant)
     model, errors, search = over_time_if_asked(options, constant), options.errors, options.search
-    if errors.posterior is not None:
-        prior = values_of(options, model) if options.time.drift else regularizers_of(options, model)
-        return model.posterior(prior, draws=errors.posterior, seed=search.seed, n_jobs=errors.jobs)
-    if errors.bootstrap is not None:
-        return model.bootstrap(
-            values_of(options, model),
-            replicates=errors.bootstrap,
-            method=errors.resample,
-            groups=search.groups,
-            seed=search.seed,
-            n_jobs=errors.jobs,
-        )
+    if errors.posterior is not None and not options.time.drift:  # which integrates a value out
+        return draws_of(options, model, regularizers_of(options, model))
+    if options.given("posterior", "bootstrap"):
+        return draws_of(options, model, values_of(options, model))
     # Left to tune for itself, a fit keeps the clusters whole.
     tunes_itself = errors.cluster and not (search.given() or options.time.horizon)
     given = regularizers_of(options, model) if tunes_itself else values_of(options, model)

@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from augment_pc.augment.drift import Drift
 from augment_pc.augment.phantom import Phantom
 from augment_pc.augment.regularizer import Regularizer
@@ -83,6 +85,15 @@ def aliases_of(options: Options) -> dict[str, str] | None:
     return aliases or None
 
 
+def games_in(options: Options, model: Model, source: Any, sheet: str | None = None) -> pd.DataFrame:
+    """Those of another file or of some pairs, read as the results were."""
+    file = options.file
+    like: dict[str, Any] = {"encoding": file.encoding, "decimal": file.decimal, "sheet": sheet}
+    return model.fixtures(
+        source, merge_case=not file.keep_case, aliases=aliases_of(options), **like
+    )
+
+
 def regularizer_of(options: Options, name: str | None = None) -> Regularizer:
     """The named regularizer with its value, or else the one that the flags ask for."""
     method, values = options.method, vars(options.method)
@@ -108,9 +119,8 @@ def regularizers_of(
     """`regularizer_of` for the abilities, and a phantom for each other term that is to have one."""
     method, named = options.method, {ABILITIES: regularizer_of(options, name)}
     if options.form.context:
-        named[next(term for term in model.terms if term not in (ABILITIES, EFFECTS))] = Phantom(
-            method.context_rho
-        )
+        context = next(term for term in model.terms if term not in (ABILITIES, EFFECTS))
+        named[context] = Phantom(method.context_rho)
     if method.shrink_effects or method.effects_rho is not None:
         named[EFFECTS] = Phantom(method.effects_rho)
     if method.prior:

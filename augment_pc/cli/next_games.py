@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from augment_pc.cli.estimates import estimates_of, refuse_idle_flags
-from augment_pc.cli.inputs import aliases_of, model_of, reading_keywords, source_of
+from augment_pc.cli.inputs import aliases_of, games_in, model_of, reading_keywords, source_of
 from augment_pc.cli.judging import judged
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import check_targets, records, say, send, write
@@ -20,7 +20,7 @@ from augment_pc.display.summary import Summary
 from augment_pc.display.tables import aligned_right, legible
 from augment_pc.display.text import counted, plain, quoted, quoted_list
 from augment_pc.errors import DataError
-from augment_pc.likelihoods.combinations import Feature, check_combination
+from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.models.model import Model
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.reading import choice
@@ -56,8 +56,7 @@ def next_games(options: Options) -> None:
             raise
         return _write(options, _first_round(options, start[0]), None, start[1])
     if not isinstance(model, PairedComparison):
-        check_combination(Feature.RANKINGS, Feature.NEXT_PAIRS)
-    assert isinstance(model, PairedComparison)
+        raise DataError(REFUSED[Feature.RANKINGS, Feature.NEXT_PAIRS])
     reading = reading_of(model.table)
     _write(options, *_later_round(options, model, reading), reading)
 
@@ -66,15 +65,8 @@ def _later_round(
     options: Options, model: Model, reading: Reading[Games]
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The games, and the candidates that they are among."""
-    batch, file, candidates = options.batch, options.file, None
-    if batch.candidates:
-        candidates = model.fixtures(
-            batch.candidates,
-            encoding=file.encoding,
-            decimal=file.decimal,
-            merge_case=not file.keep_case,
-            aliases=aliases_of(options),
-        )
+    batch = options.batch
+    candidates = games_in(options, model, batch.candidates) if batch.candidates else None
     newcomers = _with_newcomers(options, model.competitors.union(unplayed_names(reading)))
     newcomers = newcomers[~newcomers.isin(model.competitors)]
     if len(newcomers):

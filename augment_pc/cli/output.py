@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -20,6 +21,7 @@ from augment_pc.display.summary import Summary, ends
 from augment_pc.display.text import plain
 from augment_pc.errors import DataError
 from augment_pc.reading.formats.writing import as_csv, write_whole
+from augment_pc.results.fits.tuning import Tuning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,12 +126,16 @@ def write(
     else:
         text = report if report and form == "table" else tables.RENDERERS[form](frame, None)
     # People read a table in their terminal's encoding. Programs get UTF-8.
-    is_shown = form == "table" and not target.output
-    send(
-        text + "\n",
-        target.output,
-        (is_shown and getattr(sys.stdout, "encoding", None)) or "utf-8",
-    )
+    encoding = getattr(sys.stdout, "encoding", None) if form == "table" else None
+    send(text + "\n", target.output, (not target.output and encoding) or "utf-8")
+
+
+def write_tuning(target: Output, tuning: Tuning, best: object) -> None:
+    """The curve and any picture of it. JSON has `best` for the chosen regularizer."""
+    draw(target.plot, tuning.plot)
+    head = {"best": best, "method": tuning.method, "notes": tuning.notes}
+    report = replace(tuning.summary(), notes=[])  # they were given as a warning
+    write(target, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
 
 
 def send(text: str, output: Path | None, encoding: str = "utf-8") -> None:

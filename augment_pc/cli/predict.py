@@ -3,7 +3,7 @@
 import pandas as pd
 
 from augment_pc.cli.estimates import estimates_of, refuse_idle_flags
-from augment_pc.cli.inputs import aliases_of, model_of
+from augment_pc.cli.inputs import games_in, model_of
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import records, write
 from augment_pc.display.summary import Summary
@@ -60,15 +60,7 @@ def fixtures_of(options: Options, model: Model) -> pd.DataFrame:
     source = source or options.path
     if source is None or source == options.path == "-":
         raise DataError("Give --fixtures the path of a file.")
-    encoding, merge_case = options.file.encoding, not options.file.keep_case
-    return model.fixtures(
-        source,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=options.file.decimal,
-        merge_case=merge_case,
-        aliases=aliases_of(options),
-    )
+    return games_in(options, model, source, sheet)
 
 
 def _note(options: Options, estimates: CompetitorResult, table: pd.DataFrame) -> str:

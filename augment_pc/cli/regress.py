@@ -9,11 +9,11 @@ import pandas as pd
 from augment_pc.augment.regularizer import ORDINARY, Regularizer
 from augment_pc.cli import file_options
 from augment_pc.cli import options as groups
-from augment_pc.cli.estimates import refuse_clustered_draws
+from augment_pc.cli.estimates import draws_of, refuse_beside_draws
 from augment_pc.cli.flags import Command, Group, choice, flag, flags_of
 from augment_pc.cli.inputs import regularizer_of, source_of, tuning_keywords
 from augment_pc.cli.options import Options
-from augment_pc.cli.output import check_targets, draw, records, say, write
+from augment_pc.cli.output import check_targets, draw, records, say, write, write_tuning
 from augment_pc.data import cells
 from augment_pc.data.pairs import EFFECTS
 from augment_pc.display.summary import Summary
@@ -115,11 +115,7 @@ def _regress(**flags: Any) -> None:
         output = replace(output, plot=None)
     if view.show == "tuning":
         tuning = _tuning(model, options, given)
-        draw(output.plot, tuning.plot)
-        head: dict[str, Any] = {"best": tuning.choice.best.label(), "method": tuning.method}
-        head["notes"] = tuning.notes
-        report = replace(tuning.summary(), notes=[])  # they were given as a warning
-        return write(output, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
+        return write_tuning(output, tuning, tuning.choice.best.label())
     has_plan = _is_tuned(given) and options.given(*_HELD_OUT, "groups")
     values = _tuning(model, options, given) if has_plan else given
     if view.show == "design":
@@ -170,14 +166,7 @@ def _refuse_idle_flags(options: Options, method: Method, view: View) -> None:
         options.refuse([*_HELD_OUT, "groups"], shown)
     if view.show in ("diagnosis", "design") and not view.paths:
         options.refuse(["plot"], shown)
-    refuse_clustered_draws(options)
-    if errors.posterior is not None:
-        others = ["errors", "intervals", "cluster", "groups", "bootstrap", "resample"]
-        options.refuse([*others, *_HELD_OUT], "with --posterior")
-    elif errors.bootstrap is not None:
-        options.refuse(["errors", "intervals", "cluster"], "with --bootstrap")
-    else:
-        options.refuse(["resample", "jobs"], "without --bootstrap or --posterior")
+    refuse_beside_draws(options)
     if view.show != "comparison" and not _is_tuned(_regularizers(options, method)):
         grouped = ["groups"] if errors.bootstrap is None else []
         options.refuse([*_HELD_OUT, *grouped], "when nothing is tuned")
@@ -188,8 +177,8 @@ def _frame(source: File, options: Options, formula: str) -> pd.DataFrame:
     from augment_pc.terms.formulas.regression import RegressionFormula
 
     file = options.file
-    levers = {"header": file.header, "missing": file.missing, "keep": file.keep}
-    reader = Reader.of(file.sheet, file.encoding, file.delimiter, file.decimal, False, levers)
+    filters = {"header": file.header, "missing": file.missing, "keep": file.keep}
+    reader = Reader.of(file.sheet, file.encoding, file.delimiter, file.decimal, False, filters)
     frame = reader.typed_frame(source, [])
     for name in RegressionFormula(formula).columns_in(frame):
         for level in frame[name].dropna().unique() if frame[name].dtype.kind == "O" else ():
@@ -231,21 +220,10 @@ def _held_out(options: Options) -> dict[str, Any]:
 
 
 def _estimates(model: Regression, options: Options, values: _Given | Tuning) -> Coefficients:
-    errors, search = options.errors, options.search
-    if errors.posterior is not None:
-        return model.posterior(values, draws=errors.posterior, seed=search.seed, n_jobs=errors.jobs)
-    if errors.bootstrap is None:
-        return model.fit(
-            values, cluster=errors.cluster, errors=errors.errors, intervals=errors.intervals
-        )
-    return model.bootstrap(
-        values,
-        replicates=errors.bootstrap,
-        method=errors.resample,
-        groups=search.groups,
-        seed=search.seed,
-        n_jobs=errors.jobs,
-    )
+    if options.given("posterior", "bootstrap"):
+        return draws_of(options, model, values)
+    own = options.errors
+    return model.fit(values, cluster=own.cluster, errors=own.errors, intervals=own.intervals)
 
 
 def _compare(model: Regression, options: Options, method: Method) -> None:

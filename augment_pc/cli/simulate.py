@@ -48,26 +48,17 @@ def simulate(options: Options) -> None:
     model = model_of(options, predicts_unplayed=not lists_others)
     estimates, table = (_knockout if is_knockout else _season)(options, model)
     note, facts = table.attrs["note"], estimates.fitted.facts()
-    draw(
-        options.output.plot,
-        lambda: plots.chances(table, "round won" if is_knockout else "final place", None),
-    )
+    axis = "round won" if is_knockout else "final place"
+    draw(options.output.plot, lambda: plots.chances(table, axis, None))
     if options.output.format == "csv":
         say(note)
     seen, rest = for_terminal(options, table)
     shown, legend = _in_percent(seen, "round" if is_knockout else "place")
     facts = {name: facts[name] for name in ("Data", "Regularizer")}
     title = f"{'Knockout' if is_knockout else 'Season'} under a {model.title} model"
-    write(
-        options.output,
-        table,
-        Summary(title, facts, [shown], [*rest, f"{note} {legend}"]),
-        lambda: {
-            "model": model.title,
-            "notes": note,
-            "table": records(table.set_axis(table.index.map(_json_name))),
-        },
-    )
+    summary = Summary(title, facts, [shown], [*rest, f"{note} {legend}"])
+    head, named = {"model": model.title, "notes": note}, table.set_axis(table.index.map(_json_name))
+    write(options.output, table, summary, lambda: head | {"table": records(named)})
 
 
 def _season(options: Options, model: Model) -> tuple[CompetitorResult, pd.DataFrame]:
@@ -83,15 +74,8 @@ def _season(options: Options, model: Model) -> tuple[CompetitorResult, pd.DataFr
             raise DataError(
                 "--since cannot be used with rankings, which earn no points. Leave it out."
             )
-        side = side_of_date(
-            fitted.origin,
-            played.rows(),
-            "since",
-            flags.since,
-            options.time.time,
-            options.time.dayfirst,
-            options.file.skip_bad,
-        )
+        timing = options.time.time, options.time.dayfirst, options.file.skip_bad
+        side = side_of_date(fitted.origin, played.rows(), "since", flags.since, *timing)
         start = points_so_far(played.take(side >= 0), fitted.competitors, *points)
     season = estimates.simulate(
         games, neutral=options.fixtures.neutral_site or None, **_shared(options)
@@ -100,10 +84,9 @@ def _season(options: Options, model: Model) -> tuple[CompetitorResult, pd.DataFr
 
 
 def _knockout(options: Options, model: Model) -> tuple[CompetitorResult, pd.DataFrame]:
-    spelt, (words,) = (
-        _spellings(options, model),
-        csv.reader([" ".join((options.runs.bracket or "").splitlines())], skipinitialspace=True),
-    )
+    spelt = _spellings(options, model)
+    line = " ".join((options.runs.bracket or "").splitlines())
+    (words,) = csv.reader([line], skipinitialspace=True)
     separator = options.columns.partners or "/"
 
     def entrant(word: str) -> Hashable:

@@ -15,7 +15,7 @@ from augment_pc.cli.inputs import (
     tuning_keywords,
 )
 from augment_pc.cli.options import METHODS, Options
-from augment_pc.cli.output import described, draw, for_terminal, records, say, write
+from augment_pc.cli.output import described, draw, for_terminal, records, say, write, write_tuning
 from augment_pc.models.history import History
 
 
@@ -37,11 +37,7 @@ def tune(options: Options) -> None:
         table = table.reset_index("model").round(4)
         return write(options.output, table, None, lambda: {"backtest": records(table)})
     tuning = tuning_of(options, model)
-    draw(options.output.plot, tuning.plot)
-    best = described(tuning.choice.best.abilities)
-    head = {"best": best, "method": tuning.method, "notes": tuning.notes}
-    report = replace(tuning.summary(), notes=[])  # they were given as a warning
-    write(options.output, tuning.curve, report, lambda: head | {"curve": records(tuning.curve)})
+    write_tuning(options.output, tuning, described(tuning.choice.best.abilities))
 
 
 def compare(options: Options) -> None:
