@@ -4,16 +4,8 @@ import sys
 
 import pandas as pd
 
-from augment_pc.cli.estimates import (
-    over_time_if_asked,
-    refuse_idle_flags,
-    values_of,
-)
-from augment_pc.cli.inputs import (
-    model_of,
-    reading_keywords,
-    source_of,
-)
+from augment_pc.cli.estimates import over_time_if_asked, refuse_idle_flags, values_of
+from augment_pc.cli.inputs import model_of, reading_keywords, source_of
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import draw, records, say, send, write
 from augment_pc.reading.account import explain

@@ -10,13 +10,8 @@ from typing import Any
 import click
 import pandas as pd
 
-from augment_pc.cli.estimates import (
-    estimates_of,
-    refuse_idle_flags,
-)
-from augment_pc.cli.inputs import (
-    model_of,
-)
+from augment_pc.cli.estimates import estimates_of, refuse_idle_flags
+from augment_pc.cli.inputs import model_of
 from augment_pc.cli.judging import judged
 from augment_pc.cli.options import Options
 from augment_pc.cli.output import (

@@ -4,16 +4,8 @@ from dataclasses import replace
 from typing import cast
 
 from augment_pc.augment.pseudo_games import PseudoGames
-from augment_pc.cli.estimates import (
-    over_time_if_asked,
-    refuse_idle_flags,
-    tuning_of,
-)
-from augment_pc.cli.inputs import (
-    model_of,
-    regularizers_of,
-    tuning_keywords,
-)
+from augment_pc.cli.estimates import over_time_if_asked, refuse_idle_flags, tuning_of
+from augment_pc.cli.inputs import model_of, regularizers_of, tuning_keywords
 from augment_pc.cli.options import METHODS, Options
 from augment_pc.cli.output import described, draw, for_terminal, records, say, write, write_tuning
 from augment_pc.models.history import History

@@ -14,14 +14,7 @@ from augment_pc.data.games import TIE, Games
 from augment_pc.data.names import ability_names, label_text
 from augment_pc.display.text import distinct
 from augment_pc.errors import TooLargeError, check_dense
-from augment_pc.numerics.columns import (
-    PairGraph,
-    Sparse,
-    SparseColumns,
-    padded,
-    placed,
-    unpadded,
-)
+from augment_pc.numerics.columns import PairGraph, Sparse, SparseColumns, padded, placed, unpadded
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.model_matrix import ModelMatrix
 from augment_pc.numerics.spread import typical_change

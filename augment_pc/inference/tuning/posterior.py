@@ -19,11 +19,7 @@ from augment_pc.display.progress import progress
 from augment_pc.errors import ConvergenceError, DataError, TooLargeError
 from augment_pc.inference.engines import fitting
 from augment_pc.inference.engines.objective import Objective
-from augment_pc.inference.engines.propagation import (
-    Normal,
-    nearest_normal,
-    sites_for_tails,
-)
+from augment_pc.inference.engines.propagation import Normal, nearest_normal, sites_for_tails
 from augment_pc.inference.tuning.scoring import Path
 from augment_pc.likelihoods.binomial import Binary
 from augment_pc.likelihoods.likelihood import Likelihood

@@ -12,11 +12,7 @@ from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.inference.engines.objective import Objective
 from augment_pc.inference.tuning.posterior import ValuePosterior
-from augment_pc.inference.uncertainty.covariance import (
-    Covariance,
-    MeanSquare,
-    Sandwich,
-)
+from augment_pc.inference.uncertainty.covariance import Covariance, MeanSquare, Sandwich
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.numerics.chains import Chains
 from augment_pc.numerics.columns import placed

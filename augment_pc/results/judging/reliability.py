@@ -23,12 +23,7 @@ from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.simulation import SimulatedCovariance
 from augment_pc.results.fits.competitors import CompetitorFit
-from augment_pc.results.judging.reference import (
-    drifts,
-    phantom_of,
-    tuned_objective,
-    with_phantom,
-)
+from augment_pc.results.judging.reference import drifts, phantom_of, tuned_objective, with_phantom
 from augment_pc.results.uncertainty import intervals
 from augment_pc.terms.predictor import PredictionDesign
 

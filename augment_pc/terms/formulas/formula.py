@@ -15,11 +15,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.terms.effects import Effects
 from augment_pc.terms.formulas.categories import MANY_LEVELS, large_categories
 from augment_pc.terms.formulas.coding import Coding, Scope
-from augment_pc.terms.formulas.parts import (
-    AT_HOME,
-    Parsed,
-    is_at_home,
-)
+from augment_pc.terms.formulas.parts import AT_HOME, Parsed, is_at_home
 from augment_pc.terms.formulas.venues import NeutralCoding
 from augment_pc.terms.played import Played
 from augment_pc.terms.term import Matchups
