@@ -87,11 +87,9 @@ class _Leverages(Penalty):
         curvature = expansion.curvature
         if (weight > _SLIGHT * curvature.weights).any():
             curvature = likelihood.matrix.curvature(curvature.weights + weight)
-        return Expansion(
-            expansion.value + factor.log_determinant() / 2,
-            expansion.gradient + likelihood.matrix.transpose_dot(slope),
-            curvature,
-        )
+        value = expansion.value + factor.log_determinant() / 2
+        gradient = expansion.gradient + likelihood.matrix.transpose_dot(slope)
+        return Expansion(value, gradient, curvature)
 
 
 def _half_leverages(likelihood: Likelihood, curvature: Curvature, factor: Cholesky) -> Array:

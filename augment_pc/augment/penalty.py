@@ -62,12 +62,8 @@ class Penalty:
         graph, leads, games = self._pairs
         terms = self.link.derivatives(graph.dot(abilities) - leads, games, games, expected)
         gradient += graph.transpose_dot(terms.slope)
-        return PenaltyExpansion(
-            value + float(terms.value.sum()),
-            gradient,
-            prior_diagonal,
-            SomePairs(graph, terms.weight),
-        )
+        value += float(terms.value.sum())
+        return PenaltyExpansion(value, gradient, prior_diagonal, SomePairs(graph, terms.weight))
 
     def _against_phantoms(
         self, abilities: Array, expected: bool = False

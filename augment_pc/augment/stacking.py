@@ -139,16 +139,8 @@ def _design(
     **options: Any,
 ) -> Design:
     weights, offset = np.array(rows["weight"]), np.array(rows["offset"])
-    return Design(
-        rows[["wins", "losses"]].copy(),
-        exog,
-        weights,
-        offset,
-        competitors,
-        constraint,
-        _rows=rows,
-        **options,
-    )
+    endog = rows[["wins", "losses"]].copy()
+    return Design(endog, exog, weights, offset, competitors, constraint, rows, **options)
 
 
 def _rows(blocks: Sequence[Block]) -> pd.DataFrame:

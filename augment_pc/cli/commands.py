@@ -17,14 +17,8 @@ from augment_pc.cli.simulate import simulate
 from augment_pc.cli.tuning import backtest, compare, tune
 
 _Work = Callable[[Options], None]
-_DATA = (
-    groups.Task,
-    groups.Form,
-    file_options.Columns,
-    file_options.Rankings,
-    file_options.File,
-    groups.Output,
-)
+_OF_THE_FILE = file_options.Columns, file_options.Rankings, file_options.File
+_DATA = groups.Task, groups.Form, *_OF_THE_FILE, groups.Output
 _VALUES = groups.Method, groups.Search, groups.Time
 _FIT = *_VALUES, groups.Errors, groups.Moment, groups.Level
 

@@ -63,13 +63,9 @@ def over_time_if_asked(options: Options, model: Model) -> Model | History:
     """The model, or with --drift its history."""
     if not options.time.drift:
         return model
-    history = model.over_time(
-        options.time.time,
-        options.time.period,
-        horizon=options.time.horizon,
-        dayfirst=options.time.dayfirst,
-        skip_bad=options.file.skip_bad,
-    )
+    time = options.time
+    reading: dict[str, Any] = {"dayfirst": time.dayfirst, "skip_bad": options.file.skip_bad}
+    history = model.over_time(time.time, time.period, horizon=time.horizon, **reading)
     say(f"Read {history.describe()}.")
     return history
 

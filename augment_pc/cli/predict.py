@@ -43,12 +43,9 @@ def predict(options: Options) -> None:
         shown["newcomer"] = table["newcomer"].map({True: "yes", False: ""})
     facts = estimates.fitted.facts()
     facts = {name: facts[name] for name in ("Data", "Regularizer")}
-    write(
-        options.output,
-        table,
-        Summary(f"Predictions of a {model.title} model", facts, [shown], [note]),
-        lambda: {"model": model.title, "intervals": note, "predictions": records(table)},
-    )
+    summary = Summary(f"Predictions of a {model.title} model", facts, [shown], [note])
+    head = {"model": model.title, "intervals": note}
+    write(options.output, table, summary, lambda: head | {"predictions": records(table)})
 
 
 def fixtures_of(options: Options, model: Model) -> pd.DataFrame:

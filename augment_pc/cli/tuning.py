@@ -52,14 +52,13 @@ def compare(options: Options) -> None:
         described(result.fitted.regularizers.abilities) for result in comparison.results.values()
     ]
     seen, rest = for_terminal(options, abilities)
+    scores = records(methods.drop(columns="value").assign(regularizer=used))
+    tables = {"abilities": abilities, "disagreements": comparison.disagreements}
     write(
         options.output,
         abilities,
         replace(comparison.summary(board=seen), notes=rest),
-        lambda: (
-            {"methods": records(methods.drop(columns="value").assign(regularizer=used))}
-            | {"abilities": records(abilities), "disagreements": records(comparison.disagreements)}
-        ),
+        lambda: {"methods": scores} | {name: records(one) for name, one in tables.items()},
     )
 
 

@@ -84,9 +84,8 @@ class Davidson(Paired):
 
     def left_out(self, x: Array, covariance: Inverse, sample: Sample) -> Array:
         outcome, row = np.divmod(sample.cell, len(self.graph))
-        step = self.case_deletion(x, covariance, row, np.eye(3)[:, outcome]).step_without(
-            sample.weight
-        )
+        deletion = self.case_deletion(x, covariance, row, np.eye(3)[:, outcome])
+        step = deletion.step_without(sample.weight)
         logs = log_chances(self.gaps(x)[row] + step[:, 0], x[-1] + step[:, 1])
         return logs[outcome, np.arange(len(row))]
 

@@ -226,9 +226,8 @@ class Margins(Paired):
         lines = scipy.sparse.vstack([*map(self._directions, (self._below, self._above))], "csr")
         gaps = np.tile(self.sign * self.gaps(x)[self.row], 2)
         gaps -= np.vstack([self._below, self._above]) @ self.units(x)
-        wins, losses = np.kron(np.eye(2), self.totals) * np.append(
-            [1] * len(self.row), self.is_bounded
-        )
+        is_there = np.append([1] * len(self.row), self.is_bounded)
+        wins, losses = np.kron(np.eye(2), self.totals) * is_there
         return Sites.binomial(lines, self.link, gaps, wins, losses)
 
     def scores(self, x: Array) -> Sparse:

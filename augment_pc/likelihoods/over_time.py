@@ -70,12 +70,8 @@ class TimedGames:
         timeline, numbers = Timeline.of(np.concatenate(sides), np.tile(period, len(sides)), starts)
         names = self.likelihood.competitors
         labels = names[timeline.competitor] if constant else timeline.labels(names, self.clock)
-        return Panel(
-            timeline,
-            self.likelihood.subset(
-                labels, which, np.split(numbers, len(sides)), timeline.competitor
-            ),
-        )
+        sides = np.split(numbers, len(sides))
+        return Panel(timeline, self.likelihood.subset(labels, which, sides, timeline.competitor))
 
     def only(self, which: Array) -> "TimedGames":
         """The results that a mask picks."""
@@ -107,6 +103,5 @@ class TimedGames:
         (competitors, times), span = self.appearances, self.last - self.first
         breaks = np.diff(times)[np.diff(competitors) == 0]
         usual = np.quantile(breaks[breaks > 0], 0.99) if breaks.any() else span
-        return max(
-            float(usual), min(span / 2, 2 * self.clock.year if self.clock.year else span / 4)
-        )
+        two_years = 2 * self.clock.year if self.clock.year else span / 4
+        return max(float(usual), min(span / 2, two_years))

@@ -87,9 +87,8 @@ class RankingLikelihood(CompetitorLikelihood):
         lengths = self.rankings.lengths[cells]
         for length in np.unique(lengths):
             found = np.flatnonzero(lengths == length)
-            for piece in np.array_split(
-                found, min(len(found), 1 + len(found) * length**2 // 10**6)
-            ):
+            count = min(len(found), 1 + len(found) * length**2 // 10**6)
+            for piece in np.array_split(found, count):
                 yield piece, self._block(cells[piece])
 
     @cached_property
@@ -104,9 +103,8 @@ class RankingLikelihood(CompetitorLikelihood):
         for _, block in self.pieces(np.arange(len(self.totals))):
             left = block.members.shape[1] - block.starts
             is_linear = self.is_long[block.cells, None] & (left > _LAST_PLACES)
-            row, gap, directions = self.choices(
-                x, block, (block.chosen > 0) & (left > 1) & ~is_linear
-            )
+            wanted = (block.chosen > 0) & (left > 1) & ~is_linear
+            row, gap, directions = self.choices(x, block, wanted)
             parts.append(directions)
             gaps.append(gap)
             wins.append(self.totals[block.cells[row]])
@@ -192,9 +190,8 @@ class RankingLikelihood(CompetitorLikelihood):
 
     def sample(self, by_row: bool = False) -> Sample:
         rankings = self.rankings
-        return Sample(
-            np.arange(len(rankings)), rankings.count, rankings.weight, rankings.row
-        ).whole()
+        cells = np.arange(len(rankings))
+        return Sample(cells, rankings.count, rankings.weight, rankings.row).whole()
 
     def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
         members = int(sample.count @ self.rankings.lengths[sample.cell])

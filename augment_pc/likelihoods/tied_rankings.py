@@ -33,9 +33,8 @@ class TiedRankings(RankingLikelihood):
         self, competitors: pd.Index, rankings: Rankings, ties: list[int] | None = None
     ) -> None:
         super().__init__(competitors, rankings)
-        self.ties = ties or [
-            size for size in np.unique(rankings.group_sizes()).tolist() if size > 1
-        ]
+        sizes = np.unique(rankings.group_sizes())
+        self.ties: list[int] = ties or sizes[sizes > 1].tolist()
         self.names = [LOG_TIE if size == 2 else f"{LOG_TIE}_{size}" for size in self.ties]
         self.has_ties = 2 in self.ties
 
@@ -67,10 +66,8 @@ class TiedRankings(RankingLikelihood):
                 np.add.at(border, numbers, amount[:, None, None] * curvature[:, :, length:])
                 parts.append(-curvature[:, block.ahead, block.behind])
             weights.append(np.vstack(parts))
-        whole_curvature = Curvature(
-            self.graph, self.by_pair(weights), border[:count], border[count:]
-        )
-        return Expansion(value, gradient, whole_curvature)
+        total = Curvature(self.graph, self.by_pair(weights), border[:count], border[count:])
+        return Expansion(value, gradient, total)
 
     def choices(self, x: Array, block: RankingBlock, wanted: Array) -> tuple[Array, Array, Sparse]:
         numbers = self.parameters(block)
@@ -91,9 +88,7 @@ class TiedRankings(RankingLikelihood):
     def winning_shares(self, x: Array, abilities: Array) -> Array:
         own, shares = np.hstack([abilities, x[:, -len(self.ties) :]]), []
         for part in np.array_split(own, min(len(own), 1 + own.size * own.shape[1] // 10**6)):
-            means = (
-                Choices(part, self.ties).moments(np.zeros((len(part), abilities.shape[1]))).means
-            )
+            means, _ = Choices(part, self.ties).moments(np.zeros((len(part), abilities.shape[1])))
             shares.append(means[:, 0, : abilities.shape[1]])
         return np.vstack(shares)
 

@@ -210,9 +210,8 @@ class ConstantModel(CompetitorModel, TunableModel[CompetitorFit]):
         if not self._has_residual:  # then only the effects can be at fault
             diagnosis = replace(diagnosis, causes=[])
         diagnosis = replace(diagnosis, inseparable=inseparable(likelihood.graph, self.competitors))
-        if diagnosis.mle_exists and (
-            likelihood.names or not isinstance(likelihood.graph, PairGraph)
-        ):
+        is_plain = not likelihood.names and isinstance(likelihood.graph, PairGraph)
+        if diagnosis.mle_exists and not is_plain:
             try:
                 self._maximized(self._regularizers(None).at_one(), None, "newton")
             except AugmentError as error:

@@ -178,21 +178,16 @@ class History(CompetitorModel):
     ) -> list[Cut]:
         games = self._games
         if not pd.api.types.is_list_like(given):
-            cuts = latest_cuts(
-                games,
-                horizon,
-                regularizers.by_term,
-                check_whole("cuts, unless a list of times,", given, 1),
-            )
+            count = check_whole("cuts, unless a list of times,", given, 1)
+            cuts = latest_cuts(games, horizon, regularizers.by_term, count)
             if not cuts:
                 raise DataError("There is too little history for a cut. Use a shorter period.")
             return cuts
         cuts = []
         for start in np.unique(read_moments(given, "cuts", games.clock)):
             try:
-                cuts.append(
-                    Cut(games, start, games.periods.after(start, horizon), regularizers.by_term)
-                )
+                end = games.periods.after(start, horizon)
+                cuts.append(Cut(games, start, end, regularizers.by_term))
             except (DataError, NoFiniteEstimateError) as error:
                 (when,) = games.clock.texts(np.array([start]))
                 raise DataError(f"Cannot cut at {when}. {error}") from None

@@ -92,9 +92,8 @@ class Model(ConstantModel):
             )
         past = results.take(is_past)
         names, sides = keep_used(reading.competitors, past.sides(), None)
-        unplayed = (
-            _with_later(reading, results.take(is_later)) if isinstance(results, Games) else None
-        )
+        later = results.take(is_later)
+        unplayed = _with_later(reading, later) if isinstance(later, Games) else None
         left_out = [f"the {self._likelihood.unit}s after {plain(date)}"] if is_later.any() else []
         earlier = replace(
             reading, competitors=names, results=past.with_sides(sides), unplayed=unplayed
@@ -290,19 +289,13 @@ class Model(ConstantModel):
 
 def _with_later(reading: Reading[Games], later: Games) -> Unplayed:
     """The unplayed games, with a row for each of some later ones too."""
-    parts = [
-        Unplayed(
-            reading.competitors,
-            later.take(np.repeat(np.arange(len(later)), later.counts().astype(int))),
-        )
-    ]
-    parts += filter(None, [reading.unplayed])
+    each = later.take(np.repeat(np.arange(len(later)), later.counts().astype(int)))
+    parts = [Unplayed(reading.competitors, each), *filter(None, [reading.unplayed])]
     names, numbers = union([one.names for one in parts])
-    rows, first, second = np.hstack(
-        [
-            [games.rows(), own[games.first], own[games.second]]
-            for own, (_, games) in zip(numbers, parts, strict=True)
-        ]
-    )
+    columns = [
+        [games.rows(), own[games.first], own[games.second]]
+        for own, (_, games) in zip(numbers, parts, strict=True)
+    ]
+    rows, first, second = np.hstack(columns)
     games = Games(first, second, np.zeros_like(rows), np.zeros_like(rows), row=rows)
     return Unplayed(names, games.take(np.argsort(rows, kind="stable")))

@@ -19,17 +19,17 @@ def typical_change(values: Array, shares: Array) -> float:
     sd = float(np.sqrt(shares @ deviations**2))
     if min(shares @ (deviations < -sd / 2), shares @ (deviations > sd / 2)) > 0.26:
         return 2 * sd  # the quartiles are over sd apart, which took no sorting to tell
-    low, median, high = _quantiles(values, shares, [0.25, 0.5, 0.75])
+    low, median, high = quantiles(values, shares, [0.25, 0.5, 0.75])
     is_apart = (values != median) & (shares > 0)
     if not is_apart.any():
         return 0.0
-    (mad,) = _quantiles(np.abs(values - median)[is_apart], shares[is_apart], [0.5])
+    (mad,) = quantiles(np.abs(values - median)[is_apart], shares[is_apart], [0.5])
     width = max(high - low, mad)
     is_far = (values < low - 3 * width) | (values > high + 3 * width)
     return 2 * min(sd, mad / _NORMAL_MAD) if sd > width and shares @ is_far else 2 * sd
 
 
-def _quantiles(values: Array, shares: Array, levels: list[float]) -> Array:
+def quantiles(values: Array, shares: Array, levels: list[float]) -> Array:
     """The same for grouped rows as for single ones, and in either direction."""
     order = np.argsort(values)
     below = np.cumsum(shares[order]) / shares.sum()

@@ -114,9 +114,8 @@ def _as_restriction(smaller: Fit, larger: Fit) -> tuple[float, int]:
     if _residuals(small, large).any() or not (df := int((sizes > 1e-6).sum())):
         raise DataError(_NOT_NESTED)
     rows = np.zeros((df, large.likelihood.size))
-    rows[:, large.likelihood.effects] = axes[:df] * np.linalg.norm(
-        dense[_rows(large, small)[0]], axis=0
-    )
+    lengths = np.linalg.norm(dense[_rows(large, small)[0]], axis=0)
+    rows[:, large.likelihood.effects] = axes[:df] * lengths
     return larger.estimate.profile.fall(rows, -rows @ larger.estimate.x), df
 
 

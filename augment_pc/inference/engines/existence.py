@@ -109,12 +109,8 @@ def _check_teams(likelihood: CompetitorLikelihood, objective: Objective) -> None
             f"Whether team games have an ordinary estimate is checked for at most "
             f"{_MOST_PLAYERS:,} players; got {len(names):,}. {ADVICE}."
         )
-    rows = scipy.sparse.vstack(
-        [
-            likelihood.graph.csr[likelihood.as_pairs().outcomes.any(axis=0), -len(names) :],
-            objective.penalty.incidence(),
-        ]
-    )
+    played = likelihood.graph.csr[likelihood.as_pairs().outcomes.any(axis=0), -len(names) :]
+    rows = scipy.sparse.vstack([played, objective.penalty.incidence()])
     level = 0 if objective.penalty.fixes_level else 1
     sizes, directions = np.linalg.eigh((rows.T @ rows).toarray() + level / len(names))
     if (is_flat := sizes < 1e-10 * sizes[-1]).any():

@@ -70,10 +70,8 @@ def _within_trust_region(likelihood: Likelihood, step: Array, length: float, rad
         return False
     sparse = likelihood.matrix.sparse
     rest = np.concatenate([np.zeros(sparse.size), step[sparse.size :]])
-    return (
-        max(np.abs(sparse.dot(step)).max(initial=0), likelihood.max_predictor_change(rest))
-        <= radius
-    )
+    largest = np.abs(sparse.dot(step)).max(initial=0)
+    return max(largest, likelihood.max_predictor_change(rest)) <= radius
 
 
 def _damped(here: Expansion, strength: Array) -> Curvature:

@@ -52,10 +52,9 @@ class Objective:
         }
         for name, penalty in self.others.items():
             _check_own_prior(name, penalty)
-        self.features = [
-            *likelihood.features,
-            *(f for p in self.penalties.values() for f in p.features),
-        ]
+        self.features = [*likelihood.features]
+        for penalty in self.penalties.values():
+            self.features += penalty.features
         if self.others:
             self.features.append(Feature.OTHER_PENALTY)
         if not (self.penalty.bounded and self.penalty.fixes_level):

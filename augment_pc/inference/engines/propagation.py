@@ -228,11 +228,8 @@ def _batches(objective: Objective, x: Array, members: Sparse | None) -> list[_Si
 
 def _in_batches(sites: Sites, which: Array, size: int) -> Iterator[_SiteBatch]:
     if len(which):
-        width = (
-            len(POINTS)
-            if size > 200 and is_narrow(sites.directions, size)
-            else max(size, len(POINTS))
-        )
+        is_sparse = size > 200 and is_narrow(sites.directions, size)
+        width = len(POINTS) if is_sparse else max(size, len(POINTS))
         for part in np.array_split(which, 1 + len(which) * width // _BATCH):
             yield _SiteBatch(sites, part, size)
 

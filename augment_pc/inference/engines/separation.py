@@ -138,10 +138,8 @@ def _separate_alone(won: Array, lost: Array, has_intercept: bool) -> Array:
 
     Without an intercept, the threshold can only be 0.
     """
-    (won_low, won_high), (lost_low, lost_high) = (
-        (rows.min(axis=0, initial=np.inf), rows.max(axis=0, initial=-np.inf))
-        for rows in (won, lost)
-    )
+    won_low, lost_low = (rows.min(axis=0, initial=np.inf) for rows in (won, lost))
+    won_high, lost_high = (rows.max(axis=0, initial=-np.inf) for rows in (won, lost))
     low, high = np.minimum(won_low, lost_low), np.maximum(won_high, lost_high)
     if has_intercept:
         return (low < high) & ((lost_high <= won_low) | (won_high <= lost_low))

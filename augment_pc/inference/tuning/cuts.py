@@ -197,9 +197,8 @@ def latest_cuts(
     earliest, end = max(float(np.quantile(games.times, _FIRST_SHARE)), starts[0]), np.inf
     weight, scored = games.likelihood.mean_weight(), 0.0
     for _ in range(2 * (count or _MOST)):
-        if len(cuts) == (count or _MOST) or (
-            not count and len(cuts) >= _FEWEST and scored >= _ENOUGH
-        ):
+        is_enough = not count and len(cuts) >= _FEWEST and scored >= _ENOUGH
+        if is_enough or len(cuts) == (count or _MOST):
             break
         latest = starts[starts < end][-1:]
         start = end = float(periods.start(latest, 1 - max(1, round(steps)))[0])

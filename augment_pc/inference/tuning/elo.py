@@ -26,17 +26,9 @@ class Elo(NamedTuple):
         ratings, frozen, gaps, last = [0.0] * (players.max() + 1), dict[int, float](), [], None
         # So many equal games move a rating no further than it takes to explain them.
         steps = np.minimum(self.k * games.counts() * games.weights(), 2 / (shares**2).sum(axis=1))
-        columns = (
-            players,
-            shares,
-            self.home * games.home,
-            SHARE_OF_A_WIN[games.outcome],
-            steps,
-            rounds,
-        )
-        for who, parts, edge, won, step, now in zip(
-            *(one.tolist() for one in columns), strict=True
-        ):
+        columns = players, shares, self.home * games.home, SHARE_OF_A_WIN[games.outcome], steps
+        each = zip(*(one.tolist() for one in (*columns, rounds)), strict=True)
+        for who, parts, edge, won, step, now in each:
             if now != last:
                 frozen, last = {}, now
             gap = before = edge

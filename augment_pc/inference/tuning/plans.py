@@ -116,19 +116,15 @@ def default_plan(
         plan = Plan("loo", is_checked=True, is_quick=is_quick, is_simulated=is_simulated)
         return replace(plan, is_costly=is_quick and likelihood.has_dear_deletions())
     # Where most have few games, though some have many, one step still flatters a weak ridge.
-    typical = (
-        np.median if any(isinstance(one.abilities, Ridge) for one in regularizers) else np.mean
-    )
+    has_ridge = any(isinstance(one.abilities, Ridge) for one in regularizers)
+    typical = np.median if has_ridge else np.mean
     if is_simulated and typical(likelihood.played()) >= _FEW_EACH * likelihood.mean_weight():
         return Plan("loo", is_quick=True, is_simulated=True)
-    fault = (
-        "rough where most have few games"
-        if is_simulated
-        else f"slow above {MAX_CHECKED:,} parameters"
-    )
-    return Plan(
-        "kfold", 5, seed=seed, reason=f" (seed {seed}), as leave-one-out is {fault}", is_quick=True
-    )
+    fault = f"slow above {MAX_CHECKED:,} parameters"
+    if is_simulated:
+        fault = "rough where most have few games"
+    reason = f" (seed {seed}), as leave-one-out is {fault}"
+    return Plan("kfold", 5, seed=seed, reason=reason, is_quick=True)
 
 
 def make_plan(

@@ -172,10 +172,9 @@ class MarginRows(GameRows):
         self._sign = likelihood.sign[self._cell] * np.where(self._is_turned, -1, 1)
         self.observed = self._tallies[:2] + self._tallies[2] / 2
         self.fitted = likelihood.win_chance(likelihood.probabilities(x, self.gaps))
+        margins = likelihood.centres()[self._cell] @ likelihood.units(x)
         #: How far the winner's margin was beyond its gap, in log-odds.
-        self._surplus = (
-            likelihood.centres()[self._cell] @ likelihood.units(x) - self._sign * self.gaps
-        )
+        self._surplus = margins - self._sign * self.gaps
         self._is_bounded = likelihood.is_bounded[self._cell]
         best = likelihood.log_probabilities(x, self._cell, self._surplus) * self._is_bounded
         gains = best - likelihood.log_probabilities(x, self._cell)
@@ -183,9 +182,8 @@ class MarginRows(GameRows):
 
     def residuals(self, kind: str) -> Array:
         # Of a margin that is known only to pass a cut, the mean of the noise beyond that cut.
-        beyond = self._surplus + np.logaddexp(0, -self._surplus) * (
-            1 + np.exp(np.minimum(self._surplus, 500))
-        )
+        odds = np.exp(np.minimum(self._surplus, 500))
+        beyond = self._surplus + np.logaddexp(0, -self._surplus) * (1 + odds)
         noise = self._sign * np.where(self._is_bounded, self._surplus, beyond)
         if kind == "pearson":
             return noise * np.sqrt(3 * self._tallies.sum(axis=0)) / np.pi

@@ -295,11 +295,8 @@ class CompetitorFit(Fit):
         """A sentence, if there is a home advantage and nothing says who is at home."""
         own, sides = self.reader.layout, self.reader.own_sides()
         has_venues = own and (own.venue is not None or own.host is not None)
-        if (
-            HOME_ADVANTAGE not in self.likelihood.names
-            or has_venues
-            or SideWords.of(sides).is_home_and_away
-        ):
+        is_plain = has_venues or SideWords.of(sides).is_home_and_away
+        if is_plain or HOME_ADVANTAGE not in self.likelihood.names:
             return ""
         return f"Here {HOME_ADVANTAGE} is the advantage of the first side, {quoted(sides[0])}."
 

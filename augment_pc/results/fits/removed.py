@@ -54,14 +54,9 @@ class RowlessRegression(RegressionLikelihood):
         self.link, self.title, self.intercept = whole.link, whole.title, whole.intercept
         self.names, self.level_names = whole.names, whole.level_names
         self.regressors = whole.regressors.without_rows()
-        self.response = replace(
-            whole.response,
-            origin=Origin(REMOVED),
-            positions=REMOVED,
-            outcomes=REMOVED,
-            weights=REMOVED,
-            offset=None if whole.response.offset is None else REMOVED,
-        )
+        rows = dict.fromkeys(["positions", "outcomes", "weights"], REMOVED)
+        offset = None if whole.response.offset is None else REMOVED
+        self.response = replace(whole.response, origin=Origin(REMOVED), offset=offset, **rows)
         self._terms, self._description = {}, whole.describe()
 
     @property

@@ -62,9 +62,8 @@ def next_pairs(
             f"with {option('candidates')}."
         )
     players = [] if games is None else [names for names, _ in games.players]
-    names = _field(
-        [fitted.standings(at, False, None).names, checked(newcomers, "newcomers="), *players]
-    )
+    known = fitted.standings(at, False, None).names
+    names = _field([known, checked(newcomers, "newcomers="), *players])
     field = fitted.entrants(names, fitted.periods(at, len(names)), context)
     abilities = matchups.checked_design(fitted, field, allow_unseen=True)
     # A new stream for each amount of data, or every round would search the same sample of pairs.
@@ -80,26 +79,20 @@ def next_pairs(
         )
         rows = picker(first, len(names)) - picker(second, len(names))
         design, sides = abilities.combined(rows, abilities.baseline), (names[first], names[second])
-        has_effects = any(
-            len(term.labels) for term in fitted.predictor.others if term.name == EFFECTS
-        )
+        has_effects = any(len(one.labels) for one in fitted.predictor.others if one.name == EFFECTS)
         index = None
         notes = [_PLAIN] if has_effects else []
     else:
         design = matchups.checked_design(fitted, games, allow_unseen=True)
-        chosen, gains = batch.choose(
-            _rows(games, names),
-            partial(information, estimate.values(design)),
-            _count(n, limit, names),
-        )
+        of_games = partial(information, estimate.values(design))
+        chosen, gains = batch.choose(_rows(games, names), of_games, _count(n, limit, names))
         assert games.second is not None
         design, sides = design.take(chosen), (games.first[chosen], games.second[chosen])
         index = None if games.frame is None else games.frame.index[chosen]
         notes = []
     notes += filter(None, [uncertainty.note])
-    return _table(
-        sides, likelihood.win_chance(chances(design)), gains, index, n, names, batch, notes
-    )
+    wins = likelihood.win_chance(chances(design))
+    return _table(sides, wins, gains, index, n, names, batch, notes)
 
 
 def first_pairs(

@@ -160,9 +160,8 @@ def _design_effect(estimate: Estimate) -> float:
     assert scores is not None
     information = likelihood.evaluate(x, expected=True).curvature.diagonal()[likelihood.abilities]
     units = scores.shape[0] if estimate.sandwich.is_clustered else math.inf
-    return float(
-        scores[:, likelihood.abilities].power(2).sum() / information.sum() / (1 - 1 / units)
-    )
+    variance = scores[:, likelihood.abilities].power(2).sum() / (1 - 1 / units)
+    return float(variance / information.sum())
 
 
 def _may_be_adaptive(fitted: CompetitorFit) -> bool:
@@ -185,9 +184,8 @@ def _from_errors(fitted: CompetitorFit, design: PredictionDesign, alpha: float) 
     if (objective := tuned_objective(fitted)) is not estimate.objective:
         estimate = _fit(objective)
     spread = estimate.values(design).var(ddof=1)
-    errors = intervals.errors_of(estimate, design, exact=False).se ** 2 * _design_effect(
-        fitted.estimate
-    )
+    errors = intervals.errors_of(estimate, design, exact=False).se ** 2
+    errors *= _design_effect(fitted.estimate)
     lost = errors.mean() / (spread + errors.mean())
     freedom = min(errors.sum() ** 2 / (errors @ errors), _MOST_FREEDOM)
     ratios = scipy.special.chdtri(freedom, [alpha / 2, 1 - alpha / 2]) / freedom

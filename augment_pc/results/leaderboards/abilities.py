@@ -89,25 +89,20 @@ class CompetitorResult(Simulations):
         fitted = self.fitted
         names, records, notes = fitted.standings(at, include_idle, context)
         shown = _with_games(records, min_games, fitted.constant.unit, notes)
-        design = fitted.shown_abilities(names, at, reference, context).take(shown)
-        overall = (
-            design
-            if reference is None
-            else fitted.shown_abilities(names, at, None, context).take(shown)
-        )
+        design = overall = fitted.shown_abilities(names, at, None, context).take(shown)
+        if reference is not None:
+            design = fitted.shown_abilities(names, at, reference, context).take(shown)
         names, records = names[shown], {name: own[shown] for name, own in records.items()}
-        if fitted.groups is not None and np.ptp(
-            groups := fitted.groups[fitted.competitors.get_indexer(names)]
-        ):
+        groups = fitted.groups
+        if groups is not None and np.ptp(groups := groups[fitted.competitors.get_indexer(names)]):
             records["group"] = groups
-            notes.append("The groups never met, so ranks mean little from one to another.")
+            notes.append("No game links one group to another, so ranks compare only within each.")
         ability, is_reference = self._values(design), np.zeros(len(names), bool)
         if reference is not None:
             is_reference = names.isin(fitted.known([reference]))
         rank = scales.ranks(ability := np.where(is_reference, 0, ability))
-        order = np.argsort(rank, kind="stable")[
-            : None if top is None else check_whole("top", top, 1)
-        ]
+        most = None if top is None else check_whole("top", top, 1)
+        order = np.argsort(rank, kind="stable")[:most]
         wanted, exact = order, top is not None and fitted.solves_exactly
         if errors_for is not None:
             wanted, exact = np.flatnonzero(names.isin(self._named(errors_for))), True
@@ -119,11 +114,8 @@ class CompetitorResult(Simulations):
         columns = on_scale(columns, fitted.constant.link, scale, anchor) | {"rank": rank} | records
         more = (self._as_draws() if ranks else self)._rank_columns(overall, alpha)
         table = pd.DataFrame(columns | more, names).iloc[order]
-        notes += [
-            fitted.order_note,
-            *fitted.board_notes,
-            *scale_notes(fitted.constant, scale, anchor, reference),
-        ]
+        notes += [fitted.order_note, *fitted.board_notes]
+        notes += scale_notes(fitted.constant, scale, anchor, reference)
         return noted(table, [*notes, note])
 
     def trajectories(
@@ -215,44 +207,26 @@ class CompetitorResult(Simulations):
         """
         if adjust is not None:
             check_choice("adjust, unless it is None,", adjust, ADJUSTMENTS)
-        view: dict[str, Any] = {
-            "context": context,
-            "include_idle": include_idle,
-            "min_games": min_games,
-        }
-        names = self.leaderboard(at, errors_for=[], top=top, **view).index
+        view: dict[str, Any] = {"include_idle": include_idle, "min_games": min_games}
+        names = self.leaderboard(at, errors_for=[], top=top, context=context, **view).index
         if len(names) < 2:
             raise DataError("There is only one on this leaderboard, and so no pair. Show more.")
-        check_dense(
-            len(names) * (len(names) - 1) // 2,
-            100,
-            "The pairs' workspace",
-            "Compare the best with top=.",
-        )
+        count = len(names) * (len(names) - 1) // 2
+        check_dense(count, 100, "The pairs' workspace", "Compare the best with top=.")
         first, second = np.triu_indices(len(names), 1)
         abilities = self.fitted.abilities(names, self.fitted.periods(at, len(names)), context)
-        design = abilities.combined(
-            picker(first, len(names)) - picker(second, len(names)), abilities.baseline
-        )
+        rows = picker(first, len(names)) - picker(second, len(names))
+        design = abilities.combined(rows, abilities.baseline)
         gaps, errors = self._values(design), self._errors(design, exact=True)
         is_tested = errors.se > 1e-12
-        p = np.where(
-            is_tested,
-            errors.p_values(0.0) if errors.p_values else self._tails(design),
-            1.0 * (gaps == 0),
-        )
-        columns = {
-            "first": names[first],
-            "second": names[second],
-            "estimate": gaps,
-            "se": errors.se,
-        }
-        table = pd.DataFrame(columns | errors.bounds(alpha) | {"p": p})
+        p = errors.p_values(0.0) if errors.p_values else self._tails(design)
+        p = np.where(is_tested, p, 1.0 * (gaps == 0))
+        columns = {"first": names[first], "second": names[second], "estimate": gaps}
+        table = pd.DataFrame(columns | {"se": errors.se} | errors.bounds(alpha) | {"p": p})
         table["p_adjusted"] = adjusted(p, is_tested, adjust, alpha)
         table["differs"] = table["p_adjusted"] < alpha
-        return noted(
-            table, [self.interval_note(alpha), "Only the p-values are adjusted." if adjust else ""]
-        )
+        adjustment = "Only the p-values are adjusted." if adjust else ""
+        return noted(table, [self.interval_note(alpha), adjustment])
 
     def change(
         self, name: Hashable, start: Moment, end: Moment = None, *, alpha: float = 0.05
@@ -269,9 +243,8 @@ class CompetitorResult(Simulations):
         """
         calendar = self.fitted.over_time("A change in ability")
         periods = np.concatenate([calendar.periods(end, 1), calendar.periods(start, 1)])
-        return (
-            self._table(self.fitted.difference([name, name], periods), alpha).iloc[0].rename(name)
-        )
+        design = self.fitted.difference([name, name], periods)
+        return self._table(design, alpha).iloc[0].rename(name)
 
     def effects_table(self, *, alpha: float = 0.05, term: str = EFFECTS) -> pd.DataFrame:
         """The effects, such as the home advantage, with their intervals.
@@ -341,9 +314,8 @@ class CompetitorResult(Simulations):
 
     def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw a `leaderboard` with any of its `options`, on an `ax` or else in a new figure."""
-        return plots.leaderboard(
-            self.leaderboard(**options), self.fitted.constant.link, options, ax
-        )
+        board = self.leaderboard(**options)
+        return plots.leaderboard(board, self.fitted.constant.link, options, ax)
 
     def plot_trajectories(
         self,

@@ -61,11 +61,8 @@ class Backtest(Summarized):
             apart: Array = own.log_loss - best
             # A row of several games with one result is as many draws from the same distribution.
             variance = shares @ (apart - shares @ apart) ** 2 / max(games.sum() - 1, 1)
-            means = {
-                "log_loss": shares @ own.log_loss,
-                "behind": shares @ apart,
-                "se": variance**0.5,
-            }
+            means = {"log_loss": shares @ own.log_loss, "behind": shares @ apart}
+            means["se"] = variance**0.5
             return means | {"brier": shares @ own.brier, "accuracy": shares @ own.accuracy}
 
         table = pd.DataFrame({name: row(own) for name, own in scores.items()}).T

@@ -44,11 +44,8 @@ def scale_notes(
 ) -> list[str]:
     """What the abilities are measured in and from, unless those are the usual."""
     if scale != "elo":
-        return (
-            []
-            if reference is None
-            else [f"Abilities are measured from that of {plain(reference)}."]
-        )
+        note = f"Abilities are measured from that of {plain(reference)}."
+        return [] if reference is None else [note]
     notes = ["Abilities are in Elo points."]
     if reference is not None:
         base = ELO_BASE if anchor is None else anchor

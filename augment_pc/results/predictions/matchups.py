@@ -57,11 +57,8 @@ def read_handicaps(handicap: Handicap, first: Side, second: Side, count: int) ->
         cells.require(first, column, ~np.isfinite(points), "is not a handicap. Write 0 for none.")
         return points
     points = np.asarray(native(by_game(handicap, first, second, "handicap=")))
-    if (
-        points.dtype.kind not in "iuf"
-        or points.shape not in ((), (count,))
-        or not np.isfinite(points).all()
-    ):
+    is_sound = points.dtype.kind in "iuf" and np.isfinite(points).all()
+    if not is_sound or points.shape not in ((), (count,)):
         raise DataError(
             "handicap= must be a finite number of points, one for each game, or a frame's column; "
             f"got {quoted(handicap)}."

@@ -10,6 +10,7 @@ from statsmodels.discrete.discrete_margins import DiscreteMargins
 from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError, check_choice, check_dense, is_number
 from augment_pc.numerics.links import Array, Link
+from augment_pc.numerics.spread import quantiles
 
 
 class MarginalEffects(DiscreteMargins):  # type: ignore[misc]
@@ -115,13 +116,7 @@ def _rows_at(at: str, rows: Array, shares: Array, varies: Array) -> tuple[Array,
         return rows, shares
     point = shares @ rows
     if at == "median":
-        point = np.array([_median(column, shares) for column in rows.T])
+        point = np.array([quantiles(column, shares, [0.5])[0] for column in rows.T])
     if at == "zero":
         point[varies] = 0
     return point[None], np.ones(1)
-
-
-def _median(values: Array, shares: Array) -> float:
-    order = np.argsort(values)
-    middle = np.searchsorted(shares[order].cumsum(), [0.5 - 1e-10, 0.5 + 1e-10])
-    return float(values[order[middle]].mean())

@@ -289,14 +289,10 @@ class RegressionComparison(Summarized):
     @property
     def methods(self) -> pd.DataFrame:
         """Each method's "regularizer" in words, its "effective_parameters" and its "score"."""
-        rows = {
-            name: {
-                "regularizer": one.fitted.regularizers.label(),
-                "effective_parameters": one.effective_parameters,
-            }
-            for name, one in self.results.items()
-        }
-        return pd.DataFrame(rows.values(), self.scores.index).assign(score=self.scores)
+        results = self.results.values()
+        rows = [(one.fitted.regularizers.label(), one.effective_parameters) for one in results]
+        table = pd.DataFrame(rows, self.scores.index, ["regularizer", "effective_parameters"])
+        return table.assign(score=self.scores)
 
     def summary(self) -> Summary:
         """The methods, and the first 100 of their coefficients."""

@@ -112,12 +112,8 @@ class Season:
         alpha, gained = check_between("alpha", alpha, 0, 1), self.points(win, tie, loss)
         so_far = self._start(start, win, tie, loss)
         names = union([self._names, so_far.index])[0]
-        check_dense(
-            max(len(gained), len(names)),
-            WORKSPACE * len(names),
-            "The table's workspace",
-            "Use fewer runs, or a start= of fewer names.",
-        )
+        shape = max(len(gained), len(names)), WORKSPACE * len(names)
+        check_dense(*shape, "The table's workspace", "Use fewer runs, or a start= of fewer names.")
         so_far = so_far.reindex(names, fill_value=0.0)
         final = gained.reindex(columns=names, fill_value=0.0).to_numpy() + so_far.to_numpy()
         final = final.round(9)  # so that equal sums of fractions are level
@@ -247,10 +243,8 @@ def _bounds(final: Array, alpha: float) -> dict[str, Array]:
 
 def _places(final: Array, divisions: Array) -> Array:
     """Competitors x places: the share of the runs in which each took each, within its division."""
-    rng, chances = (
-        np.random.default_rng(0),
-        np.zeros((len(divisions), np.bincount(divisions).max())),
-    )
+    rng = np.random.default_rng(0)
+    chances = np.zeros((len(divisions), np.bincount(divisions).max()))
     for division in np.unique(divisions):
         own = final[:, members := np.flatnonzero(divisions == division)]
         order = np.lexsort((rng.random(own.shape), -own))

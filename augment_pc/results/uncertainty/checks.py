@@ -78,11 +78,8 @@ class Checks(FitResult):
 
     @cached_property
     def _rows(self) -> RowFit:
-        return row_fit(
-            self.fitted.estimate.likelihood,
-            self.fitted.estimate,
-            self.fitted.origin.frame is not None,
-        )
+        fitted = self.fitted
+        return row_fit(fitted.likelihood, fitted.estimate, fitted.origin.frame is not None)
 
     @property
     def _index(self) -> pd.Index:
