@@ -28,7 +28,8 @@ def observed_block(likelihood: RowLikelihood) -> Block:
 
     A tie is half a win and half a loss.
     """
-    (wins, losses, ties), matrix = likelihood.outcomes(), likelihood.matrix
+    wins, losses, ties = likelihood.outcomes()
+    matrix = likelihood.matrix
     offset = 0.0 if matrix.offset is None else matrix.offset
     return Block("observed", matrix.csr, wins + ties / 2, losses + ties / 2, offset=offset)
 

@@ -105,7 +105,8 @@ class Design(Tabular):
 
     def expand(self, params: ArrayLike) -> Array:
         """A GLM's `params`, with any ability that the constraint left out put back, and centred."""
-        values, free = np.asarray(params, float), len(self.competitors) - 1
+        values = np.asarray(params, float)
+        free = len(self.competitors) - 1
         if values.shape != (self.exog.shape[1],):
             raise DataError(
                 f"params must hold one number for each of the design's {self.exog.shape[1]} "

@@ -251,7 +251,8 @@ class _PhantomPenalty(Penalty):
         rest = lone.acting_on(pd.RangeIndex(1), self.link).resting_abilities()
         # Points that spread out exponentially cover a sharp peak and long tails alike.
         steps, width = np.linspace(-20, 20, 2001, retstep=True)
-        scale, share = min(1.0, self.rho**-0.5), self.rho / len(lone.strengths)
+        scale = min(1.0, self.rho**-0.5)
+        share = self.rho / len(lone.strengths)
         gaps = rest + scale * np.sinh(steps) - np.array(lone.strengths)[:, None]
         values = self.link.derivatives(gaps, share, share).value.sum(axis=0)
         return self.size * float(scipy.special.logsumexp(values, b=scale * width * np.cosh(steps)))

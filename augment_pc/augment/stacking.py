@@ -75,7 +75,8 @@ def _stack_games(
     check_choice("constraint", constraint, CONSTRAINTS)
     pairs, abilities = observed.pairs, penalties[ABILITIES]
     competitors, names = ability_names(pairs.competitors), observed.reported_names
-    rows, exog = _rows(blocks), scipy.sparse.vstack([block.exog for block in blocks], format="csr")
+    rows = _rows(blocks)
+    exog = scipy.sparse.vstack([block.exog for block in blocks], format="csr")
     first, second = _sides(observed, penalties)
     if _shares_rows(observed, penalties):
         delta = rows["added"].iloc[-1]
@@ -117,7 +118,8 @@ def _stack_regression(
     """In the user's own columns and weights."""
     response, (real, *extra) = observed.response, blocks
     assert response.origin.frame is not None
-    weight, labels = response.weights, response.origin.frame.index[response.positions].tolist()
+    weight = response.weights
+    labels = response.origin.frame.index[response.positions].tolist()
     real = real._replace(
         wins=real.wins / weight, losses=real.losses / weight, added=real.added / weight
     )

@@ -102,7 +102,9 @@ def draws_of(options: Options, model: Any, values: Any) -> Any:
 def estimates_of(options: Options, constant: Model) -> CompetitorResult:
     """The fit, the bootstrap or the posterior."""
     point_to_margins(constant)
-    model, errors, search = over_time_if_asked(options, constant), options.errors, options.search
+    model = over_time_if_asked(options, constant)
+    errors = options.errors
+    search = options.search
     if errors.posterior is not None and not options.time.drift:  # which integrates a value out
         return draws_of(options, model, regularizers_of(options, model))
     if options.given("posterior", "bootstrap"):

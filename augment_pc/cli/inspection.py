@@ -38,7 +38,8 @@ def check(options: Options) -> None:
       augment-pc check games.csv --plot who_beat_whom.png
     """
     model = model_of(options)
-    diagnosis, frame = model.diagnose(), pd.DataFrame(index=model.competitors)
+    diagnosis = model.diagnose()
+    frame = pd.DataFrame(index=model.competitors)
     for name in ("component", "strong_component"):
         groups = getattr(diagnosis, name + "s")
         frame[name] = pd.Series({one: at for at, group in enumerate(groups, 1) for one in group})

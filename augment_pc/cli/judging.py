@@ -23,7 +23,9 @@ class Judged(NamedTuple):
 
 def judged(options: Options, estimates: CompetitorResult) -> Judged:
     """The reliability if either flag is given, and the judges' misfit if they are named."""
-    found, flags, result = Judged([], [], {}), options.judges, Result(estimates.fitted)
+    found = Judged([], [], {})
+    flags = options.judges
+    result = Result(estimates.fitted)
     if flags.judge:
         table = result.misfit(flags.judge)
         shown, rest = worst(table)

@@ -28,7 +28,8 @@ def predict(options: Options) -> None:
         options.refuse(["handicap"], "without --margins")
     lists_others = options.given("match", "fixtures", "fixtures_sheet")
     model = model_of(options, predicts_unplayed=not lists_others)
-    games, neutral = fixtures_of(options, model), options.fixtures.neutral_site or None
+    games = fixtures_of(options, model)
+    neutral = options.fixtures.neutral_site or None
     estimates = estimates_of(options, model)
     table = estimates.predict_fixtures(
         games,
@@ -37,7 +38,8 @@ def predict(options: Options) -> None:
         context=options.level.level,
         handicap=options.fixtures.handicap,
     )
-    note, table = _note(options, estimates, table), table.set_index(table.columns[0])
+    note = _note(options, estimates, table)
+    table = table.set_index(table.columns[0])
     shown = table.drop(columns="newcomer")
     if table["newcomer"].any():
         shown["newcomer"] = table["newcomer"].map({True: "yes", False: ""})

@@ -44,7 +44,8 @@ def fit(options: Options) -> None:
         options.refuse(
             ["reference", "errors_for", "level", "ranks", "min_games"], "with --trajectories"
         )
-    estimates, keywords = estimates_of(options, model), _view(options)
+    estimates = estimates_of(options, model)
+    keywords = _view(options)
     fitted, effects = estimates.fitted, estimates.effects_table()
     if span := fitted.span_note():
         say(f"note: {span}")
@@ -53,7 +54,8 @@ def fit(options: Options) -> None:
         everyone = estimates.leaderboard(**keywords)
         keywords["errors_for"] = for_terminal(options, everyone)[0].index  # as each is dear
     board = estimates.leaderboard(**keywords)
-    followed, judging = moment.follow or None, judged(options, estimates)
+    followed = moment.follow or None
+    judging = judged(options, estimates)
 
     style: dict[str, Any] = {"scale": view.scale, "anchor": view.anchor}
 

@@ -123,12 +123,14 @@ def _regress(**flags: Any) -> None:
         return write(output, rows, None, lambda: {"rows": records(rows)})
     estimates = _estimates(model, options, values)
     draw(output.plot, estimates.plot)
-    report, name = estimates.summary(), view.show.replace("-", "_")
+    report = estimates.summary()
+    name = view.show.replace("-", "_")
     if view.predict:
         file = replace(options.file, keep=(), sheet=None, header=None)
         rows = _frame(view.predict, replace(options, file=file), form.formula)
         table = estimates.get_prediction(rows, allow_unseen=view.allow_unseen).summary_frame()
-        table, name = table.set_axis(pd.RangeIndex(1, len(rows) + 1, name="row")), "predictions"
+        table = table.set_axis(pd.RangeIndex(1, len(rows) + 1, name="row"))
+        name = "predictions"
     else:
         table = estimates.odds_ratios() if name == "odds_ratios" else estimates.summary_frame()
         table = table.rename_axis("coefficient")
@@ -234,7 +236,8 @@ def _compare(model: Regression, options: Options, method: Method) -> None:
     for note in comparison.notes:
         say(f"note: {note}")
     draw(options.output.plot, comparison.plot)
-    table, report = comparison.params.rename_axis("coefficient"), comparison.summary()
+    table = comparison.params.rename_axis("coefficient")
+    report = comparison.summary()
     write(
         options.output,
         table,

@@ -47,7 +47,8 @@ def simulate(options: Options) -> None:
     lists_others = is_knockout or options.given("match", "fixtures", "fixtures_sheet")
     model = model_of(options, predicts_unplayed=not lists_others)
     estimates, table = (_knockout if is_knockout else _season)(options, model)
-    note, facts = table.attrs["note"], estimates.fitted.facts()
+    note = table.attrs["note"]
+    facts = estimates.fitted.facts()
     axis = "round won" if is_knockout else "final place"
     draw(options.output.plot, lambda: plots.chances(table, axis, None))
     if options.output.format == "csv":
@@ -57,7 +58,8 @@ def simulate(options: Options) -> None:
     facts = {name: facts[name] for name in ("Data", "Regularizer")}
     title = f"{'Knockout' if is_knockout else 'Season'} under a {model.title} model"
     summary = Summary(title, facts, [shown], [*rest, f"{note} {legend}"])
-    head, named = {"model": model.title, "notes": note}, table.set_axis(table.index.map(_json_name))
+    head = {"model": model.title, "notes": note}
+    named = table.set_axis(table.index.map(_json_name))
     write(options.output, table, summary, lambda: head | {"table": records(named)})
 
 
@@ -96,7 +98,8 @@ def _knockout(options: Options, model: Model) -> tuple[CompetitorResult, pd.Data
             return Team(*map(entrant, word.split(separator)))
         return spelt.get(fold(word), None if fold(word) in ("bye", "") else word.strip())
 
-    names, best_of = [*map(entrant, words)], options.runs.best_of or 1
+    names = [*map(entrant, words)]
+    best_of = options.runs.best_of or 1
     wins_needed(best_of, len(read_bracket(names)[1]))  # so that a slip is refused before the fit
     estimates = estimates_of(options, model)
     return estimates, estimates.simulate_bracket(names, best_of, **_shared(options))
@@ -118,7 +121,8 @@ def _spellings(options: Options, model: Model) -> dict[str, Hashable]:
 
 
 def _divisions(options: Options, model: Model) -> pd.Series:
-    table, spelt = read_by_competitor(str(options.runs.divisions)), _spellings(options, model)
+    table = read_by_competitor(str(options.runs.divisions))
+    spelt = _spellings(options, model)
     named = [column for column in table if fold(str(column)) == "division"] or [*table]
     if len(named) != 1:
         raise DataError(f"{options.runs.divisions}: Head the column of divisions 'division'.")

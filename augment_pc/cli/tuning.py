@@ -20,7 +20,8 @@ def tune(options: Options) -> None:
       augment-pc tune votes.jsonl --groups prompt --method ridge
     """
     refuse_idle_flags(options)
-    model, cuts = over_time_if_asked(options, model_of(options)), options.backtest.backtest
+    model = over_time_if_asked(options, model_of(options))
+    cuts = options.backtest.backtest
     if cuts is not None:  # which is refused without --drift
         options.refuse(["plot"], "with --backtest")
         table = cast(History, model).backtest(

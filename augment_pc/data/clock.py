@@ -130,12 +130,14 @@ class Periods:
                 lengths = ["6 months", *list(UNITS)[1:]] if clock.is_dates else []
                 short = (one for one in lengths if clock.length("period", one) <= _HORIZONS * ahead)
                 given = next(short, 4 * ahead)
-        length, (number, unit) = clock.length("period", given), read_length("period", given)
+        length = clock.length("period", given)
+        number, unit = read_length("period", given)
         if math.isinf(length):
             raise DataError("period must be finite. For constant abilities, fit the model itself.")
         if not clock.is_dates:
             return cls(length, float(times.min()), clock.in_words(length), given)
-        origin, months = math.floor(times.min()), length / UNITS["month"]
+        origin = math.floor(times.min())
+        months = length / UNITS["month"]
         if unit == "week":
             origin -= (origin + 3) % 7  # back to a Monday, as 1970 began on a Thursday
         is_calendar = unit in ("year", "quarter", "month") and abs(months - round(months)) < 1e-9

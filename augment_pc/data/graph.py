@@ -174,9 +174,11 @@ class Diagnosis:
 def diagnose(competitors: pd.Index, beat: Sparse, games: Array) -> Diagnosis:
     """Examine the matrix from `win_graph`, given the number of games that each one played."""
     won, lost = beat.sum(axis=1) > 0, beat.sum(axis=0) > 0
-    played, opponents = won | lost, np.diff((beat + beat.T).tocsr().indptr)
+    played = won | lost
+    opponents = np.diff((beat + beat.T).tocsr().indptr)
     thin = played & ((games < FEW_GAMES) | ((opponents == 1) & (len(competitors) > 2)))
-    weak, (count, strong) = label_groups(beat, "weak")[1], label_groups(beat, "strong")
+    weak = label_groups(beat, "weak")[1]
+    count, strong = label_groups(beat, "strong")
     undefeated, winless, idle = (
         competitors[mask].tolist() for mask in (won & ~lost, lost & ~won, ~played)
     )

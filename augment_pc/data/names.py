@@ -193,7 +193,8 @@ def header_key(column: object) -> str:
 
 def positions(labels: pd.Index, names: pd.Index) -> Array:
     """Each name's place among unique labels, or -1. The id 7 is also the text '7'."""
-    found, texts = labels.astype(object).get_indexer(names.astype(object)), labels.map(str)
+    found = labels.astype(object).get_indexer(names.astype(object))
+    texts = labels.map(str)
     if (found < 0).any() and texts.is_unique:
         found = np.where(found < 0, texts.get_indexer(names.map(str)), found)
     return found

@@ -153,7 +153,9 @@ class Pairs:
         if games.count is not None or games.weight is not None:
             amounts = games.counts() * games.weights()
         self._row_keys, self.totals = _rows(*_tally(self._keys(), amounts, self._key_span))
-        size, pair, kind = len(competitors), self._row_keys, np.zeros(1, np.intp)
+        size = len(competitors)
+        pair = self._row_keys
+        kind = np.zeros(1, np.intp)
         if not self.is_unordered:
             pair, kind = np.divmod(pair, self._kinds)
         self.first = pair // size

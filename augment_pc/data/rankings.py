@@ -41,7 +41,8 @@ class Rankings:
 
     def group_sizes(self) -> Array:
         """For the first member at each place, how many share it. It is 0 for the others."""
-        firsts, sizes = np.flatnonzero(~self.is_tied), np.zeros(len(self.members), int)
+        firsts = np.flatnonzero(~self.is_tied)
+        sizes = np.zeros(len(self.members), int)
         sizes[firsts] = np.diff(firsts, append=len(sizes))
         return sizes
 

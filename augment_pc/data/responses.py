@@ -67,7 +67,8 @@ def read_response(
     Rows of no weight or no trials say nothing, and are left out.
     """
     check_choice("missing", missing, ("raise", "drop"))
-    origin, given = Origin.of(frame), {"weights": weights, "offset": offset}
+    origin = Origin.of(frame)
+    given = {"weights": weights, "offset": offset}
     more = {name: read_column(origin, one, name) for name, one in given.items() if one is not None}
     kept = _complete_rows(frame, [*inputs, *more.values()], missing)
     more = {name: one.iloc[kept] for name, one in more.items()}
@@ -79,7 +80,8 @@ def read_response(
     outcomes = np.where(
         np.isclose(outcomes, outcomes.round(), 1e-12, 0), outcomes.round(), outcomes
     )
-    name, is_used = " + ".join(map(str, response.columns)), outcomes.any(axis=0)
+    name = " + ".join(map(str, response.columns))
+    is_used = outcomes.any(axis=0)
     if not is_used.any():
         raise cells.fault(frame, "No row has any trials or weight. Check the counts and weights.")
     if "weights" in more and is_used.sum() > 1 and outcomes.sum() < max(1.01, is_used.sum() / 10):
@@ -166,7 +168,8 @@ def _complete_rows(frame: pd.DataFrame, inputs: list[pd.DataFrame], missing: str
                 raise cells.bad_cell(
                     part.iloc[:, [at]], part.columns[at], is_missing[:, at], problem
                 )
-            lacking, names = lacking | is_missing[:, at], [*names, quoted(part.columns[at])]
+            lacking = lacking | is_missing[:, at]
+            names = [*names, quoted(part.columns[at])]
     if lacking.all():
         cause = f"Every row lacks a value of {listing(names)}" if names else "There are no rows"
         raise cells.fault(frame, f"{cause}, so there is nothing to fit.")
@@ -184,7 +187,8 @@ def _wins_and_losses(response: pd.DataFrame) -> Array:
             f"The response has {response.shape[1]} columns. Give one of outcomes or proportions, "
             "or two of successes and failures, under different names."
         )
-    (name,), column = response.columns, response.iloc[:, 0]
+    (name,) = response.columns
+    column = response.iloc[:, 0]
     if column.dtype.kind in "biuf":
         shares = column.to_numpy(float)
     else:
@@ -198,7 +202,8 @@ def _wins_and_losses(response: pd.DataFrame) -> Array:
 
 
 def _not_binary(response: pd.DataFrame, is_bad: Array, is_text: Array) -> DataError:
-    (name,), column = response.columns, response.iloc[:, 0]
+    (name,) = response.columns
+    column = response.iloc[:, 0]
     problem, remedies = "is not 0, 1 or a proportion.", []
     if is_text[is_bad].all() and column[~is_bad].nunique() > 1:
         remedies = cells_as_missing(response, name, is_bad)

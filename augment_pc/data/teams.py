@@ -88,7 +88,8 @@ def line_ups(graph: SparseColumns, names: pd.Index, rows: Array | slice = ALL) -
     sides, everyone = [], names.to_numpy(object)
     for own in (graph.csr[rows].maximum(0), -graph.csr[rows].minimum(0)):
         own.eliminate_zeros()
-        players, spans = everyone[own.indices], starmap(slice, pairwise(own.indptr))
+        players = everyone[own.indices]
+        spans = starmap(slice, pairwise(own.indptr))
         sides.append(as_index([side(players[span], own.data[span]) for span in spans]))
     return sides
 
@@ -97,7 +98,8 @@ def sides_of(games: Games, names: pd.Index, which: Array | slice = ALL) -> list[
     """The first and the second side of some games, as in `line_ups`."""
     if games.shares is None:
         return [names[games.first[which]], names[games.second[which]]]
-    players, size = np.column_stack(games.sides())[which], len(names)
+    players = np.column_stack(games.sides())[which]
+    size = len(names)
     return line_ups(SparseColumns(unpadded(players, games.shares[which], size), size), names)
 
 

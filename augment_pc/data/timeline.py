@@ -46,7 +46,8 @@ class Timeline:
         keys = competitors.astype(np.int64) * len(starts) + periods
         if keys.max() < 20 * len(keys):  # then counting is quicker than sorting
             is_there = np.bincount(keys) > 0
-            found, numbers = np.flatnonzero(is_there), (np.cumsum(is_there) - 1)[keys]
+            found = np.flatnonzero(is_there)
+            numbers = (np.cumsum(is_there) - 1)[keys]
         else:
             found, numbers = np.unique(keys, return_inverse=True)
         return cls(*np.divmod(found, len(starts)), starts), numbers

@@ -43,7 +43,8 @@ class Excerpt:
 
     def as_text(self) -> str:
         """With as many columns as fit, unless pandas has been told a number."""
-        most, width = self._most_columns(), max(pd.get_option("display.width") or 0, _WIDTH)
+        most = self._most_columns()
+        width = max(pd.get_option("display.width") or 0, _WIDTH)
         while True:
             text = tables.grid_as_text(*self._grid(most))
             fits = max(map(len, text.split("\n"))) <= width

@@ -63,7 +63,8 @@ def figure(draw: Callable[["Axes"], object], caption: str, height: float = 3.4) 
     """A picture within the page. It is drawn apart from pyplot, whose state is the user's."""
     from matplotlib.figure import Figure
 
-    canvas, picture = Figure((_FIGURE_WIDTH, height), layout="constrained"), io.BytesIO()
+    canvas = Figure((_FIGURE_WIDTH, height), layout="constrained")
+    picture = io.BytesIO()
     draw(canvas.subplots())
     # The layout can push a label off the canvas to make room for a legend, so the canvas grows.
     crop: dict[str, Any] = {"bbox_inches": "tight", "pad_inches": 0.04}

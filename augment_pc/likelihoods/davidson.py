@@ -103,7 +103,8 @@ class Davidson(Paired):
         gains = [_LOADINGS[outcome] - _LOADINGS[(outcome + other) % 3] for other in (1, 2)]
         pair = np.tile(pair, 2)
         if self.pseudo_ties:
-            gains, pair = [*gains, np.array([[0, 1], [0, -1]])], np.append(pair, [0, 0])
+            gains = [*gains, np.array([[0, 1], [0, -1]])]
+            pair = np.append(pair, [0, 0])
         sign, tie = np.concatenate(gains).T
         return SeparationConstraints(
             pair, sign, np.column_stack([sign[:, None] * self.matrix.dense[pair], tie])
@@ -120,7 +121,8 @@ def log_chances(gaps: Array, log_tie: Array | float) -> Array:
 def _derivatives(gaps: Array, log_tie: float, outcomes: Array) -> tuple[Array, ...]:
     """The value, the slopes in the gap and in log ν, and the curvature's three entries."""
     logs = log_chances(gaps, log_tie)
-    (win, loss, tie), (wins, losses, ties) = np.exp(logs), outcomes
+    win, loss, tie = np.exp(logs)
+    wins, losses, ties = outcomes
     games, decisive, lead = wins + losses + ties, win + loss, win - loss
     return (
         wins * logs[0] + losses * logs[1] + ties * logs[2],

@@ -107,7 +107,8 @@ class Margins(Paired):
         return loadings[..., self._is_free]
 
     def start(self) -> Array:
-        x, mean = np.zeros(self.size), np.abs(self.steps).mean() + 0.1
+        x = np.zeros(self.size)
+        mean = np.abs(self.steps).mean() + 0.1
         per_step = self.grid.step / self.scale if self.scale else np.log(4) / mean
         x[self.own] = np.array([per_step / self.grid.step, per_step / 2])[self._is_free]
         return x
@@ -144,7 +145,9 @@ class Margins(Paired):
         return Derivatives(np.log(-np.expm1(-widths)), slope, slope * (1 + slope))
 
     def evaluate(self, x: Array, expected: bool = False) -> Expansion:
-        (win, loss), width, totals = self._rows(x), self._width_terms(x), self.totals
+        win, loss = self._rows(x)
+        width = self._width_terms(x)
+        totals = self.totals
         below, above, widths = map(self.free_loadings, (self._below, self._above, self._widths))
 
         def by_row(values: Array) -> Array:
@@ -185,7 +188,8 @@ class Margins(Paired):
         # An interval from the quantile u to v has the score 1 - u - v. Past 50 of them, more
         # intervals add next to nothing. The sum is smooth in the gap, and so is interpolated.
         steps = np.unique(np.linspace(0, self.grid.most - 1, 50).round())
-        cuts, at = self.grid.cut_above(steps) @ self.units(x), np.linspace(0, 20, 401)
+        cuts = self.grid.cut_above(steps) @ self.units(x)
+        at = np.linspace(0, 20, 401)
         below = self.link.cdf(
             np.concatenate([[-np.inf], -cuts[::-1], cuts, [np.inf]])[:, None] - at
         )
@@ -231,7 +235,8 @@ class Margins(Paired):
         return Sites.binomial(lines, self.link, gaps, wins, losses)
 
     def scores(self, x: Array) -> Sparse:
-        (win, loss), slope = self._rows(x), self._width_terms(x).slope
+        win, loss = self._rows(x)
+        slope = self._width_terms(x).slope
         own = (slope[:, None] * self._widths)[self._width] * self._has_width[:, None]
         own -= win.slope[:, None] * self._below + loss.slope[:, None] * self._above
         gaps = scaled_rows(self.sign * (win.slope + loss.slope), self.matrix.csr[self.row])
@@ -241,7 +246,9 @@ class Margins(Paired):
         self, x: Array, covariance: Inverse, row: Array, outcomes: Array, expected: bool = False
     ) -> CaseDeletion:
         """Here `row` numbers cells, and the one predictor is the winner's gap less its margin."""
-        (win, loss), games, rows = self._rows(x, row), outcomes.sum(axis=0), self.row[row]
+        win, loss = self._rows(x, row)
+        games = outcomes.sum(axis=0)
+        rows = self.row[row]
         centres = self.free_loadings(self.centres()[row])
         shared = self.matrix.row_covariances(covariance, rows)[:, self.matrix.dense.shape[1] :]
         shared = centres @ covariance[:, self.own][self.own] - 2 * self.sign[row, None] * shared
@@ -267,7 +274,8 @@ class Margins(Paired):
         """Two rows a game, whose offsets hold the scale and the tie's width at the maximum."""
         games, cell, units = self.data, self.game_cells, self.units(maximum())
         which = np.repeat(np.arange(len(games)), 1 + self.is_bounded[cell])
-        is_above, cell = np.append(False, np.diff(which) == 0), cell[which]
+        is_above = np.append(False, np.diff(which) == 0)
+        cell = cell[which]
         has_lost = games.outcome[which] == LOSS
         cuts = np.where(is_above, self._above[cell] @ units, self._below[cell] @ units)
         outcome = np.where(has_lost != is_above, np.int8(LOSS), np.int8(WIN))
@@ -287,14 +295,16 @@ class Margins(Paired):
 
     def describe_scale(self, x: Array) -> str:
         """Sentences on the scale, and on the margins that were not taken as they stand."""
-        grid, (per_point, tie) = self.grid, self.units(x)
+        grid = self.grid
+        per_point, tie = self.units(x)
         text = f"One unit of log-odds is a margin of {1 / per_point:.3g}."
         width = min(self.tie_factor * tie / per_point, 1.5 * grid.step)
         if tie:
             text += (
                 f" Predictions take a lead under {width:.2g} for a tie, as ties were that frequent."
             )
-        steps, counts = self.steps[self.game_cells], self.data.counts()
+        steps = self.steps[self.game_cells]
+        counts = self.data.counts()
         if huge := counts[steps == grid.most].sum():
             most = f"{grid.most * grid.step:.6g}"
             games = counted(huge, "game")
@@ -313,7 +323,8 @@ class Margins(Paired):
 
     def beat(self) -> Sparse:
         """A known margin holds the winner back as a loss would, so it leaves a trace of one."""
-        (wins, losses, ties), size = self.outcomes(), len(self.graph)
+        wins, losses, ties = self.outcomes()
+        size = len(self.graph)
         held = np.bincount(self.row, 1e-9 * self.totals * self.is_bounded, size)
         beat = win_graph(self.graph, wins + ties / 2 + held, losses + ties / 2 + held)
         return with_fixed_linked(beat, len(self.fixed))
@@ -326,7 +337,8 @@ class Margins(Paired):
 
     def simulate(self, x: Array, sample: Sample, rng: np.random.Generator) -> tuple[Self, Sample]:
         games = sample.take(np.repeat(np.arange(len(sample.cell)), sample.count.astype(int)))
-        row, (per_point, tie) = self.row[games.cell], self.units(x)
+        row = self.row[games.cell]
+        per_point, tie = self.units(x)
         lead = self.gaps(x)[row] + rng.logistic(size=len(row))
         outcome = np.select([lead > tie, lead < -tie], [WIN, LOSS], TIE)
         steps = np.where(self.steps[games.cell] < 0, -1, self.grid.steps(np.abs(lead) / per_point))

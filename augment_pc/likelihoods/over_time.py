@@ -63,8 +63,10 @@ class TimedGames:
 
     def panel(self, which: Array, *, constant: bool = False) -> Panel:
         """Of the results that a mask picks. `constant` puts them in one period."""
-        results, (starts, period) = self.likelihood.data.take(which), self.by_period
-        period, sides = period[which][results.owners()], results.sides()
+        results = self.likelihood.data.take(which)
+        starts, period = self.by_period
+        period = period[which][results.owners()]
+        sides = results.sides()
         if constant:
             starts, period = starts[:1], np.zeros_like(period)
         timeline, numbers = Timeline.of(np.concatenate(sides), np.tile(period, len(sides)), starts)
@@ -93,14 +95,16 @@ class TimedGames:
 
     def last_played(self, at: float) -> Array:
         """When each competitor last played, up to this time. NaN for one who had not yet."""
-        (competitors, times), last = self.appearances, np.full(self.likelihood.graph.size, np.nan)
+        competitors, times = self.appearances
+        last = np.full(self.likelihood.graph.size, np.nan)
         np.fmax.at(last, competitors[times <= at], times[times <= at])
         return last
 
     @cached_property
     def long_idle(self) -> float:
         """Longer than 99% of the breaks that ended, and than two years or half a short history."""
-        (competitors, times), span = self.appearances, self.last - self.first
+        competitors, times = self.appearances
+        span = self.last - self.first
         breaks = np.diff(times)[np.diff(competitors) == 0]
         usual = np.quantile(breaks[breaks > 0], 0.99) if breaks.any() else span
         two_years = 2 * self.clock.year if self.clock.year else span / 4

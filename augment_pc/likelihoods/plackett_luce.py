@@ -46,7 +46,8 @@ class RankingLikelihood(CompetitorLikelihood):
         lengths, size = rankings.lengths, len(self.competitors)
         remedy = "Use fewer or shorter rankings, with counts= for those that repeat."
         check_dense(lengths @ (lengths - 1) // 2, 4, "The pairs within the rankings", remedy)
-        self._starts, self._sizes = np.cumsum(lengths) - lengths, rankings.group_sizes()
+        self._starts = np.cumsum(lengths) - lengths
+        self._sizes = rankings.group_sizes()
         self.blocks = [self._block(np.flatnonzero(lengths == n)) for n in np.unique(lengths)]
         keys = [
             (block.members[:, block.ahead] * size + block.members[:, block.behind]).ravel()
@@ -59,7 +60,8 @@ class RankingLikelihood(CompetitorLikelihood):
     def _block(self, cells: Array) -> RankingBlock:
         places = np.arange(self.rankings.lengths[cells[0]])
         at = self._starts[cells, None] + places
-        chosen, sizes = 1 * (places < self.rankings.placed[cells, None]), self._sizes[at]
+        chosen = 1 * (places < self.rankings.placed[cells, None])
+        sizes = self._sizes[at]
         starts = np.maximum.accumulate(places * (sizes > 0), axis=1)
         ties = starts, np.cumsum(sizes, axis=1), bool(sizes.max() > 1)
         pairings = np.triu_indices(len(places), 1)
@@ -108,7 +110,8 @@ class RankingLikelihood(CompetitorLikelihood):
             parts.append(directions)
             gaps.append(gap)
             wins.append(self.totals[block.cells[row]])
-        directions, won = scipy.sparse.vstack(parts, format="csr"), np.concatenate(wins)
+        directions = scipy.sparse.vstack(parts, format="csr")
+        won = np.concatenate(wins)
         return Sites.binomial(directions, self.link, np.concatenate(gaps), won, np.zeros_like(won))
 
     def choices(self, x: Array, block: RankingBlock, wanted: Array) -> tuple[Array, Array, Sparse]:

@@ -76,7 +76,8 @@ class RankingBlock(NamedTuple):
         Gives the gaps, and their gradients in the row's abilities: the pool's log moves as the
         mean of its members at their shares.
         """
-        places, own = np.arange(abilities.shape[1]), (np.arange(len(row)), place)
+        places = np.arange(abilities.shape[1])
+        own = (np.arange(len(row)), place)
         starts, ends, parts = (
             a[row, place, None] for a in (self.starts, self.ends, self.parts_left)
         )

@@ -123,7 +123,8 @@ class QuadraticRegression(RegressionLikelihood):
         return bool((sizes < error**2 * self._there.curvature.effects_block.diagonal()).all())
 
     def evaluate(self, x: Array, expected: bool = False) -> Expansion:
-        (value, gradient, curvature), step = self._there, x - self._point
+        value, gradient, curvature = self._there
+        step = x - self._point
         pull = curvature.effects_block @ step
         own = replace(curvature, effects_block=curvature.effects_block.copy())
         return Expansion(value + step @ (gradient - pull / 2), gradient - pull, own)

@@ -62,6 +62,7 @@ class RowLikelihood(Likelihood):
         chances = self.probabilities(x, self.gaps(x))[::-1, row].T
         drawn = rng.multinomial(sample.count.astype(np.int64), chances)[:, ::-1]
         entry, outcome = np.nonzero(drawn)
-        cell, count = outcome * rows + row[entry], drawn[entry, outcome].astype(float)
+        cell = outcome * rows + row[entry]
+        count = drawn[entry, outcome].astype(float)
         played = sample.take(entry)._replace(cell=cell, count=count)
         return self.with_sample(played), played

@@ -76,7 +76,9 @@ class Choices:
 
     def moments(self, is_chosen: Array) -> Moments:
         """The squares are right only above the diagonal, and on it for the ties."""
-        rows, length, width = len(self.own), self.length, self.own.shape[1]
+        rows = len(self.own)
+        length = self.length
+        width = self.own.shape[1]
         means, squares = np.zeros((rows, length, width)), np.zeros((rows, width, width))
         for number, size in enumerate(self.sizes):
             scale = self.nu[:, number, None] / self.totals
@@ -116,7 +118,8 @@ class Choices:
         means, squares = self.moments(1.0 * (chosen > 0))
         means *= (chosen > 0)[..., None]
         upper = np.triu(squares - means.transpose(0, 2, 1) @ means)
-        curvature, members = upper + np.triu(upper, 1).transpose(0, 2, 1), np.arange(self.length)
+        curvature = upper + np.triu(upper, 1).transpose(0, 2, 1)
+        members = np.arange(self.length)
         curvature[:, members, members] = 0  # a common move of the abilities changes nothing
         curvature[:, members, members] = -curvature[:, : self.length, : self.length].sum(axis=2)
         return (self.observed(chosen) - means).sum(axis=1), curvature
@@ -127,7 +130,8 @@ class Choices:
         number = (rng.random((len(shares), 1)) > shares[:, :-1]).sum(axis=1)
         is_taken = np.zeros((len(shares), self.length), bool)
         for at, size in enumerate(self.sizes):
-            wanted, rows = np.where(number == at, size, 0), np.arange(len(shares))
+            wanted = np.where(number == at, size, 0)
+            rows = np.arange(len(shares))
             for member in range(self.length):
                 every, without = self.suffixes[at][rows, member : member + 2, wanted].T
                 take = (wanted > 0) & (rng.random(len(rows)) * every >= without)

@@ -58,7 +58,8 @@ class TiedRankings(RankingLikelihood):
         for whole in self.blocks:
             parts, length = [], whole.members.shape[1]
             for _, block in self.pieces(whole.cells):
-                numbers, amount = self.parameters(block), self.totals[block.cells]
+                numbers = self.parameters(block)
+                amount = self.totals[block.cells]
                 choices = Choices(x[numbers], self.ties)
                 slope, curvature = choices.derivatives(block.chosen)
                 value += float(amount @ choices.log_chances(block.chosen).sum(axis=1))
@@ -98,7 +99,9 @@ class TiedRankings(RankingLikelihood):
         The two were in the same rankings, and the first was at times ahead and never behind. But
         for ties, such a pair could be reversed only by a prior that tells them apart.
         """
-        graph, played, has_tied = self.graph, self.played(), self.records()[TIE] > 0
+        graph = self.graph
+        played = self.played()
+        has_tied = self.records()[TIE] > 0
         wins = self.as_pairs().outcomes[WIN]
         met = self.by_pair(np.ones((len(b.cells), len(b.ahead))) for b in self.blocks)
         one, other = graph.first, graph.second

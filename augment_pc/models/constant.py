@@ -241,7 +241,8 @@ class ConstantModel(CompetitorModel, TunableModel[CompetitorFit]):
 
     def plot_matrix(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw who beat whom, with a box round each strongly connected group, on any `ax`."""
-        count, beat = len(self.competitors), self._likelihood.beat()
+        count = len(self.competitors)
+        beat = self._likelihood.beat()
         check_dense(count, 5 * count, "The picture's workspace", "Use the diagnosis as text.")
         order, group = graph.order_by_group(beat)
         names = self.competitors[order]

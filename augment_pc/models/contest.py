@@ -51,7 +51,8 @@ def contest(
         points = LINKS["logit"].elo
         chances["Elo"], flags["Elo"], values["Elo"] = [*found], "", f"K = {points * elo.k:.3g}"
         values["Elo"] += f", home advantage {points * elo.home:.0f} points" if elo.home else ""
-    sizes, columns = np.unique(when, return_counts=True)[1], {"coin": np.full(len(when), 0.5)}
+    sizes = np.unique(when, return_counts=True)[1]
+    columns = {"coin": np.full(len(when), 0.5)}
     for label, parts in chances.items():
         if all(part is None for part in parts):
             notes = [*notes, f"'{label}' is left out, as no round's past has a fit."]
@@ -80,7 +81,8 @@ def contest(
 
 
 def _label(values: Regularizers, games: TimedGames) -> str:
-    words, length = f"rho = {values.drift.rho:.4g}", half_life(values)
+    words = f"rho = {values.drift.rho:.4g}"
+    length = half_life(values)
     if math.isfinite(length):
         words += f", half-life {games.clock.in_words(length)}"
     return values.label(words)

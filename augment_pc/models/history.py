@@ -152,7 +152,8 @@ class History(CompetitorModel):
             (the default fit with no time) and "coin".
         """
         given = regularizer.best if isinstance(regularizer, Tuning) else regularizer
-        regularizers, ahead = self._on_clock(self._regularizers(given)), self._horizon(horizon)
+        regularizers = self._on_clock(self._regularizers(given))
+        ahead = self._horizon(horizon)
         constant = regularizers.with_term(ABILITIES, Drift()).tuning(ABILITIES)
         listed, rows = self._cuts(cuts, ahead, regularizers), list[list[float]]()
         with progress(len(listed), "cut") as bar:

@@ -307,7 +307,8 @@ class PairedComparison(Model):
 
     def _variants(self) -> dict[str, tuple[CompetitorLikelihood, list[str]]]:
         self._check_may_drift()
-        plain, (margins, context) = copy.copy(self), (self._form.margins, self._form.context)
+        plain = copy.copy(self)
+        margins, context = (self._form.margins, self._form.context)
         plain._likelihood, plain._predictor = self._of_wins
         frame, found = self._reading.origin.frame, {"": (plain, list[str]())}
         if margins is not False or plain.unused_scores():

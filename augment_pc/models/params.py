@@ -35,7 +35,8 @@ class Point(NamedTuple):
 
         def loss(moves: Array) -> tuple[float, Array]:
             x = self.x + moves @ self.free
-            real, whole = objective.likelihood.evaluate(x), objective.in_full(x)
+            real = objective.likelihood.evaluate(x)
+            whole = objective.in_full(x)
             value = objective.likelihood.llf(x) - whole.value  # `real.value` has any pseudo-ties
             return value, self.free @ (real.gradient - whole.gradient)
 

@@ -91,7 +91,9 @@ class TunableModel(BaseModel[FitT]):
         self, regularizer: Regularization, grid: Iterable[float] | None, rows: Sparse
     ) -> pd.DataFrame:
         """Some combinations of the parameters, at each value."""
-        likelihood, one, values = self._likelihood, self._tunable(regularizer), check_grid(grid)
+        likelihood = self._likelihood
+        one = self._tunable(regularizer)
+        values = check_grid(grid)
         if len(one.tuned) > 1:
             one = choose_by_plan(likelihood, one).best
         if values is None:

@@ -21,7 +21,8 @@ class Chains:
 
     def __init__(self, curvature: Curvature) -> None:
         self.curvature, count = curvature, curvature.columns.size
-        self._diagonal, self._links = curvature.diagonal()[:count], np.zeros(count - 1)
+        self._diagonal = curvature.diagonal()[:count]
+        self._links = np.zeros(count - 1)
         self.memory = curvature.some_pairs if curvature.has_chains else None
         if self.memory is not None:
             self._links[self.memory.graph.second] = self.memory.weights
@@ -71,7 +72,8 @@ class Chains:
         firsts = np.searchsorted(chain, chain[which])
         columns = np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)
         rows = np.repeat(which, lengths)
-        early, late = np.minimum(rows, columns), np.maximum(rows, columns)
+        early = np.minimum(rows, columns)
+        late = np.maximum(rows, columns)
         logs = np.append(0, np.cumsum(np.log(np.where(self._links > 0, -self._ratios, 1))))
         values = self._inverse[0][late] * np.exp(logs[late] - logs[early])
         return scipy.sparse.csr_array((values, columns, starts), (len(which), len(chain)))
@@ -85,7 +87,8 @@ class Chains:
 
     def precondition(self, right: Array) -> Array:
         """Roughly the whole curvature's inverse: chains, the eras' levels, and the effects."""
-        count, (eras, levels, effects_block) = len(self._diagonal), self._coarse
+        count = len(self._diagonal)
+        eras, levels, effects_block = self._coarse
         top = self.solve(right[:count]) + eras.T @ (levels @ (eras @ right[:count]))
         return np.concatenate([top, effects_block @ right[count:]])
 

@@ -186,7 +186,9 @@ class PairGraph(SparseColumns):
         return np.bincount(rows * size + columns, -weights, size * size).reshape(size, size)
 
     def row_variances(self, covariance: Any, rows: Array | slice = ALL) -> Array:
-        first, second, own = self.first[rows], self.second[rows], covariance.diagonal()
+        first = self.first[rows]
+        second = self.second[rows]
+        own = covariance.diagonal()
         return own[first] + own[second] - 2 * covariance[first, second]
 
     @cached_property

@@ -79,7 +79,8 @@ def eliminate(matrix: Sparse, limit: int) -> tuple[Sparse, Sparse, Sparse, float
         if not (pivots > 0).all():
             raise singular()
         links = matrix[is_out][:, ~is_out]
-        means, leaving = scaled_rows(-1 / pivots, links), spread[:, is_out]
+        means = scaled_rows(-1 / pivots, links)
+        leaving = spread[:, is_out]
         noises.append(leaving @ scipy.sparse.diags_array(pivots**-0.5))
         spread = spread[:, ~is_out] + leaving @ means
         matrix = (matrix[~is_out][:, ~is_out] + links.T @ means).tocsr()
@@ -99,7 +100,8 @@ def _level_basis(curvature: Curvature) -> Sparse:
 
 def _in_level_basis(curvature: Curvature) -> Sparse:
     """The curvature in those parameters. The level's row comes from the prior, free of rounding."""
-    (others, pivot), level = _apart_from_pivot(curvature), np.zeros(curvature.size)
+    others, pivot = _apart_from_pivot(curvature)
+    level = np.zeros(curvature.size)
     if (prior := curvature.level_prior) is not None:
         level[: len(prior)] = prior
     level[curvature.pivot] = (level.sum() or 1.0) / 2
@@ -124,7 +126,8 @@ def _next_eliminated(matrix: Sparse, limit: int) -> Array:
     priority = neighbours + np.random.default_rng(0).random(size)
     for _ in range(3):  # each is taken if it has fewer neighbours than all of its free neighbours
         rows = np.flatnonzero(is_free)
-        lines, own = matrix[rows], np.where(is_free, priority, np.inf)
+        lines = matrix[rows]
+        own = np.where(is_free, priority, np.inf)
         if len(rows):
             taken = rows[np.minimum.reduceat(own[lines.indices], lines.indptr[:-1]) == own[rows]]
             is_out[taken], is_free[matrix[taken].indices] = True, False

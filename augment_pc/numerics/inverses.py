@@ -36,7 +36,8 @@ class DenseInverse(NamedTuple):
         size = precision.shape[0]
         spread, noise, core, log_pivots = eliminate(precision, size)
         inverse, log_determinant = cls.of(core.toarray())
-        matrix, own = spread @ (spread @ inverse).T, (noise @ noise.T).tocoo()
+        matrix = spread @ (spread @ inverse).T
+        own = (noise @ noise.T).tocoo()
         matrix[own.coords] += own.data
         return cls(matrix, log_determinant + log_pivots)
 
@@ -59,7 +60,8 @@ class WideInverse:
     """
 
     def __init__(self, diagonal: Array, rows: Array, weights: Array, whole: Array) -> None:
-        self._count, free = len(rows), np.flatnonzero(diagonal < _FAINT * whole)
+        self._count = len(rows)
+        free = np.flatnonzero(diagonal < _FAINT * whole)
         diagonal = diagonal.copy()
         diagonal[free] += whole[free]
         rows = np.vstack([rows, np.arange(len(diagonal)) == free[:, None]])

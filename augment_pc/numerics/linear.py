@@ -90,7 +90,9 @@ class ConjugateGradients:
         fill[:count] = diagonal[:count]
         if curvature.level_prior is not None:
             prior[:count] = curvature.level_prior
-        total, fill_share, scale = right[:count].sum(), fill / (fill.sum() or 1), diagonal**-0.5
+        total = right[:count].sum()
+        fill_share = fill / (fill.sum() or 1)
+        scale = diagonal**-0.5
         share = prior / prior.sum() if prior.any() else fill_share
 
         def product(vector: Array) -> Array:
@@ -99,7 +101,8 @@ class ConjugateGradients:
             return scale * (curvature.dot(vector) + level)
 
         def run(start: Array | None, steps: int, inverse: Any = None) -> tuple[Array, int]:
-            operator, target = _operator(product, len(right)), scale * (right - share * total)
+            operator = _operator(product, len(right))
+            target = scale * (right - share * total)
             options = {"rtol": tolerance, "maxiter": steps, "M": inverse}
             return scipy.sparse.linalg.cg(operator, target, start, **options)
 
@@ -170,7 +173,8 @@ def _preconditioner(curvature: Curvature, scale: Array) -> Any:
         return None
     links = (forward + backward).tocsr()
     order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True)
-    place, (rows, columns) = np.argsort(order), links.nonzero()
+    place = np.argsort(order)
+    rows, columns = links.nonzero()
     widths = np.zeros(count)
     np.maximum.at(widths, rows, (place[rows] - place[columns]).astype(float))
     banded = widths.sum() <= _MAX_FILL and widths @ widths <= _MAX_WORK

@@ -111,7 +111,8 @@ class Probit(Link):
         # Seen from the favourite. The scaled error function keeps the far tail exact.
         size, ahead = np.abs(gap), gap >= 0
         held, upsets = np.where(ahead, wins, losses), np.where(ahead, losses, wins)
-        scaled, bell = scipy.special.erfcx(size / math.sqrt(2)) / 2, np.exp(-size * size / 2)
+        scaled = scipy.special.erfcx(size / math.sqrt(2)) / 2
+        bell = np.exp(-size * size / 2)
         tail = scaled * bell
         rise = bell / (1 - tail) / math.sqrt(2 * math.pi)
         fall = 1 / scaled / math.sqrt(2 * math.pi)

@@ -48,7 +48,8 @@ class Profile:
 
     def fall(self, combinations: Array, changes: Array) -> float:
         """How far the objective falls when the rows' combinations are moved by these amounts."""
-        point, wanted = self._at_peak(combinations), combinations @ self._peak + changes
+        point = self._at_peak(combinations)
+        wanted = combinations @ self._peak + changes
         for _ in range(50):
             point, share = self._moved(point, combinations, wanted - combinations @ point.x)
             if share == 1:
@@ -131,7 +132,8 @@ class Profile:
         solved = self._solver.solve(
             curvature, np.column_stack([here.gradient - slopes @ rows, rows.T])
         )
-        step, inverse = solved[:, 0], np.linalg.inv(rows @ solved[:, 1:])
+        step = solved[:, 0]
+        inverse = np.linalg.inv(rows @ solved[:, 1:])
         directions = solved[:, 1:] @ inverse
         slopes = slopes + inverse @ (rows @ step)
         for _ in range(2):  # in a flat tail, the first time leaves a large rounding error

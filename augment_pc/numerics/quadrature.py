@@ -15,7 +15,8 @@ WEIGHTS = _weights / _weights.sum()
 def normal_average(function: Callable[[Array], Array], means: Array, variances: Array) -> Array:
     """The expectation of a function of each of several normal variables."""
     points, weights = POINTS[WEIGHTS > 1e-9], WEIGHTS[WEIGHTS > 1e-9]
-    spreads, pairs = np.sqrt(variances), zip(points, weights / weights.sum(), strict=True)
+    spreads = np.sqrt(variances)
+    pairs = zip(points, weights / weights.sum(), strict=True)
     return np.asarray(sum(weight * function(means + point * spreads) for point, weight in pairs))
 
 

@@ -43,7 +43,8 @@ class SimulatedCovariance:
     def __init__(
         self, curvature: Curvature, draws: int, tolerance: float = 3e-3, steps: int = 5000
     ) -> None:
-        self._own, self._limits = _sparse_block(curvature), (tolerance, steps)
+        self._own = _sparse_block(curvature)
+        self._limits = (tolerance, steps)
         self._chains, mixed = Chains(self._own), curvature.mixed_block
         shifts = Solver().solve(self._own, mixed, min(tolerance**2, 1e-4)).T
         root = np.linalg.cholesky(np.linalg.inv(curvature.effects_block - shifts @ mixed))

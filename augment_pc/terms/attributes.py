@@ -42,7 +42,8 @@ class Attributes(PartOfAbility):
         scope = self.scope = Scope(variables(codes) - set(header), namespace)
         used = scope.variables(codes)
         columns = [column for column in header if column in used]
-        self._table, text = self._table[columns].copy(), ability or " + ".join(map(str, columns))
+        self._table = self._table[columns].copy()
+        text = ability or " + ".join(map(str, columns))
         own = self._rows(competitors)
         self._stand_ins = {name: _typical(values) for name, values in own.items()}
         self._terms = Coding(text, [[], *terms], self._filled(own), scope, header)

@@ -210,7 +210,8 @@ class GivenColumns(Regressors):
 
     def __init__(self, frame: pd.DataFrame, shares: Array, is_matched: bool) -> None:
         check_width(frame.shape[1])
-        values, names = _numbers(frame), distinct(map(str, frame.columns))
+        values = _numbers(frame)
+        names = distinct(map(str, frame.columns))
         constant = np.flatnonzero((values == values[0]).all(axis=0) & (values[0] != 0))[:1]
         blocks = [
             TermBlock(INTERCEPT, [contrasts.constant(values[0, at])])

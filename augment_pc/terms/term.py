@@ -175,7 +175,8 @@ class Term(ABC):
 
 def picked(known: pd.Index, labels: pd.Index) -> Columns:
     """For each label, the row that picks it among those known, or else among the new ones."""
-    found, new = known.get_indexer(labels), np.full(len(labels), -1)
+    found = known.get_indexer(labels)
+    new = np.full(len(labels), -1)
     new[found < 0], new_labels = labels[found < 0].factorize()
     return Columns(
         picker(found, len(known)), picker(new, len(new_labels)), new_labels, np.zeros(len(found))

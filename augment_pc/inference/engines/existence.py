@@ -129,7 +129,8 @@ def _check_aliasing(
 ) -> None:
     curvature = (objective if with_abilities else likelihood.evaluate)(likelihood.start()).curvature
     free = objective.free_effects()
-    names, left = [likelihood.names[at] for at in free], curvature.effects_block[free][:, free]
+    names = [likelihood.names[at] for at in free]
+    left = curvature.effects_block[free][:, free]
     whole = left.diagonal().copy()
     if with_abilities:
         mixed = curvature.mixed_block[:, free]
@@ -152,7 +153,8 @@ def _check_separation(
 ) -> None:
     pair, sign, effects = likelihood.separation_constraints()
     free, direction = objective.free_effects(), None
-    names, effects = [likelihood.names[at] for at in free], effects[:, free]
+    names = [likelihood.names[at] for at in free]
+    effects = effects[:, free]
     one_way: Array = np.sign(np.sign(effects.max(axis=0)) + np.sign(effects.min(axis=0)))
     if one_way.any():
         direction = one_way * (np.arange(len(one_way)) == np.flatnonzero(one_way)[-1])

@@ -57,7 +57,8 @@ def wrap_glm(design: Design, link: Link, x: Array) -> "GLMResults":
 
     params = np.delete(x, len(design.competitors) - 1) if design.constraint else x.copy()
     params = params[: design.exog.shape[1]]  # any others are in the offsets
-    exog, (wins, losses) = design.exog.to_numpy(), design.endog.to_numpy().T
+    exog = design.exog.to_numpy()
+    wins, losses = design.endog.to_numpy().T
     weight = link.derivatives(exog @ params + design.offset, wins, losses, expected=True).weight
     root = np.linalg.inv(np.linalg.qr(exog * np.sqrt(weight * design.weights)[:, None], mode="r"))
     model = _model(design, link)

@@ -162,9 +162,11 @@ def _wide_inverter(laplace: Array, batches: list[_SiteBatch]) -> Inverter | None
     is_row = np.diff(lines.indptr) > 1
     if is_row.sum() > len(laplace) / 2:
         return None
-    rows, squares = lines[is_row].toarray(), lines[~is_row].power(2)
+    rows = lines[is_row].toarray()
+    squares = lines[~is_row].power(2)
     weights = np.concatenate([batch.weight for batch in batches])
-    rest, whole = laplace - rows.T * weights[is_row] @ rows, laplace.diagonal().copy()
+    rest = laplace - rows.T * weights[is_row] @ rows
+    whole = laplace.diagonal().copy()
     diagonal = rest.diagonal().copy()
     np.fill_diagonal(rest, 0)
     if np.abs(rest).max() > 1e-10 * whole.max():
@@ -188,7 +190,8 @@ def sites_for_tails(objective: Objective, normal: Normal) -> Sparse | None:
     They include those that this approximation leaves loose. Sites of one direction are added up,
     as each would otherwise be fitted alone, and single rows would not match grouped ones.
     """
-    sites, size = objective.likelihood.sites(normal.mean), len(normal.mean)
+    sites = objective.likelihood.sites(normal.mean)
+    size = len(normal.mean)
     usual = _thin_sites(objective, sites)
     rest = np.setdiff1d(np.arange(len(sites.slope)), usual)
     loose = [

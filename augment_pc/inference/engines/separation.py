@@ -35,7 +35,9 @@ def diagnose(
     """What stands in the way of estimating these effects with no penalty."""
     if not len(free):
         return RegressionDiagnosis([], [], [])
-    wins, losses, names = likelihood.wins, likelihood.losses, np.array(likelihood.names)[free]
+    wins = likelihood.wins
+    losses = likelihood.losses
+    names = np.array(likelihood.names)[free]
     dense, constant = likelihood.matrix.dense, free == likelihood.intercept
     columns = dense if len(free) == dense.shape[1] else dense[:, free]
     if constant.any() and not (may_separate or (wins.any() and losses.any())):
@@ -85,7 +87,8 @@ def separated_rows(likelihood: RegressionLikelihood) -> Array:
     """Whether each row is one that some columns can predict with certainty."""
     wins, losses, matrix = likelihood.wins, likelihood.losses, likelihood.matrix
     sizes = np.abs(matrix.dense).max(axis=0)
-    columns, is_separated = matrix.dense / np.where(sizes > 0, sizes, 1), np.zeros(len(wins), bool)
+    columns = matrix.dense / np.where(sizes > 0, sizes, 1)
+    is_separated = np.zeros(len(wins), bool)
     while not is_separated.all():
         won, lost = columns[(wins > 0) & ~is_separated], columns[(losses > 0) & ~is_separated]
         if (direction := runaway(np.vstack([won, -lost]))) is None:
@@ -140,7 +143,8 @@ def _separate_alone(won: Array, lost: Array, has_intercept: bool) -> Array:
     """
     won_low, lost_low = (rows.min(axis=0, initial=np.inf) for rows in (won, lost))
     won_high, lost_high = (rows.max(axis=0, initial=-np.inf) for rows in (won, lost))
-    low, high = np.minimum(won_low, lost_low), np.maximum(won_high, lost_high)
+    low = np.minimum(won_low, lost_low)
+    high = np.maximum(won_high, lost_high)
     if has_intercept:
         return (low < high) & ((lost_high <= won_low) | (won_high <= lost_low))
     is_rising, is_falling = (lost_high <= 0) & (won_low >= 0), (won_high <= 0) & (lost_low >= 0)

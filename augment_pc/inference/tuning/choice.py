@@ -112,7 +112,8 @@ def choose(scorer: Scorer, regularizers: Regularizers, plan: Plan) -> Choice:
     for _ in range(_MOST_ROUNDS):
         choices, changes = dict[str, Choice](), list[float]()
         for term in terms:
-            before, choices[term] = best.by_term[term], _choose_one(scorer, best.tuning(term), plan)
+            before = best.by_term[term]
+            choices[term] = _choose_one(scorer, best.tuning(term), plan)
             best = choices[term].best
             changes.append(abs(math.log((best.being_tuned.value or 1) / (before.value or 1))))
         if max(changes[1:]) < math.log(_SETTLED):  # then the first was chosen given the last
@@ -219,7 +220,8 @@ def _concurs(search: Search) -> bool:
 
 def by_posterior(posterior: ValuePosterior) -> Choice:
     """The median. The curve's score is the log of the evidence times the prior density of log s."""
-    regularizers, scores = posterior.regularizers, [node.log_density for node in posterior.nodes]
+    regularizers = posterior.regularizers
+    scores = [node.log_density for node in posterior.nodes]
     curve = pd.DataFrame(
         {"score": scores, "distance": 0.0 - posterior.log_densities(), "se": np.nan},
         pd.Index(posterior.values(), name=regularizers.being_tuned.parameter),

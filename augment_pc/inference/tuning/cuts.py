@@ -113,14 +113,16 @@ class Cut:
         is_constant = (rate := self.games.rate(half_life(regularizers))) == 0
         if is_constant not in self._past:
             self._past[is_constant] = self.games.panel(self.is_past)
-        (timeline, likelihood), start = self._past[is_constant], self._fits.get(is_constant)
+        timeline, likelihood = self._past[is_constant]
+        start = self._fits.get(is_constant)
         if start is None and earlier and is_constant in earlier._fits:
             known, fit = earlier._past[is_constant].timeline, earlier._fits[is_constant]
             blend = known.blend(timeline.competitor, timeline.times, rate)
             start = np.append(blend.matrix(len(fit)) @ fit, fit[len(known) :])
         objective = Objective(likelihood, regularizers)
         x = self._fits[is_constant] = fitting.refit(objective, start, tolerance)
-        size, prior = len(self.games.likelihood.competitors), objective.penalty.prior_variance
+        size = len(self.games.likelihood.competitors)
+        prior = objective.penalty.prior_variance
         times = np.repeat(self.games.periods.start(np.array([self.start])), size)
         blend = timeline.blend(np.arange(size), times, rate)
         rows, variances = blend.matrix(len(x)), np.zeros(size)
@@ -194,7 +196,8 @@ def latest_cuts(
     """Usable cuts at the starts of periods, a horizon apart and oldest first."""
     periods, starts, cuts = games.periods, games.by_period[0], list[Cut]()
     steps = horizon / periods.length
-    earliest, end = max(float(np.quantile(games.times, _FIRST_SHARE)), starts[0]), np.inf
+    earliest = max(float(np.quantile(games.times, _FIRST_SHARE)), starts[0])
+    end = np.inf
     weight, scored = games.likelihood.mean_weight(), 0.0
     for _ in range(2 * (count or _MOST)):
         is_enough = not count and len(cuts) >= _FEWEST and scored >= _ENOUGH

@@ -121,7 +121,8 @@ def choose_drift(
 
     if half_life is not None and games.rate(half_life) == 0:
         return constant("abilities are constant", half_life)
-    cuts, weight = cuts_for(games, horizon, regularizers.by_term), games.likelihood.mean_weight()
+    cuts = cuts_for(games, horizon, regularizers.by_term)
+    weight = games.likelihood.mean_weight()
     if (scored := sum(cut.amount.sum() for cut in cuts)) < _FEW * weight:
         note = "There is too little history to choose by forecasting, so "
         if half_life is None:
@@ -140,7 +141,9 @@ def choose_drift(
             why = f"no drift shows: in {how}, constant abilities do as well"
             return replace(constant(why), curve=search.curve())
         why = f"drift lowers their mean log-loss by {gain / scored:.2g}"
-    found, curve, gains = search.regularizers_at(best), search.curve(), {}
+    found = search.regularizers_at(best)
+    curve = search.curve()
+    gains = {}
     for at, term in enumerate(search.others, 2):
         gains[term] = search.score(best) - search.score((*best[:at], 1e6 * weight, *best[at + 1 :]))
     return Choice(games.likelihood, found, curve, "forecast", how, why=why, gains=gains)
@@ -150,7 +153,8 @@ def choose_constant(games: TimedGames, regularizers: Regularizers, rule: Constan
     """The values that are absent, under an endless half-life."""
     endless = regularizers.with_term(ABILITIES, Drift(regularizers.abilities.value, math.inf))
     tuned = tuple(term for term in regularizers.tuned if not endless.by_term[term].is_fixed)
-    endless, likelihood = replace(endless, tuned=tuned), games.whole(constant=True).likelihood
+    endless = replace(endless, tuned=tuned)
+    likelihood = games.whole(constant=True).likelihood
     if not tuned:
         return Choice(likelihood, endless, pd.DataFrame(), "forecast", "default")
     return rule(likelihood, endless)

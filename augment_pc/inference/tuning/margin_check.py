@@ -37,11 +37,13 @@ def check_margins(margins: Margins, objective: Objective, x: Array) -> MarginChe
     games = wins.sample(by_row=True)
     fold = np.random.default_rng(0).permutation(len(games.cell)) % FOLDS
     outcome, row = np.divmod(games.cell, len(wins.graph))
-    won, amounts = SHARE_OF_A_WIN[outcome], games.count * games.weight
+    won = SHARE_OF_A_WIN[outcome]
+    amounts = games.count * games.weight
 
     def losses(whole: Objective) -> Array:
         likelihood, chances = whole.likelihood, np.empty(len(row))
-        sample, start = likelihood.sample(by_row=True), x[: likelihood.size]
+        sample = likelihood.sample(by_row=True)
+        start = x[: likelihood.size]
         for held in (fold == one for one in range(FOLDS)):
             training = whole.on(likelihood.with_sample(sample.take(~held)))
             start = fitting.refit(training, start, 0.1)
@@ -52,7 +54,8 @@ def check_margins(margins: Margins, objective: Objective, x: Array) -> MarginChe
     amounts_tried = [regularizers.with_value(value * one) for one in _MULTIPLES if value]
     own = losses(objective)
     tried = [losses(Objective(wins, one)) for one in amounts_tried or [regularizers]]
-    best, shares = min(tried, key=amounts.__matmul__), amounts / amounts.sum()
+    best = min(tried, key=amounts.__matmul__)
+    shares = amounts / amounts.sum()
     apart = own - best - shares @ (own - best)
     return MarginCheck(
         shares @ own, shares @ best, float(np.sqrt(shares**2 @ (apart**2 / games.count)))

@@ -70,7 +70,8 @@ class Plan:
             return SimulatedLeaveOneOut(likelihood, sample)
         if self.method != "kfold":
             return (Evidence if self.method == "evidence" else LeaveOneOut)(likelihood, sample)
-        rng, of = np.random.default_rng(self.seed), f"{likelihood.unit}s"
+        rng = np.random.default_rng(self.seed)
+        of = f"{likelihood.unit}s"
         held: Iterator[Array]
         if self.by_competitor:
             games = cast(CompetitorLikelihood, likelihood)

@@ -110,7 +110,8 @@ class ValuePosterior:
 
     def squared_error(self, x: Array) -> Array:
         """The expected (x - truth)(x - truth)ᵀ. As in every Wald error, a weight is repeats."""
-        weights, normals = self.weights(), [node.normal for node in self.nodes]
+        weights = self.weights()
+        normals = [node.normal for node in self.nodes]
         apart = np.array([normal.mean for normal in normals]) - x
         total = (apart.T * weights @ apart).ravel()
         for weight, normal in zip(weights, normals, strict=True):  # in place, as they can be large
@@ -187,7 +188,8 @@ class Scale:
         rho = 2 / variance
         if not self._is_normal:  # the phantom's prior has the variance 2 trigamma(ρ)
             for _ in range(8):  # Newton's method on the reciprocal, which is nearly straight
-                trigamma, slope = scipy.special.zeta(2, rho), -2 * scipy.special.zeta(3, rho)
+                trigamma = scipy.special.zeta(2, rho)
+                slope = -2 * scipy.special.zeta(3, rho)
                 rho += trigamma * (1 - 2 * trigamma / variance) / slope
         return float(rho * self.likelihood.link.ridge / self._unit)
 

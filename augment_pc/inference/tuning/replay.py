@@ -115,7 +115,8 @@ def replay_elo(
     """`replay`, for Elo's ratings."""
     order, found = np.argsort(timed.times, kind="stable"), []
     games, times = played.take(order), timed.times[order]
-    when, chances = rounds.periods.start(times), np.empty(len(order))
+    when = rounds.periods.start(times)
+    chances = np.empty(len(order))
     for start, end, is_due in rounds.with_fresh_values(times):
         if is_due:
             elo = Elo.tuned(games.take(times < start), when[times < start], has_home)

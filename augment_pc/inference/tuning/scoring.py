@@ -150,7 +150,8 @@ class Evidence(LeaveOneOut):
     how = "evidence"
 
     def __call__(self, regularizers: Regularizers) -> Score:
-        score, objective = super().__call__(regularizers), Objective(self.likelihood, regularizers)
+        score = super().__call__(regularizers)
+        objective = Objective(self.likelihood, regularizers)
         if not objective.being_tuned.fixes_level or (constant := objective.log_constant()) is None:
             raise DataError(
                 f"The evidence needs a proper prior with a known constant, as Phantom and Ridge "
@@ -197,7 +198,8 @@ class Folds(Scorer):
             )
         if skipped := number - len(self._folds):
             self.notes.append(f"Skipped {skipped} of {number} folds.{reason}")
-        self.how, self.counts = f"{number}-fold cross-validation of {of}", np.ones(len(self._folds))
+        self.how = f"{number}-fold cross-validation of {of}"
+        self.counts = np.ones(len(self._folds))
 
     def _training(self, fold: int) -> Likelihood:
         if fold in self._kept:

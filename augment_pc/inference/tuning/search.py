@@ -116,7 +116,8 @@ class Search:
 
     def curve(self) -> pd.DataFrame:
         """By value: the score, its distance below the best, and that distance's standard error."""
-        values, top = sorted(self.scores), self.scores[self.best]
+        values = sorted(self.scores)
+        top = self.scores[self.best]
         scores = [self.scores[value] for value in values]
         return pd.DataFrame(
             {

@@ -130,7 +130,8 @@ def _is_between_groups(likelihood: CompetitorLikelihood, curvature: Curvature) -
     if curvature.some_pairs is not None:  # such as one competitor's abilities over time
         links = curvature.some_pairs.graph.between(curvature.some_pairs.weights)
         beat = beat + links + links.T
-    group, (first, second, _) = label_groups(beat, "strong")[1], likelihood.as_pairs()
+    group = label_groups(beat, "strong")[1]
+    first, second, _ = likelihood.as_pairs()
     return group[first] != group[second]
 
 

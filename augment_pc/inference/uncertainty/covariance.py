@@ -74,13 +74,15 @@ class Covariance:
 
     def _by_solves(self, rows: Sparse, baseline: Array) -> Array:
         """With a solve for each row, or for each parameter that they use if those are fewer."""
-        used, parts = np.unique(rows.indices), self._batches(np.arange(rows.shape[0]))
+        used = np.unique(rows.indices)
+        parts = self._batches(np.arange(rows.shape[0]))
         if rows.shape[0] <= len(used) or baseline.any():
             blocks = ((rows[part].toarray() - baseline).T for part in parts)
             return np.concatenate([(block * self._times(block)).sum(axis=0) for block in blocks])
         check_dense(len(used), len(used), "The covariance of these games", "Predict fewer at once.")
         units = (picker(part, self.size).toarray().T for part in self._batches(used))
-        block, rows = np.hstack([self._times(one)[used] for one in units]), rows[:, used]
+        block = np.hstack([self._times(one)[used] for one in units])
+        rows = rows[:, used]
         return np.concatenate([(rows[part] * (rows[part] @ block)).sum(axis=1) for part in parts])
 
     def _batches(self, which: Array) -> list[Array]:
@@ -141,7 +143,8 @@ class Covariance:
         solved = self._solve(right)
         if self.scores is None:
             return solved
-        meat, groups = self._prior.dot(solved), self.scores.shape[0]
+        meat = self._prior.dot(solved)
+        groups = self.scores.shape[0]
         for at, column in enumerate(solved.T):
             spread = self.scores @ column
             if self._is_clustered:
@@ -225,7 +228,8 @@ class MeanSquare(Covariance):
 
     def _along(self, rows: Sparse, baseline: Array, matrix: Array) -> Array:
         """The quadratic form of each row less the baseline."""
-        parts, shared = self._batches(np.arange(rows.shape[0])), matrix @ baseline
+        parts = self._batches(np.arange(rows.shape[0]))
+        shared = matrix @ baseline
         own = np.concatenate([(rows[part] * (rows[part] @ matrix)).sum(axis=1) for part in parts])
         return np.maximum(own - 2 * (rows @ shared) + baseline @ shared, 0)
 

@@ -110,7 +110,8 @@ def _sandwich_noise(estimate: Estimate, rng: np.random.Generator) -> Callable[[i
     likelihood, scores = estimate.likelihood, estimate.covariance.scores
     assert scores is not None
     empty = estimate.objective.on(likelihood.with_totals(np.zeros_like(likelihood.totals)))
-    prior, groups = _noise(empty(estimate.x, estimate.expected).curvature, rng), scores.shape[0]
+    prior = _noise(empty(estimate.x, estimate.expected).curvature, rng)
+    groups = scores.shape[0]
 
     def draw(count: int) -> Array:
         weights = rng.standard_normal((groups, count))

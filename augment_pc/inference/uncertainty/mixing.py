@@ -46,5 +46,6 @@ def _normal_scores(draws: Array) -> Array:
 
 def _variances(draws: Array) -> tuple[Array, Array]:
     """The estimates of the variance from all the chains together, and from within each."""
-    within, length = draws.var(axis=1, ddof=1).mean(axis=0), draws.shape[1]
+    within = draws.var(axis=1, ddof=1).mean(axis=0)
+    length = draws.shape[1]
     return within * (length - 1) / length + draws.mean(axis=1).var(axis=0, ddof=1), within

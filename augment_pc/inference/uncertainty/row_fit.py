@@ -106,7 +106,8 @@ class OutcomeRows(RowFit):
         logs = self._turned(likelihood.log_probabilities(x).reshape(3, -1)[:, self._pair])
         self.observed = self._tallies
         if not likelihood.has_ties:  # then a tie is half a win and half a loss
-            self.observed, logs = self._tallies[:2] + self._tallies[2] / 2, logs[:2]
+            self.observed = self._tallies[:2] + self._tallies[2] / 2
+            logs = logs[:2]
         total = self.observed.sum(axis=0)
         self.fitted, self._expected = np.exp(logs[0]), total * np.exp(logs)
         gains = scipy.special.xlogy(self.observed, self.observed / total) - self.observed * logs
@@ -168,7 +169,8 @@ class MarginRows(GameRows):
 
     def _measure(self, weight: Array | float) -> None:
         likelihood, x = self._likelihood, self.estimate.x
-        self._cell, amounts = likelihood.game_cells[self._head], self._tallies.sum(axis=0)
+        self._cell = likelihood.game_cells[self._head]
+        amounts = self._tallies.sum(axis=0)
         self._sign = likelihood.sign[self._cell] * np.where(self._is_turned, -1, 1)
         self.observed = self._tallies[:2] + self._tallies[2] / 2
         self.fitted = likelihood.win_chance(likelihood.probabilities(x, self.gaps))
@@ -178,7 +180,8 @@ class MarginRows(GameRows):
         self._is_bounded = likelihood.is_bounded[self._cell]
         best = likelihood.log_probabilities(x, self._cell, self._surplus) * self._is_bounded
         gains = best - likelihood.log_probabilities(x, self._cell)
-        self.deviances, self.free = np.maximum(2 * amounts * gains, 0), len(amounts)
+        self.deviances = np.maximum(2 * amounts * gains, 0)
+        self.free = len(amounts)
 
     def residuals(self, kind: str) -> Array:
         # Of a margin that is known only to pass a cut, the mean of the noise beyond that cut.
@@ -205,7 +208,8 @@ class RankingRows(RowFit):
         super().__init__(estimate)
         self._likelihood, self.position = likelihood, likelihood.rankings.row
         logs = likelihood.log_probabilities(estimate.x)
-        self.fitted, self.deviances = np.exp(logs), -2 * likelihood.totals * logs
+        self.fitted = np.exp(logs)
+        self.deviances = -2 * likelihood.totals * logs
         count = likelihood.rankings.count
         self.free = sum(
             count[b.cells] @ (b.chosen[:, :-1] > 0).sum(axis=1) for b in likelihood.blocks
@@ -215,7 +219,8 @@ class RankingRows(RowFit):
         return {"fitted": self.fitted}
 
     def calibration(self) -> tuple[Array, Array, str]:
-        gaps, pairs = self._likelihood.gaps(self.estimate.x), self._likelihood.as_pairs()
+        gaps = self._likelihood.gaps(self.estimate.x)
+        pairs = self._likelihood.as_pairs()
         return gaps, pairs.outcomes, "pairs within the fitted rankings"
 
     def residuals(self, kind: str) -> Array:
@@ -243,7 +248,8 @@ row_fit.register(RankingLikelihood, RankingRows)
 
 @row_fit.register
 def _regression_rows(likelihood: RegressionLikelihood, estimate: Estimate, _: bool) -> RowFit:
-    positions, (rows, signs) = likelihood.response.positions, likelihood.rows_of_data()
+    positions = likelihood.response.positions
+    rows, signs = likelihood.rows_of_data()
     fit = OutcomeRows(estimate, likelihood, positions, likelihood.outcomes(), rows, signs, 1.0)
     fit.log_coefficients = likelihood.response.log_coefficients
     return fit

@@ -99,7 +99,8 @@ class Target:
             level_variance = covariance.diagonal()[:count].mean() / count
             covariance[:count, :count] += level_variance
             log_prior -= math.log(level_variance) / 2
-        root, mean = np.linalg.cholesky(covariance), objective.centred(normal.mean.copy())
+        root = np.linalg.cholesky(covariance)
+        mean = objective.centred(normal.mean.copy())
         shift = log_prior + float(np.log(root.diagonal()).sum())
         return cls(objective, mean, _DenseRoot(root), shift, level_variance)
 

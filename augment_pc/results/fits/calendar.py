@@ -52,7 +52,8 @@ def side_of_date(
     """
     _, (times, clock) = times_of(origin, time, rows, dayfirst, skip_bad)
     try:
-        (moment,), own = read_moments([date], name, clock), times[rows]
+        (moment,) = read_moments([date], name, clock)
+        own = times[rows]
     except DataError:
         (last,) = clock.texts(np.nanmax(times[rows], keepdims=True))
         raise DataError(f"{option(name)} must be a time like {last}; got {quoted(date)}.") from None
@@ -102,7 +103,8 @@ class Calendar:
                     f"like those of the results, call it {quoted(self.column)}."
                 )
             return None
-        is_dated, times = frame[column].notna().to_numpy(), np.full(len(frame), self.games.last)
+        is_dated = frame[column].notna().to_numpy()
+        times = np.full(len(frame), self.games.last)
         try:
             if is_dated.any():
                 read = read_times(frame, column, np.flatnonzero(is_dated), known=clock)
@@ -115,7 +117,8 @@ class Calendar:
 
     def periods_played(self, competitors: Array) -> Timeline:
         """Each period in which each of these competitors played."""
-        (players, times), starts = self.games.appearances, self.games.by_period[0]
+        players, times = self.games.appearances
+        starts = self.games.by_period[0]
         if not (keep := np.isin(players, competitors)).any():
             raise DataError("Name at least one competitor who has played.")
         periods = np.searchsorted(starts, self.games.periods.start(times[keep]))

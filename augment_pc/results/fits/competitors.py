@@ -102,7 +102,8 @@ class CompetitorFit(Fit):
         return names, replace(now, baseline=self.parts()[0].design.baseline)
 
     def reported(self, draws: Array) -> Array:
-        values, count = super().reported(draws), len(self.likelihood.estimated)
+        values = super().reported(draws)
+        count = len(self.likelihood.estimated)
         origin = self.measured(PredictionDesign.of(self.likelihood.reported[:count])).baseline
         values[:, :count] -= (draws @ origin)[:, None]
         return values
@@ -170,7 +171,8 @@ class CompetitorFit(Fit):
         """Who is on the leaderboard. In a `context`, their records are of its games alone."""
         standings = self._standings(at, include_idle)
         if context is not None:
-            term, sample = self.by_context("context="), self.constant.sample(by_row=True)
+            term = self.by_context("context=")
+            sample = self.constant.sample(by_row=True)
             is_counted = term.by_row == term.known_level(context)
             is_counted[self.constant.data.rows()[~self._is_played_by(at)]] = False
             records = self.constant.with_sample(sample.take(is_counted[sample.row])).records()

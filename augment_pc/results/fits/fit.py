@@ -111,7 +111,8 @@ class Fit:
 
     def prior_notes(self) -> list[str]:
         """What each prior that the user fixed says of the coefficients, as odds ratios."""
-        by_term, tuned = self.regularizers.by_term, self.regularizers.tuned if self.tuning else ()
+        by_term = self.regularizers.by_term
+        tuned = self.regularizers.tuned if self.tuning else ()
         terms = [term for term in by_term if term not in tuned and self.has_coefficients(term)]
         notes = [prior_note(by_term[term], self.estimate.objective.terms[term]) for term in terms]
         return [*filter(None, notes)] if self.likelihood.link.name == "logit" else []

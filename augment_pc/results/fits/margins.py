@@ -37,7 +37,8 @@ def margin_columns(
 
     `values` and `errors` give the estimates and the standard errors of any design.
     """
-    tail, point = check_between("alpha", alpha, 0, 1) / 2, one_point(margins)
+    tail = check_between("alpha", alpha, 0, 1) / 2
+    point = one_point(margins)
     per_point, error_of_scale = values(point), errors(point)
     expected = values(design) / per_point
     se = errors(less_points(design, margins, expected))

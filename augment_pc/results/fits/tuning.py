@@ -62,7 +62,8 @@ class Tuning(Summarized):
 
     def summary(self) -> Summary:
         """The choice, the curve and the notes, as a table to print."""
-        facts, table = {"Best": self.choice.best.label(), "Chosen by": self.how}, self.curve
+        facts = {"Best": self.choice.best.label(), "Chosen by": self.how}
+        table = self.curve
         if table.index.nlevels > 1:
             table = table.sort_values("distance").head(10).reset_index(table.index.names[1:])
         notes = [self.why, *self.notes] if self.choice.why else self.notes

@@ -85,8 +85,10 @@ def _by_judge(
     fitted: CompetitorFit, sample: Sample, judge: Array, names: pd.Index, alpha: float
 ) -> pd.DataFrame:
     """Flagged judges blur what the others are compared with, so they are then set aside."""
-    objective, verdicts = tuned_objective(fitted), _verdicts(fitted.likelihood, sample)
-    members, games = picker(judge[verdicts.entry], len(names)), np.bincount(judge, sample.count)
+    objective = tuned_objective(fitted)
+    verdicts = _verdicts(fitted.likelihood, sample)
+    members = picker(judge[verdicts.entry], len(names))
+    games = np.bincount(judge, sample.count)
     fold = np.argsort(np.argsort(-games, kind="stable")) % _JUDGE_FOLDS
     is_trusted = np.ones(len(names), bool)
     for _ in range(_ROUNDS):
@@ -107,7 +109,8 @@ def _by_competitor(fitted: CompetitorFit, sample: Sample, alpha: float) -> pd.Da
     entry, fold = np.nonzero(dealt)
     sample = sample.take(entry)._replace(count=dealt[entry, fold].astype(float))
     likelihood, names = fitted.likelihood, fitted.competitors
-    verdicts, everything = _verdicts(likelihood, sample), np.ones(len(entry), bool)
+    verdicts = _verdicts(likelihood, sample)
+    everything = np.ones(len(entry), bool)
     owners = picker(names.get_indexer(competitors_of(likelihood.competitors)), len(names))
     members = (likelihood.graph.csr[verdicts.row] @ owners != 0).astype(float)
     entered = (picker(verdicts.entry, len(entry)).T @ members > 0).T @ sample.count
@@ -123,7 +126,8 @@ def _verdicts(likelihood: CompetitorLikelihood, sample: Sample) -> Verdicts:
 
 @_verdicts.register
 def _of_games(likelihood: Paired, sample: Sample) -> Verdicts:
-    games, (outcome, row) = likelihood.data, likelihood.outcomes_and_rows(sample.cell)
+    games = likelihood.data
+    outcome, row = likelihood.outcomes_and_rows(sample.cell)
     named_first = np.zeros(games.rows().max() + 1, np.intp)
     named_first[games.rows()] = games.first
     sign = np.where(named_first[sample.row] == likelihood.pairs.first[row], 1, -1)
@@ -151,7 +155,8 @@ def _held_out(
 ) -> Array:
     """Each verdict's chances of a win, a loss and a tie, from other folds' trusted results."""
     likelihood, x = objective.likelihood, fitting.refit(objective)
-    chances, folds = np.empty((3, len(verdicts.row))), np.unique(fold)
+    chances = np.empty((3, len(verdicts.row)))
+    folds = np.unique(fold)
     with progress(len(folds), "fit") as bar:
         for one in folds:
             rest = objective.on(likelihood.with_sample(sample.take(is_trusted & (fold != one))))
@@ -178,13 +183,15 @@ def _table(
     The test is of the slope in a logistic regression of the results on their held-out log-odds. It
     is 1 for someone like the rest, 0 for a guesser, and -1 for someone who reverses.
     """
-    (win, loss, tie), won = np.maximum(chances, 1e-12), verdicts.won
+    win, loss, tie = np.maximum(chances, 1e-12)
+    won = verdicts.won
     logits = np.log((win + tie / 2) / (loss + tie / 2))
     counts = scaled_rows(verdicts.count, members)
     # If predictions are too bold for everyone, that is nobody's fault.
     (usual,) = _slopes(scipy.sparse.csr_array((verdicts.count * is_trusted)[:, None]), logits, won)
     usual = max(usual, 0.0)
-    mean, total = scipy.special.expit(usual * logits), counts.sum(axis=0)
+    mean = scipy.special.expit(usual * logits)
+    total = counts.sum(axis=0)
     squares = (won - mean) ** 2
     # A tie lies between a win and a loss, so results vary less where there are ties.
     tied = np.average(won == 0.5, weights=verdicts.count * is_trusted)
@@ -210,7 +217,9 @@ def _table(
 
 def _slopes(counts: Sparse, logits: Array, won: Array) -> Array:
     """For each column of counts, the likeliest slope from -1 to 1, by bisection."""
-    entries, slopes, step = counts.tocoo(), np.zeros(counts.shape[1]), 1.0
+    entries = counts.tocoo()
+    slopes = np.zeros(counts.shape[1])
+    step = 1.0
     (at, group), amounts = entries.coords, entries.data
     for _ in range(20):
         surplus = won[at] - scipy.special.expit(slopes[group] * logits[at])
@@ -233,7 +242,8 @@ def _ordered(table: pd.DataFrame, names: pd.Index, games: Array) -> pd.DataFrame
 
 
 def _note(table: pd.DataFrame, alpha: float, noun: str) -> str:
-    flagged, everyone = table.index[table["flagged"]], counted(len(table), noun)
+    flagged = table.index[table["flagged"]]
+    everyone = counted(len(table), noun)
     test = f"by a test at the {100 * alpha:g}% level that allows for their number"
     if not len(flagged):
         return f"None of the {everyone} is flagged, {test}."

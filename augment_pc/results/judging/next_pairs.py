@@ -68,7 +68,8 @@ def next_pairs(
     abilities = matchups.checked_design(fitted, field, allow_unseen=True)
     # A new stream for each amount of data, or every round would search the same sample of pairs.
     stream = None if check_seed(seed) is None else [seed or 0, int(likelihood.totals.sum())]
-    uncertainty, rng = _uncertainty(fitted, abilities), np.random.default_rng(stream)
+    uncertainty = _uncertainty(fitted, abilities)
+    rng = np.random.default_rng(stream)
     batch = Batch(uncertainty, _groups(fitted, names), _limit(n, limit), rng)
     information = partial(normal_average, partial(likelihood.information, estimate.x))
     if games is None:
@@ -78,7 +79,8 @@ def next_pairs(
             _count(n, limit, names),
         )
         rows = picker(first, len(names)) - picker(second, len(names))
-        design, sides = abilities.combined(rows, abilities.baseline), (names[first], names[second])
+        design = abilities.combined(rows, abilities.baseline)
+        sides = (names[first], names[second])
         has_effects = any(len(one.labels) for one in fitted.predictor.others if one.name == EFFECTS)
         index = None
         notes = [_PLAIN] if has_effects else []
@@ -87,7 +89,8 @@ def next_pairs(
         of_games = partial(information, estimate.values(design))
         chosen, gains = batch.choose(_rows(games, names), of_games, _count(n, limit, names))
         assert games.second is not None
-        design, sides = design.take(chosen), (games.first[chosen], games.second[chosen])
+        design = design.take(chosen)
+        sides = (games.first[chosen], games.second[chosen])
         index = None if games.frame is None else games.frame.index[chosen]
         notes = []
     notes += filter(None, [uncertainty.note])
@@ -107,9 +110,11 @@ def first_pairs(
     if len(names) < 2:
         raise DataError("A first round needs at least two competitors. Give their names.")
     check_unique(names, "the field")
-    rng, size = np.random.default_rng(check_seed(seed)), len(names)
+    rng = np.random.default_rng(check_seed(seed))
+    size = len(names)
     prior = Joint(np.eye(size)) if size <= MAX_JOINT else Independent(np.ones(size))
-    batch, count = Batch(prior, np.arange(size), _limit(n, limit), rng), _count(n, limit, names)
+    batch = Batch(prior, np.arange(size), _limit(n, limit), rng)
+    count = _count(n, limit, names)
 
     def information(variances: Array) -> Array:
         return normal_average(LINKS["logit"].density, np.zeros(len(variances)), variances)
@@ -165,7 +170,8 @@ def _rows(games: Matchups, names: pd.Index) -> Sparse:
 
 def _uncertainty(fitted: CompetitorFit, abilities: PredictionDesign) -> Uncertainty:
     """From the curvature, whatever errors the fit reports."""
-    estimate, size = Estimate(fitted.estimate.objective, fitted.estimate.x), len(abilities)
+    estimate = Estimate(fitted.estimate.objective, fitted.estimate.x)
+    size = len(abilities)
     if size > MAX_JOINT or size * len(estimate.x) > _MOST_CELLS:
         return Independent(estimate.forecast_variances(abilities))
     rows = abilities.matrix.toarray() - abilities.centred().baseline

@@ -100,13 +100,15 @@ class Batch:
         that never met, and then sees little gain in a meeting, so games that link groups go first:
         above all, links to a group that holds most of the field.
         """
-        uncertainty, (players, shares) = self.uncertainty, padded(games)
+        uncertainty = self.uncertainty
+        players, shares = padded(games)
         players = np.ascontiguousarray(np.where(shares != 0, players, players[:, :1]).T)
         uncertainty.follow(games)
         weights = information(np.maximum(uncertainty.variances, 0))
         tie_break = 1 + 1e-9 * self.rng.random(len(weights))
         chosen, gains = list[int](), list[float]()
-        is_left, has_main = np.ones(len(weights), bool), self._is_in_main[players].any(axis=0)
+        is_left = np.ones(len(weights), bool)
+        has_main = self._is_in_main[players].any(axis=0)
         while len(chosen) < count:
             has_room = (self.room > 0)[players].all(axis=0)
             if count > len(weights) and not (is_left & has_room).any():

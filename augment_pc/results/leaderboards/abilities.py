@@ -92,12 +92,14 @@ class CompetitorResult(Simulations):
         design = overall = fitted.shown_abilities(names, at, None, context).take(shown)
         if reference is not None:
             design = fitted.shown_abilities(names, at, reference, context).take(shown)
-        names, records = names[shown], {name: own[shown] for name, own in records.items()}
+        names = names[shown]
+        records = {name: own[shown] for name, own in records.items()}
         groups = fitted.groups
         if groups is not None and np.ptp(groups := groups[fitted.competitors.get_indexer(names)]):
             records["group"] = groups
             notes.append("No game links one group to another, so ranks compare only within each.")
-        ability, is_reference = self._values(design), np.zeros(len(names), bool)
+        ability = self._values(design)
+        is_reference = np.zeros(len(names), bool)
         if reference is not None:
             is_reference = names.isin(fitted.known([reference]))
         rank = scales.ranks(ability := np.where(is_reference, 0, ability))
@@ -217,7 +219,8 @@ class CompetitorResult(Simulations):
         abilities = self.fitted.abilities(names, self.fitted.periods(at, len(names)), context)
         rows = picker(first, len(names)) - picker(second, len(names))
         design = abilities.combined(rows, abilities.baseline)
-        gaps, errors = self._values(design), self._errors(design, exact=True)
+        gaps = self._values(design)
+        errors = self._errors(design, exact=True)
         is_tested = errors.se > 1e-12
         p = errors.p_values(0.0) if errors.p_values else self._tails(design)
         p = np.where(is_tested, p, 1.0 * (gaps == 0))

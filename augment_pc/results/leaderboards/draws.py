@@ -183,7 +183,8 @@ class FitDraws(Posterior):
     method = "sample"
 
     def __init__(self, fitted: CompetitorFit, count: int, seed: int | None) -> None:
-        rng, length = np.random.default_rng(check_seed(seed)), math.ceil(count / CHAINS)
+        rng = np.random.default_rng(check_seed(seed))
+        length = math.ceil(count / CHAINS)
         draws = np.vstack(draw_parameters(fitted.estimate, CHAINS * length, rng)).T
         self.result = result_for(fitted)
         if fitted.estimate.intervals == "profile":  # whose shape no draw follows

@@ -77,7 +77,8 @@ def fixed_abilities(given: Published, players: pd.Index, link: Link) -> pd.Serie
     """In log-odds, with each name spelt as among the `players`. Some may not have played."""
     abilities = in_log_odds(read_abilities(given), link)
     names = checked(abilities.index, "fixed=")
-    found, folded = positions(players, names), players.map(lambda name: fold(str(name)))
+    found = positions(players, names)
+    folded = players.map(lambda name: fold(str(name)))
     if folded.is_unique:
         by_case = folded.get_indexer([fold(str(name)) for name in names])
         found = np.where((found < 0) & ~np.isin(by_case, found), by_case, found)

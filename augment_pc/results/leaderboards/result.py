@@ -249,7 +249,8 @@ def tiers_of(estimates: CompetitorResult, view: dict[str, Any]) -> Tiers | None:
     own = {
         name: view[name] for name in ("at", "context", "include_idle", "min_games") & view.keys()
     }
-    alpha, top = view.get("alpha", 0.05), min(view.get("top", MOST_TIERED), MOST_TIERED)
+    alpha = view.get("alpha", 0.05)
+    top = min(view.get("top", MOST_TIERED), MOST_TIERED)
     field, caveat = len(Result(fitted).leaderboard(errors_for=[], **own)), ""
     if estimate.intervals == "profile":  # too dear for all pairs
         estimates = Result(fitted.with_intervals("wald"))

@@ -182,7 +182,8 @@ class Predictions(BaseResult):
             fitted.margins("handicap=")
             columns["handicap"] = read_handicaps(handicap, games, None, len(games))[is_known]
             design = replace(design, handicap=columns["handicap"])
-        chances, errors = self._chances(design), self._chance_errors(design)
+        chances = self._chances(design)
+        errors = self._chance_errors(design)
         columns |= {"probability": fitted.constant.win_chance(chances)} | errors.bounds(alpha)
         if fitted.has_margins and (fitted.constant.has_ties or chances[2].any()):
             columns["win"] = chances[0]

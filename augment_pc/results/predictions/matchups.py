@@ -33,7 +33,8 @@ def read_matchups(
     first, second = native(first), native(second)
     frame = first if isinstance(first, pd.DataFrame) else None
     one, other, home = fitted.reader.read(fitted.competitors, first, second, neutral)
-    at, rows = by_game(at, first, second, "at="), np.arange(len(one))
+    at = by_game(at, first, second, "at=")
+    rows = np.arange(len(one))
     if len(rows) == 1 and pd.api.types.is_list_like(at):  # one game at many times
         rows = np.zeros(len(at := list(at)), int)
         frame = None if frame is None else frame.iloc[rows]

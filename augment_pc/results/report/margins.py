@@ -27,7 +27,8 @@ def forecasts(findings: Findings) -> list[str]:
         games, neutral = unplayed_rows(findings.reading)[:_MOST_GAMES], None
         what = "These games have no result yet."
     else:
-        names, sides = findings.board.index[:6], findings.fitted.reader.home_and_away()
+        names = findings.board.index[:6]
+        sides = findings.fitted.reader.home_and_away()
         games, neutral = pd.DataFrame({sides[0]: names[0], sides[1]: names[1:]}), True
         what = "The leader plays the next best, at a neutral venue."
     try:

@@ -19,7 +19,8 @@ class Report:
     """
 
     def __init__(self, findings: Findings) -> None:
-        self._page, self.methods = sections.page(findings), methods.paragraph(findings)
+        self._page = sections.page(findings)
+        self.methods = methods.paragraph(findings)
 
     def as_html(self) -> str:
         """The whole document as text, with its pictures within it."""

@@ -29,7 +29,8 @@ def surprises(fitted: CompetitorFit, most: int = 10) -> pd.DataFrame:
     games, share = wins + losses + ties, win + tie / 2
     is_first = wins + ties / 2 >= games * share  # whether it was the first side that did well
     wins, losses = np.where(is_first, [wins, losses], [losses, wins])
-    share, points = np.where(is_first, share, 1 - share), wins + ties / 2
+    share = np.where(is_first, share, 1 - share)
+    points = wins + ties / 2
     # The chance of at least that many points. The beta function allows for fractions.
     chance = scipy.special.betainc(np.maximum(points, 1e-9), games - points + 1, share)
     rows = np.argsort(chance, kind="stable")[:most]
@@ -74,7 +75,8 @@ def _pairings(fitted: CompetitorFit) -> tuple[Array, Array, Array, Array, Array]
     """For each: a matrix row, whether it is turned round, its gap and outcomes. And each row's."""
     estimate = fitted.estimate
     first, second, outcomes = fitted.likelihood.as_pairs()
-    is_turned, gaps = first > second, estimate.likelihood.gaps(estimate.x)
+    is_turned = first > second
+    gaps = estimate.likelihood.gaps(estimate.x)
     gaps = np.where(is_turned, -gaps, gaps)
     outcomes = np.where(is_turned, outcomes[REVERSED], outcomes)
     first, second = np.minimum(first, second), np.maximum(first, second)

@@ -104,7 +104,8 @@ class Simulations(Predictions):
             By competitor, in the bracket's order: the chance of winning round 1, 2, ... The last
             is that of the title.
         """
-        fitted, (entrants, lines) = self.fitted, read_bracket(names)
+        fitted = self.fitted
+        entrants, lines = read_bracket(names)
         needed = wins_needed(best_of, len(lines))
         period = fitted.periods(at, len(entrants))
         scenarios = self._runs(fitted.entrants(entrants, period, context), runs, seed, allow_unseen)
@@ -120,7 +121,8 @@ class Simulations(Predictions):
         """As many as are `wanted`, or as there are, or as memory allows."""
 
     def _runs(self, games: Matchups, runs: int, seed: int | None, allow_unseen: bool) -> Scenarios:
-        runs, rng = check_whole("runs", runs, 1), np.random.default_rng(check_seed(seed))
+        runs = check_whole("runs", runs, 1)
+        rng = np.random.default_rng(check_seed(seed))
         players = len({name for names, _ in games.players for name in names})
         check_dense(runs, WORKSPACE * players, "The runs' workspace", "Use fewer runs.")
         design = checked_design(self.fitted, games, allow_unseen)
@@ -128,7 +130,8 @@ class Simulations(Predictions):
 
     def _as_fixtures(self, given: object) -> pd.DataFrame:
         if isinstance(given, list | tuple):
-            pairs, sides = checked_pairs(given, "the fixtures"), self.fitted.reader.home_and_away()
+            pairs = checked_pairs(given, "the fixtures")
+            sides = self.fitted.reader.home_and_away()
             given = pd.DataFrame(pairs, columns=[*sides], dtype=object)
         if not len(frame := as_frame(given)):
             raise DataError("There are no fixtures to play. Give at least one game.")

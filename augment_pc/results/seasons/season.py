@@ -109,7 +109,8 @@ class Season:
             "expected" final points with their "lower" and "upper" bounds. The columns 1, 2, ...
             have the chance of each place. Level points are parted by lot.
         """
-        alpha, gained = check_between("alpha", alpha, 0, 1), self.points(win, tie, loss)
+        alpha = check_between("alpha", alpha, 0, 1)
+        gained = self.points(win, tie, loss)
         so_far = self._start(start, win, tie, loss)
         names = union([self._names, so_far.index])[0]
         shape = max(len(gained), len(names)), WORKSPACE * len(names)
@@ -191,7 +192,8 @@ def points_so_far(
 ) -> pd.Series:
     """Of those who played in these games. A game's weight has no bearing."""
     shares = np.array([[1, -1]]) if games.shares is None else games.shares
-    worth, (points, played) = np.array([win, loss, tie]), np.zeros((2, len(competitors)))
+    worth = np.array([win, loss, tie])
+    points, played = np.zeros((2, len(competitors)))
     for side, share in zip(games.sides(), shares.T, strict=True):
         counts = games.counts() * (share != 0)
         outcomes = np.where(share > 0, games.outcome, REVERSED[games.outcome])

@@ -96,7 +96,9 @@ def binned(chances: Array, held: Array, games: Array, bins: int) -> pd.DataFrame
     sums = sums[games > 0].groupby(chances[games > 0].round(9)).sum()
     middle = (sums["games"].cumsum() - sums["games"] / 2) / sums["games"].sum()
     sums = sums.groupby(np.floor(middle * min(bins, max(1, games.sum() // 10)))).sum()
-    count, share, z = sums["games"], sums["won"] / sums["games"], 1.96
+    count = sums["games"]
+    share = sums["won"] / sums["games"]
+    z = 1.96
     centre = (sums["won"] + z**2 / 2) / (count + z**2)
     margin = z * np.sqrt(count * share * (1 - share) + z**2 / 4) / (count + z**2)
     columns = {"predicted": sums["expected"] / count, "observed": share}

@@ -49,7 +49,8 @@ class Draws(BaseResult):
         # Newcomers are drawn from the prior itself, and all else that is unseen from a normal.
         newcomers = draw_newcomers(estimate.objective, design, values, rng)
         rest = replace(design, new=tuple(one for one in design.new if one.term != ABILITIES))
-        means, spreads = estimate.unseen_means(rest), np.sqrt(estimate.unseen_variances(rest))
+        means = estimate.unseen_means(rest)
+        spreads = np.sqrt(estimate.unseen_variances(rest))
         baseline = design.baseline @ self._x
         for part in np.array_split(np.arange(len(design)), 1 + len(design) * len(values) // 10**6):
             draws = design.matrix[part] @ self._x - baseline + means[part, None]

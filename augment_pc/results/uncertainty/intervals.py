@@ -52,7 +52,8 @@ def _with_ties(
     likelihood: CompetitorLikelihood, estimate: Estimate, design: PredictionDesign, exact: bool
 ) -> Errors:
     """The log-odds of an outright win depend on any log ν as well."""
-    gaps, unseen = estimate.values(design), estimate.unseen_variances(design)
+    gaps = estimate.values(design)
+    unseen = estimate.unseen_variances(design)
     if (tie := likelihood.tie_parameter()) is not None:
         against = np.logaddexp(-gaps / 2, estimate.x[tie])
         tied = np.exp(estimate.x[tie] - against)

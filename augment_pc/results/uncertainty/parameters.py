@@ -182,7 +182,8 @@ class FitResult(Parameters):
         """
         from statsmodels.stats.contrast import WaldTestResults
 
-        size, terms = len(self._names), self.fitted.term_hypotheses()
+        size = len(self._names)
+        terms = self.fitted.term_hypotheses()
         check_dense(size, 5 * size, "The tests' workspace", "Test a few with wald_test().")
         tests: list[tuple[str, Hypotheses]] = [
             (name, rows.toarray()) for name, rows in terms.items() if rows.shape[0] > skip_single

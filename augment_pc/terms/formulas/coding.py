@@ -181,7 +181,8 @@ class Coding:
         if not self._terms:
             return patsy.DesignInfo([], {}, OrderedDict())
         terms = [patsy.Term(map(_Factor, codes)) for codes in self._terms]
-        data, environment = _Columns(self.frame), self.scope.environment()
+        data = _Columns(self.frame)
+        environment = self.scope.environment()
         with explained(self.text, self._header):
             (design,) = patsy.design_matrix_builders([terms], lambda: [data], environment, _STRICT)
         check_dense(len(self.frame), len(design.column_names), "The covariates", _TOO_WIDE)

@@ -233,10 +233,12 @@ class FormulaColumns(Regressors):
         for one in self.categories:
             own = np.arange(size)[self.terms[one.name].where]
             if one.name != self._first:
-                rest, reference = np.delete(own, one.reference), own[[one.reference]]
+                rest = np.delete(own, one.reference)
+                reference = own[[one.reference]]
                 rows = picker(rest, size) - picker(reference.repeat(len(rest)), size)
                 names = [f"{one.name}[T.{level}]" for level in one.labels.delete(one.reference)]
-                parts[one.name], dense = (names, rows), dense + ones @ picker(reference, size)
+                parts[one.name] = (names, rows)
+                dense = dense + ones @ picker(reference, size)
                 phantoms[one.name] = -picker(reference, size)
         for one in (one for one in self.categories if one.name == self._first):
             where = self.terms[one.name].where
