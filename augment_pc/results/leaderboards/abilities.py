@@ -97,7 +97,7 @@ class CompetitorResult(Simulations):
         groups = fitted.groups
         if groups is not None and np.ptp(groups := groups[fitted.competitors.get_indexer(names)]):
             records["group"] = groups
-            notes.append("No game links one group to another, so ranks compare only within each.")
+            notes.append("Those in different groups never met, so ranks compare only within each.")
         ability = self._values(design)
         is_reference = np.zeros(len(names), bool)
         if reference is not None:

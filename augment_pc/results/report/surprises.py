@@ -1,6 +1,7 @@
 """The results that a fit found least likely."""
 
-from typing import cast
+from functools import singledispatch
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from augment_pc.data.games import LOSS, REVERSED, WIN
 from augment_pc.data.names import competitors_of
 from augment_pc.data.pairs import distinct_rows
 from augment_pc.data.teams import line_ups
+from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.paired import Paired
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.dates import find_time, times_as_written
@@ -51,8 +53,8 @@ def surprises(fitted: CompetitorFit, most: int = 10) -> pd.DataFrame:
     if fitted.context:
         levels = _levels(fitted)[head[rows]]
         table["context"] = [level and f"{fitted.context.name} {level}" for level in levels]
-    if isinstance(likelihood, Paired) and frame is not None:
-        table["first_seen"] = _first_seen(likelihood, pairing, rows, is_first, frame)
+    if frame is not None:
+        table = table.assign(**_first_seen(likelihood, pairing, rows, is_first, frame))
     return table
 
 
@@ -87,16 +89,22 @@ def _pairings(fitted: CompetitorFit) -> tuple[Array, Array, Array, Array, Array]
     return head, is_turned[head], gaps[head], totals, pairing
 
 
-def _first_seen(
-    likelihood: Paired, pairing: Array, rows: Array, is_first: Array, frame: pd.DataFrame
-) -> list[str]:
+@singledispatch
+def _first_seen(likelihood: Likelihood, *_: Any) -> dict[str, list[str]]:
     """For each pairing, the date or the line of the first game that its surprise did not lose."""
+    return {}
+
+
+@_first_seen.register
+def _of_games(
+    likelihood: Paired, pairing: Array, rows: Array, is_first: Array, frame: pd.DataFrame
+) -> dict[str, list[str]]:
     outcome, row = np.divmod(likelihood.pairs.cells(), len(pairing))
     is_turned, row = (likelihood.pairs.first > likelihood.pairs.second)[row], pairing[row]
     is_held = outcome != np.where(is_first[row] != is_turned, LOSS, WIN)
     positions = [likelihood.data.rows()[np.argmax((row == one) & is_held)] for one in rows]
     time = find_time(frame)
     if time is None or times_as_written(frame, time).iloc[positions].isna().any():
-        return [cells.place(frame, at) for at in positions]
+        return {"first_seen": [cells.place(frame, at) for at in positions]}
     times = times_as_written(frame, time).iloc[positions].astype(str)
-    return [f"{time} {text}" if len(text) < 4 else text for text in times]
+    return {"first_seen": [f"{time} {text}" if len(text) < 4 else text for text in times]}
