@@ -21,7 +21,7 @@ from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.inverses import DenseInverse, WideInverse, is_narrow
 from augment_pc.numerics.linear import DENSE
 from augment_pc.numerics.links import Array
-from augment_pc.numerics.quadrature import POINTS, tilt
+from augment_pc.numerics.quadrature import POINTS, rule_for, tilt
 
 #: A site is far from quadratic if its standard deviation is above this, as where one always wins.
 _LOOSE = 0.5
@@ -69,10 +69,11 @@ class _SiteBatch:
         """Move towards the true terms. Gives their part of the log mass, and each one's error."""
         centre = self.lines @ mean
         sd = np.sqrt(np.maximum(variances, 1e-30))
-        moves = centre + sd * POINTS[:, None]
+        points, weights = rule_for(sd.max())
+        moves = centre + sd * points[:, None]
         slope, weight = self.slope + self.added[0], self.weight + self.added[1]
         quadratic = self.now + moves * (slope - weight * moves / 2)
-        true = tilt(self.sites.at(self.which, moves) - quadratic)
+        true = tilt(self.sites.at(self.which, moves) - quadratic, points, weights)
         ratio = np.maximum(true.variance, 0.01)
         more_weight = np.maximum((1 / ratio - 1) / sd**2, -weight)  # the terms are concave
         more_slope = more_weight * (centre + sd * true.mean) + true.mean / sd
