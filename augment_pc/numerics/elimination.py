@@ -6,7 +6,8 @@ import scipy
 from augment_pc.errors import TooLargeError, check_dense
 from augment_pc.numerics.columns import Sparse, scaled_rows
 from augment_pc.numerics.curvature import Curvature
-from augment_pc.numerics.linear import Cholesky, lower_factor, singular
+from augment_pc.numerics.dense import lower_factor, singular
+from augment_pc.numerics.linear import Cholesky
 from augment_pc.numerics.links import Array
 
 #: One is eliminated while it has at most this many neighbours, and this share of those left.

@@ -6,12 +6,9 @@ import numpy as np
 import scipy
 
 from augment_pc.numerics.columns import Sparse, SparseColumns
+from augment_pc.numerics.dense import lower_factor
 from augment_pc.numerics.elimination import eliminate
-from augment_pc.numerics.linear import lower_factor, singular
 from augment_pc.numerics.links import Array
-
-#: A parameter whose own precision is below this share of its whole one is taken as unpenalized.
-_FAINT = 1e-7
 
 
 class DenseInverse(NamedTuple):
@@ -51,54 +48,6 @@ class DenseInverse(NamedTuple):
         if scipy.sparse.issparse(lines) and is_narrow(lines, len(self.matrix)):
             return SparseColumns(lines, 0).row_variances(self.matrix)
         return (lines * (lines @ self.matrix[own, own])).sum(axis=1)
-
-
-class WideInverse:
-    """That of D + XᵀWX, for a diagonal D and fewer rows than columns, by Woodbury's identity.
-
-    Where D is 0, as for an intercept, it borrows from `whole`, and a further row takes that back.
-    """
-
-    def __init__(self, diagonal: Array, rows: Array, weights: Array, whole: Array) -> None:
-        self._count = len(rows)
-        free = np.flatnonzero(diagonal < _FAINT * whole)
-        diagonal = diagonal.copy()
-        diagonal[free] += whole[free]
-        rows = np.vstack([rows, np.arange(len(diagonal)) == free[:, None]])
-        weights = np.append(weights, -whole[free])
-        self._deviations = diagonal**-0.5
-        self._rows = rows * self._deviations
-        self._kernel = self._rows @ self._rows.T
-        factor, order, failed = scipy.linalg.lapack.dgetrf(
-            np.eye(len(rows)) + self._kernel * weights
-        )
-        if failed:
-            raise singular()
-        self._core = weights[:, None] * scipy.linalg.lapack.dgetri(factor, order)[0]
-        self.log_determinant = float(np.log(np.append(diagonal, abs(factor.diagonal()))).sum())
-
-    @property
-    def matrix(self) -> Array:
-        """The whole inverse."""
-        rows = self._rows * self._deviations
-        matrix = rows.T @ (-self._core @ rows)
-        matrix.flat[:: len(matrix) + 1] += self._deviations**2
-        return matrix
-
-    def dot(self, values: Array) -> Array:
-        """The inverse times a vector."""
-        values = self._deviations * values
-        return self._deviations * (values - self._core @ (self._rows @ values) @ self._rows)
-
-    def row_variances(self) -> Array:
-        """Of X's own rows."""
-        explained = np.einsum("ij,ij->i", self._kernel @ self._core, self._kernel)
-        return (self._kernel.diagonal() - explained)[: self._count]
-
-    def diagonal(self) -> Array:
-        """Each parameter's variance."""
-        explained = np.einsum("ij,ij->j", self._core @ self._rows, self._rows)
-        return self._deviations**2 * (1 - explained)
 
 
 def is_narrow(lines: Sparse, size: int) -> bool:

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from augment_pc.errors import ConvergenceError, TooLargeError
+from augment_pc.errors import TooLargeError
 from augment_pc.numerics.chains import Chains
 from augment_pc.numerics.columns import PairGraph
 from augment_pc.numerics.curvature import Curvature, by_row
+from augment_pc.numerics.dense import lower_factor, singular
 from augment_pc.numerics.links import Array
 
 #: Up to this many parameters, Cholesky is the faster.
@@ -22,14 +23,6 @@ DENSE = 300
 _PATIENCE = 150
 #: The most entries, and the most multiplications, that a banded factor may take.
 _MAX_FILL, _MAX_WORK = 2e7, 5e9
-
-
-def singular() -> ConvergenceError:
-    """The error for a curvature that cannot be solved with."""
-    return ConvergenceError(
-        "The information is singular to machine precision: some abilities or effects are all but "
-        "undetermined. Use more regularization, or weights and covariates of less extreme size."
-    )
 
 
 class Cholesky:
@@ -64,14 +57,6 @@ class Cholesky:
         root = scipy.linalg.lapack.dtrtri(self.factor, lower=1)[0]
         root[:, self._pivot] = 0.0
         return root.T @ root
-
-
-def lower_factor(matrix: Array) -> Array:
-    """The Cholesky factor of a matrix's upper triangle, which it overwrites."""
-    factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
-    if failed:
-        raise singular()
-    return factor
 
 
 class ConjugateGradients:

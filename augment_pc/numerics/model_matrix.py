@@ -9,10 +9,8 @@ import scipy
 
 from augment_pc.numerics.columns import ALL, Sparse, SparseColumns
 from augment_pc.numerics.curvature import Curvature
+from augment_pc.numerics.dense import BLOCK, weighted_square
 from augment_pc.numerics.links import Array
-
-#: Dense rows are multiplied in blocks that stay in the processor's cache.
-_BLOCK = 1024
 
 
 @dataclass(eq=False)
@@ -69,7 +67,7 @@ class ModelMatrix:
         """The variance of some rows' predictors."""
         if not self.sparse.size:
             dense, square = self.dense[rows], covariance[:, self.effects]
-            blocks = (dense[at : at + _BLOCK] for at in range(0, len(dense), _BLOCK))
+            blocks = (dense[at : at + BLOCK] for at in range(0, len(dense), BLOCK))
             return np.concatenate([np.einsum("ij,ij->i", one @ square, one) for one in blocks])
         variances = self.sparse.row_variances(covariance, rows)
         if self.dense.size:
@@ -77,14 +75,3 @@ class ModelMatrix:
             shared = 2 * self.sparse.dot(columns, rows) + dense @ columns[self.effects]
             variances += (shared * dense).sum(axis=1)
         return variances
-
-
-def weighted_square(dense: Array, weights: Array) -> Array:
-    """XᵀWX. A matrix times its own transpose takes half the work of any other product."""
-    roots = np.sqrt(np.maximum(weights, 0))[:, None]
-    first = dense[:_BLOCK] * roots[:_BLOCK]
-    square = first.T @ first
-    for start in range(_BLOCK, len(dense), _BLOCK):
-        block = dense[start : start + _BLOCK] * roots[start : start + _BLOCK]
-        square += block.T @ block
-    return square

@@ -9,7 +9,8 @@ from helpers import close, quiet, season, simulated
 import augment_pc as apc
 from augment_pc.inference.engines import propagation
 from augment_pc.inference.uncertainty import sampler
-from augment_pc.numerics.inverses import DenseInverse, WideInverse
+from augment_pc.numerics.dense import WideInverse
+from augment_pc.numerics.inverses import DenseInverse
 
 
 def test_a_thin_precision():

@@ -18,7 +18,8 @@ from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import QUADRATIC_FROM, Sites
 from augment_pc.numerics.columns import Sparse, placed
 from augment_pc.numerics.curvature import Curvature
-from augment_pc.numerics.inverses import DenseInverse, WideInverse, is_narrow
+from augment_pc.numerics.dense import WideInverse
+from augment_pc.numerics.inverses import DenseInverse, is_narrow
 from augment_pc.numerics.linear import DENSE
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.quadrature import POINTS, rule_for, tilt

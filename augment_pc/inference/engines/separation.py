@@ -8,8 +8,8 @@ from augment_pc.display.text import quoted_list
 from augment_pc.errors import NoFiniteEstimateError
 from augment_pc.likelihoods.regression import RegressionLikelihood
 from augment_pc.numerics.columns import Sparse
+from augment_pc.numerics.dense import weighted_square
 from augment_pc.numerics.links import Array
-from augment_pc.numerics.model_matrix import weighted_square
 
 #: A column is aliased when less than this share of its sum of squares is its own.
 _OWN_SHARE = 1e-11
