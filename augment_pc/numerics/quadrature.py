@@ -11,7 +11,7 @@ POINTS, _weights = np.polynomial.hermite_e.hermegauss(31)
 #: The expectation of f(z), for a standard normal z, is `WEIGHTS @ f(POINTS)`.
 WEIGHTS = _weights / _weights.sum()
 #: Above this standard deviation of a gap, points are about this far apart, up to this many.
-_WIDE, _SPACING, _MOST_POINTS = 8.0, 3.0, 500
+_WIDE, _SPACING, _MOST_POINTS = 6.0, 2.5, 500
 
 
 def normal_average(function: Callable[[Array], Array], means: Array, variances: Array) -> Array:
