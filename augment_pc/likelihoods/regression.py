@@ -70,13 +70,14 @@ class RegressionLikelihood(Binomial):
     def terms_among(self, named: Collection[str]) -> dict[str, TermColumns]:
         """The effects are all the dense terms that are not named, but for the intercept."""
         if (key := frozenset(named)) not in self._terms:
-            own = self.regressors.terms
-            rest = self.regressors.shared(own.keys() - key - {INTERCEPT})
-            self._terms[key] = own | {EFFECTS: rest}
+            regressors = self.regressors
+            own = {name: regressors.shared([name]) for name in key - {*regressors.levels}}
+            rest = regressors.shared({*regressors.terms} - key - {INTERCEPT})
+            self._terms[key] = regressors.levels | own | {EFFECTS: rest}
         return self._terms[key]
 
     def in_own_units(self, term: str, named: Collection[str], per: float) -> TermColumns:
-        rest = self.regressors.terms.keys() - {*named, INTERCEPT}
+        rest = {*self.regressors.terms} - {*named, INTERCEPT}
         own = self.regressors.in_own_units(rest if term == EFFECTS else {term}, per)
         if not len(own.labels):
             raise DataError(f"The term {quoted(term)} has no coefficient. Give it no prior.")

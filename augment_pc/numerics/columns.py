@@ -28,16 +28,6 @@ def scaled_rows(factors: Array, matrix: Sparse) -> Sparse:
     return scipy.sparse.csr_array(scipy.sparse.diags_array(1.0 * factors) @ matrix)
 
 
-def add_weighted_square(total: Array, matrix: Sparse, weights: Array) -> None:
-    """Add XᵀWX to a dense matrix, in place."""
-    if matrix.shape[1] > 100:
-        entries = (matrix.T @ scaled_rows(weights, matrix)).tocoo()
-        total[entries.coords] += entries.data
-    else:
-        dense = matrix.toarray()
-        total += dense.T * weights @ dense
-
-
 def placed(matrix: Sparse | Array, start: int, size: int) -> Sparse:
     """A sparse matrix of `size` columns, which has these from the column `start` on."""
     own = scipy.sparse.csr_array(matrix)

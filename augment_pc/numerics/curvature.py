@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from augment_pc.numerics.columns import PairGraph, Sparse, SparseColumns
+from augment_pc.numerics.dense import with_diagonal
 from augment_pc.numerics.links import Array
 
 
@@ -65,7 +66,7 @@ class Curvature:
     columns: SparseColumns
     weights: Array
     mixed_block: Array
-    effects_block: Array
+    effects_block: Any  # an array, or a `WideSquare`
     prior_diagonal: Array | None = None
     some_pairs: SomePairs | None = None
     all_pairs: AllPairs | None = None
@@ -127,7 +128,7 @@ class Curvature:
         on_sparse, on_effects = np.split(extra, [self.columns.size])
         if self.prior_diagonal is not None:
             on_sparse = self.prior_diagonal + on_sparse
-        effects_block = self.effects_block + np.diag(on_effects)
+        effects_block = with_diagonal(self.effects_block, on_effects)
         return replace(self, prior_diagonal=on_sparse, effects_block=effects_block)
 
     def without_effects(self) -> "Curvature":
@@ -188,7 +189,7 @@ class Curvature:
     def dense(self) -> Array:
         """The whole matrix."""
         if not self.columns.size:
-            return self.effects_block.copy()
+            return np.array(self.effects_block)
         upper = np.triu(self.upper_triangle())
         return upper + np.triu(upper, 1).T
 

@@ -14,7 +14,7 @@ from augment_pc.errors import TooLargeError
 from augment_pc.numerics.chains import Chains
 from augment_pc.numerics.columns import PairGraph
 from augment_pc.numerics.curvature import Curvature, by_row
-from augment_pc.numerics.dense import lower_factor, singular
+from augment_pc.numerics.dense import WideInverse, WideSquare, lower_factor, singular
 from augment_pc.numerics.links import Array
 
 #: Up to this many parameters, Cholesky is the faster.
@@ -193,6 +193,8 @@ class Solver:
 
     def solve(self, curvature: Curvature, right: Array, tolerance: float | None = 1e-10) -> Array:
         """Solve for a vector or a matrix. None asks only for an error smaller than the answer."""
+        if isinstance(square := curvature.effects_block, WideSquare):
+            return WideInverse(square, square.diagonal()).dot(right)
         if curvature.size <= DENSE:
             return Cholesky(curvature).solve(right)
         if curvature.columns.is_diagonal and not (curvature.some_pairs or curvature.all_pairs):

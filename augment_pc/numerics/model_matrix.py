@@ -9,8 +9,11 @@ import scipy
 
 from augment_pc.numerics.columns import ALL, Sparse, SparseColumns
 from augment_pc.numerics.curvature import Curvature
-from augment_pc.numerics.dense import BLOCK, weighted_square
+from augment_pc.numerics.dense import BLOCK, WideSquare, weighted_square
 from augment_pc.numerics.links import Array
+
+#: Above this many columns, and twice the rows, the work is done in the space of the rows.
+WIDE = 300
 
 
 @dataclass(eq=False)
@@ -46,8 +49,10 @@ class ModelMatrix:
     def curvature(self, weights: Array) -> Curvature:
         """XᵀWX."""
         if not self.sparse.size:
-            no_rows = np.empty((0, self.dense.shape[1]))
-            return Curvature(self.sparse, weights, no_rows, weighted_square(self.dense, weights))
+            rows, columns = self.dense.shape
+            wide = WideSquare(np.zeros(columns), self.dense, weights)
+            square = wide if columns > max(WIDE, 2 * rows) else weighted_square(self.dense, weights)
+            return Curvature(self.sparse, weights, np.empty((0, columns)), square)
         if not self.dense.shape[1]:
             return Curvature(
                 self.sparse, weights, np.empty((self.sparse.size, 0)), np.empty((0, 0))

@@ -6,10 +6,11 @@ its mean, and an interaction is a difference of such differences. So a row says 
 predictions whatever the units, the origins and the coding are.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -121,10 +122,8 @@ class Contrasts:
         for term, variables in _pieces(blocks):
             if not variables:
                 self.intercept = len(self.names)
-            factors: list[Array] = [np.ones((1, 1)), *(one.rows for one in variables[::-1])]
-            rows.append(reduce(np.kron, factors))
-            factors = [np.ones(1), *(one.steps for one in variables[::-1])]
-            steps.append(reduce(np.kron, factors))
+            rows.append(_kronecker([one.rows for one in variables], 2))
+            steps.append(_kronecker([one.steps for one in variables], 1))
             self.names += _products([one.columns for one in variables])
             self.labels += _products([one.labels for one in variables])
             self.terms += [term if variables else INTERCEPT] * len(rows[-1])
@@ -145,7 +144,15 @@ class Contrasts:
         self.rows.eliminate_zeros()
         self.steps: Array = np.concatenate(steps)
         self.centring: Sparse = scipy.sparse.csr_array(centring)
-        self.uncentring = np.linalg.inv(centring)
+        self.uncentring = centring
+        if lines:
+            factor = scipy.sparse.linalg.splu(self.centring.tocsc(), "NATURAL")
+            self.uncentring = factor.solve(np.eye(len(centring)))
+
+
+def _kronecker(factors: list[Array], dimensions: int) -> Array:
+    """With the first factor changing fastest. The product of none is 1."""
+    return reduce(np.kron, factors[::-1]) if factors else np.ones((1,) * dimensions)
 
 
 def _pieces(blocks: Sequence[TermBlock]) -> Iterator[tuple[str, list[Variable]]]:
@@ -163,21 +170,22 @@ def _part(variables: list[Variable], block: TermBlock) -> Array | None:
     """What each of a block's coefficients adds to each parameter of a piece, if any does."""
     if not {*variables} <= {factor.variable for factor in block.factors}:
         return None
-    own = dict(zip(variables, _indices([len(one.columns) for one in variables]), strict=True))
+    own = dict(zip(variables, _indices(*(len(one.columns) for one in variables)), strict=True))
     part = np.ones((1, width(block)))
-    columns = _indices([len(factor.mean) for factor in block.factors])
+    columns = _indices(*(len(factor.mean) for factor in block.factors))
     for factor, column in zip(block.factors, columns, strict=True):
         rows = own.get(factor.variable)
-        part = part * (factor.mean[column] if rows is None else factor.own[np.ix_(rows, column)])
+        part = part * (factor.mean[column] if rows is None else factor.own[rows[:, None], column])
     return part
 
 
 def width(block: TermBlock) -> int:
     """The number of its columns."""
-    return int(np.prod([len(factor.mean) for factor in block.factors]))
+    return math.prod(len(factor.mean) for factor in block.factors)
 
 
-def _indices(sizes: list[int]) -> list[Array]:
+@lru_cache(64)
+def _indices(*sizes: int) -> list[Array]:
     """For each factor, its own column in each of the products."""
     return [one.ravel(order="F") for one in np.indices(sizes)]
 

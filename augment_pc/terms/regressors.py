@@ -118,22 +118,23 @@ class Regressors(ABC):
         return (self.recoding @ uncentring)[: len(self.names)]
 
     @cached_property
-    def terms(self) -> dict[str, TermColumns]:
-        """Each large category, and then each other term."""
+    def levels(self) -> dict[str, TermColumns]:
+        """The levels of each large category."""
         terms, start = {}, 0
         for one in self.categories:
             terms[one.name] = TermColumns(
                 slice(start, start := start + len(one.labels)), one.labels
             )
-        return terms | {name: self.shared([name]) for name in dict.fromkeys(self._owners.tolist())}
+        return terms
 
     @cached_property
-    def _rows_of(self) -> dict[str, Array]:
-        return dict(pd.Series(self._owners).groupby(self._owners).indices)
+    def terms(self) -> list[str]:
+        """The names of the large categories, and then of the other terms."""
+        return [*self.levels, *dict.fromkeys(self._owners.tolist())]
 
     def shared(self, names: Collection[str]) -> TermColumns:
         """The phantom rows of some dense terms, as those of one."""
-        which = np.array(sorted(at for name in {*names} for at in self._rows_of.get(name, [])), int)
+        which = np.flatnonzero(np.isin(self._owners, list(names)))
         rows = self.contrasts.rows[which]
         labels = pd.Index(distinct(self.contrasts.labels[at] for at in which))
         redundant = len(which) - len(np.unique(rows.indices))
@@ -195,7 +196,7 @@ class Regressors(ABC):
         seen, new = scipy.sparse.csr_array((len(frame), self.effects.start)), []
         for one in self.categories:
             own = picked(one.labels, one.levels_in(frame))
-            seen = seen + placed(own.seen, self.terms[one.name].where.start, self.effects.start)
+            seen = seen + placed(own.seen, self.levels[one.name].where.start, self.effects.start)
             new += [NewLabels(one.name, own.new_labels, own.new)] if len(own.new_labels) else []
         return seen, tuple(new)
 

@@ -1,6 +1,7 @@
 """Each way to invert a precision gives NumPy's inverse, and so the same posterior."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy
 import statsmodels.api as sm
@@ -9,7 +10,8 @@ from helpers import close, quiet, season, simulated
 import augment_pc as apc
 from augment_pc.inference.engines import propagation
 from augment_pc.inference.uncertainty import sampler
-from augment_pc.numerics.dense import WideInverse
+from augment_pc.numerics import model_matrix
+from augment_pc.numerics.dense import WideInverse, WideSquare
 from augment_pc.numerics.inverses import DenseInverse
 
 
@@ -27,7 +29,10 @@ def test_a_wide_precision_with_an_unpenalized_column():
     rows, weights, diagonal = rng.normal(size=(8, 30)), rng.random(8), rng.random(30)
     diagonal[0] = weights[3] = 0
     precision = rows.T * weights @ rows + np.diag(diagonal)
-    inverse = WideInverse(diagonal, rows, weights, precision.diagonal())
+    square = WideSquare(diagonal, rows, weights)
+    close(np.array(square), precision, 1e-12)
+    close(square @ rows.T, precision @ rows.T, 1e-12)
+    inverse = WideInverse(square, square.diagonal())
     expected = np.linalg.inv(precision)
     close(inverse.matrix, expected, 1e-9)
     close(inverse.dot(rows[0]), expected @ rows[0], 1e-9)
@@ -75,3 +80,21 @@ def test_a_small_design_gives_the_draws_of_its_objective(regularizer, monkeypatc
         quick = model.posterior(regularizer, draws=16).leaderboard()
         monkeypatch.setattr(sampler, "_FEW_CELLS", 0)
         close(quick, model.posterior(regularizer, draws=16).leaderboard(), 1e-8)
+
+
+@pytest.mark.parametrize("regularizer", [apc.Phantom(0.5), apc.Ridge(0.01)], ids=repr)
+def test_work_in_the_space_of_the_rows_gives_the_dense_answers(regularizer, monkeypatch):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(12, 30))).add_prefix("x")
+    formula = f"y ~ g + {' + '.join(frame)}"
+    frame = frame.assign(y=[0, 1] * 6, g=[*"abc"] * 4)
+
+    def answers():
+        model = apc.Regression.from_formula(formula, frame)
+        fits = [model.fit({"effects": regularizer, "x0": None}, intervals=one) for one in kinds]
+        return np.hstack([fit.summary_frame() for fit in fits])
+
+    kinds = "wald", "profile"
+    expected = answers()
+    monkeypatch.setattr(model_matrix, "WIDE", 0)
+    close(answers(), expected, 1e-4)

@@ -15,8 +15,8 @@ from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.likelihood import Likelihood, Sites
-from augment_pc.numerics.columns import add_weighted_square
 from augment_pc.numerics.curvature import Expansion
+from augment_pc.numerics.dense import with_diagonal, with_rows
 from augment_pc.numerics.links import Array
 
 _NO_ONE = pd.RangeIndex(0)
@@ -96,10 +96,11 @@ class Objective:
                     diagonal[where] = scales**2 * own.prior_diagonal
                 else:
                     gradient[where] += own.gradient @ contrasts
-                    add_weighted_square(curvature.effects_block, contrasts, own.prior_diagonal)
+                    block = with_rows(curvature.effects_block, contrasts, own.prior_diagonal)
+                    curvature.effects_block = block
             curvature.prior_diagonal, on_effects = np.split(diagonal, [curvature.columns.size])
             if on_effects.any():
-                curvature.effects_block = curvature.effects_block + np.diag(on_effects)
+                curvature.effects_block = with_diagonal(curvature.effects_block, on_effects)
         return Expansion(value, gradient, curvature)
 
     def in_full(self, x: Array) -> Expansion:

@@ -18,7 +18,7 @@ from augment_pc.inference.engines.objective import Objective
 from augment_pc.likelihoods.likelihood import QUADRATIC_FROM, Sites
 from augment_pc.numerics.columns import Sparse, placed
 from augment_pc.numerics.curvature import Curvature
-from augment_pc.numerics.dense import WideInverse
+from augment_pc.numerics.dense import WideInverse, WideSquare
 from augment_pc.numerics.inverses import DenseInverse, is_narrow
 from augment_pc.numerics.linear import DENSE
 from augment_pc.numerics.links import Array
@@ -136,9 +136,8 @@ def _inverter(curvature: Curvature, batches: list[_SiteBatch]) -> Inverter:
     is_thin = len(curvature.weights) < _THIN * curvature.columns.size
     if size > _SMALL and is_sparse and is_thin and curvature.all_pairs is None:
         return partial(_invert_sparse, curvature.sparse(), batches)
-    laplace = curvature.dense()
-    wide = _wide_inverter(laplace, batches) if size > DENSE and batches else None
-    return wide or partial(_invert_dense, laplace, batches)
+    wide = _wide_inverter(curvature, batches) if size > DENSE and batches else None
+    return wide or partial(_invert_dense, curvature.dense(), batches)
 
 
 def _invert_dense(laplace: Array, batches: list[_SiteBatch]) -> tuple[DenseInverse, list[Array]]:
@@ -158,26 +157,26 @@ def _invert_sparse(laplace: Sparse, batches: list[_SiteBatch]) -> tuple[DenseInv
     return inverse, [inverse.variances(batch.lines) for batch in batches]
 
 
-def _wide_inverter(laplace: Array, batches: list[_SiteBatch]) -> Inverter | None:
+def _wide_inverter(curvature: Curvature, batches: list[_SiteBatch]) -> Inverter | None:
     """None unless the curvature is a diagonal and a few sites of several parameters each."""
     lines = scipy.sparse.vstack([batch.sparse for batch in batches], format="csr")
     is_row = np.diff(lines.indptr) > 1
-    if is_row.sum() > len(laplace) / 2:
+    if is_row.sum() > curvature.size / 2:
         return None
     rows = lines[is_row].toarray()
     squares = lines[~is_row].power(2)
     weights = np.concatenate([batch.weight for batch in batches])
-    rest = laplace - rows.T * weights[is_row] @ rows
-    whole = laplace.diagonal().copy()
-    diagonal = rest.diagonal().copy()
-    np.fill_diagonal(rest, 0)
+    whole = curvature.diagonal()
+    diagonal = whole - weights[is_row] @ rows**2
+    probe = np.random.default_rng(0).normal(size=curvature.size)
+    rest = curvature.dot(probe) - WideSquare(diagonal, rows, weights[is_row]) @ probe
     if np.abs(rest).max() > 1e-10 * whole.max():
         return None
 
     def invert() -> tuple[WideInverse, list[Array]]:
         added = np.concatenate([batch.added[1] for batch in batches])
         own = diagonal + added[~is_row] @ squares
-        inverse = WideInverse(own, rows, (weights + added)[is_row], whole)
+        inverse = WideInverse(WideSquare(own, rows, (weights + added)[is_row]), whole)
         variances = np.empty(len(added))
         variances[is_row] = inverse.row_variances()
         variances[~is_row] = squares @ inverse.diagonal()

@@ -190,7 +190,7 @@ class MeanSquare(Covariance):
         posterior: ValuePosterior,
     ) -> None:
         super().__init__(objective, x, expected, None)
-        self._square, self._is_inverse = posterior.squared_error(x), False
+        self._square = posterior.squared_error(x)
         self._posterior, self._sandwich = posterior, sandwich
         if sandwich is not None:
             each = np.array([objective.centred(row) for row in np.eye(self.size)])
@@ -200,6 +200,9 @@ class MeanSquare(Covariance):
             scale = np.outer(np.sqrt(plain.diagonal()), np.sqrt(plain.diagonal()))
             sizes, axes = np.linalg.eigh((self.between(each) - plain) / scale)
             self._square = robust + scale * (axes * np.maximum(sizes, 0) @ axes.T)
+
+    def variances(self, rows: Sparse, baseline: Array, *, exact: bool) -> Variances:
+        return Variances(self._along(rows, baseline, self._square))
 
     def errors(self, rows: Sparse, baseline: Array) -> NormalMixture:
         """The posterior of truth - estimate, for each row's combination less the baseline's."""

@@ -231,7 +231,7 @@ class FormulaColumns(Regressors):
         )
         parts: dict[str, tuple[list[str], Sparse]] = {}
         for one in self.categories:
-            own = np.arange(size)[self.terms[one.name].where]
+            own = np.arange(size)[self.levels[one.name].where]
             if one.name != self._first:
                 rest = np.delete(own, one.reference)
                 reference = own[[one.reference]]
@@ -241,7 +241,7 @@ class FormulaColumns(Regressors):
                 dense = dense + ones @ picker(reference, size)
                 phantoms[one.name] = -picker(reference, size)
         for one in (one for one in self.categories if one.name == self._first):
-            where = self.terms[one.name].where
+            where = self.levels[one.name].where
             own = np.arange(size)[where]
             parts[one.name] = self.level_names[where], picker(own, size) + dense[0 * own]
             phantoms[one.name] = dense[[0]]
