@@ -72,8 +72,8 @@ class ModelMatrix:
         """The variance of some rows' predictors."""
         if not self.sparse.size:
             dense, square = self.dense[rows], covariance[:, self.effects]
-            blocks = (dense[at : at + BLOCK] for at in range(0, len(dense), BLOCK))
-            return np.concatenate([np.einsum("ij,ij->i", one @ square, one) for one in blocks])
+            blocks = (dense[at : at + BLOCK].T for at in range(0, len(dense), BLOCK))
+            return np.concatenate([np.einsum("ij,ij->j", square @ one, one) for one in blocks])
         variances = self.sparse.row_variances(covariance, rows)
         if self.dense.size:
             columns, dense = covariance[:, self.effects], self.dense[rows]

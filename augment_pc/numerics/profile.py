@@ -15,6 +15,10 @@ from augment_pc.numerics.links import Array
 _MAX_STEPS = 2000
 #: Steps are damped by at least this share of the peak's curvature, as a far tail can be flat.
 _LEAST_DAMPING = 1e-10
+#: The fall at a limit is found to within this.
+_CLOSE = 1e-5
+#: The root of twice the fall is nearly straight if Wald's limit misses by less than this.
+_STRAIGHT = 0.05
 
 
 class _Constrained(NamedTuple):
@@ -60,7 +64,8 @@ class Profile:
         """By Newton's method on the root of twice the fall, which is nearly straight."""
         rows, low, high = combination[None], 0.0, math.inf
         inside = point = self._at_peak(rows)
-        at, wanted = 0.0, z * math.sqrt(combination @ self._solved(combination))
+        wald = z * math.sqrt(combination @ self._solved(combination))
+        at, wanted = 0.0, wald
         for _ in range(200):
             point, share = self._moved(point, rows, np.array([wanted - at]), z**2 / 2)
             at += share * (wanted - at)
@@ -72,6 +77,9 @@ class Profile:
             wanted = at + (z - root) * root / max(-point.slopes[0], 1e-300)
             if abs(z - root) < 1e-4:
                 return wanted
+            bend = 1 + point.slopes[0] * at / max(root**2, 1e-300)
+            if at == wald and max(abs(z - root), abs(bend)) < _STRAIGHT:  # so a parabola serves
+                return wanted + bend / (1 - bend) * (wanted - at) ** 2 / at
             if high - low < 1e-6 * low:  # a long move reached a lower maximum, as Firth's may have
                 point, at, wanted, high = inside, low, 1.01 * low, math.inf
             elif not low < wanted < min(high, 4 * at):
@@ -106,7 +114,7 @@ class Profile:
                 step, slopes, directions = self._step(here, rows, slopes, damping)
                 gain = step @ (here.gradient - slopes @ rows) / 2
                 fall = max(self._top - here.value - gain, 0.0)
-                slack = 0.0 if aim is None else 1e-3 * ((fall - aim) / (1 + fall)) ** 2
+                slack = 0.0 if aim is None else _CLOSE + ((fall - aim) / (1 + fall)) ** 2 / 1000
                 if abs(gain) < noise + slack and damping < 2 * _LEAST_DAMPING:
                     return _Constrained(x, fall, slopes, directions), share
                 there = self._objective(x + stretch * step)

@@ -152,7 +152,8 @@ class Regressors(ABC):
     def model_matrix(self, offset: Array | None) -> ModelMatrix:
         """That of the fitted rows."""
         sparse = SparseColumns(self._levels(self.frame)[0], 0)
-        return ModelMatrix(sparse, self.values @ self.contrasts.uncentring, offset)
+        by_column = self.contrasts.uncentring.T @ self.values.T  # in which order it is quicker
+        return ModelMatrix(sparse, by_column.T, offset)
 
     def exog(self) -> Array:
         """A copy of the fitted rows, with a column for each of the `names`."""

@@ -96,12 +96,12 @@ def _higher_maximum(objective: Objective) -> Array:
     So it is climbed from 0 and from the nearly ordinary estimate. Its curvature is only a stand-in,
     so the steps are many, and the last must be very short.
     """
-    first = maximize(objective, None, 1e-10, max_steps=5000)
+    first = maximize(objective, None, max_steps=5000, next_step=1e-10)
     rows = objective.likelihood.as_binomial(lambda: first)
     nearly_ordinary = rows.with_added_games(1e-4 * (rows.wins + rows.losses))
     with suppress(ConvergenceError):
         start = maximize(Objective(nearly_ordinary, ORDINARY), first, 1e-2)
         if objective.likelihood.max_predictor_change(start - first) > _SAME_PEAK:
-            second = maximize(objective, start, 1e-10, max_steps=5000)
+            second = maximize(objective, start, max_steps=5000, next_step=1e-10)
             return max([first, second], key=lambda x: objective.in_full(x).value)
     return first

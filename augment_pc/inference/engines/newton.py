@@ -19,8 +19,12 @@ def maximize(
     start: Array | None = None,
     tolerance: float = TOLERANCE,
     max_steps: int = MAX_STEPS,
+    next_step: float = np.inf,
 ) -> Array:
-    """The maximum, or a `ConvergenceError`. Only an undamped step can end the search."""
+    """The maximum, or a `ConvergenceError`. Only an undamped step can end the search.
+
+    Where steps shrink only by a constant factor, the one after it must be below `next_step` too.
+    """
     likelihood, solver = objective.likelihood, linear.Solver()
     x = likelihood.start() if start is None or not likelihood.allows(start) else start
     radius, length = 8.0, 1.0
@@ -30,12 +34,14 @@ def maximize(
             # A large system is solved roughly, until the step is likely to be the last.
             may_end = likelihood.size <= linear.DENSE or length < tolerance**0.5
             accuracy = None if may_end else min(0.1, max(length, 0.01))
+            previous = length
             try:
                 step = objective.centred(solver.solve(here.curvature, here.gradient, accuracy))
                 length = likelihood.max_predictor_change(step)
             except ConvergenceError:
                 step, length = np.full(len(x), np.nan), np.inf
-            if length < tolerance and may_end and likelihood.allows(x + step):
+            is_short = length < tolerance and (not length or length**2 < next_step * previous)
+            if is_short and may_end and likelihood.allows(x + step):
                 return x + step
             is_damped = not _within_trust_region(likelihood, step, length, radius)
             while radius > 1e-12:

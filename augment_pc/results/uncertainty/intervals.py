@@ -16,7 +16,7 @@ from augment_pc.inference.uncertainty.estimate import Estimate
 from augment_pc.likelihoods.competitors import CompetitorLikelihood
 from augment_pc.likelihoods.likelihood import Likelihood
 from augment_pc.likelihoods.margins import Margins
-from augment_pc.numerics.columns import placed, scaled_rows
+from augment_pc.numerics.columns import padded, placed, scaled_rows
 from augment_pc.numerics.links import Array, Link
 from augment_pc.numerics.mixture import NormalMixture
 from augment_pc.results.fits.fit import Fit
@@ -161,8 +161,8 @@ class FitErrors:
         """Each quantity that depends on the parameters, with its number."""
         design = self._design
         with progress(len(design), "profile") as bar:
-            for at in range(len(design)):
-                combination = design.matrix[[at]].toarray()[0] - design.baseline
+            for at, own in enumerate(zip(*padded(design.matrix), strict=True)):
+                combination = np.bincount(*own, len(design.baseline)) - design.baseline
                 if np.abs(combination).max() > 1e-100:
                     yield at, combination
                 bar.update()
