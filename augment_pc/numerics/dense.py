@@ -137,6 +137,12 @@ class WideInverse:
         explained = scaled @ self._rows.T @ self._mixing.T @ self._mixing @ self._rows
         return (scaled - explained * self._variances + values.T @ self._back.T @ self._back).T
 
+    def variances(self, lines: Any) -> Array:
+        """Of some combinations of the parameters, as sparse or dense rows."""
+        explained = lines @ (self._mixed(self._rows) * self._variances).T
+        returned = _squares((lines @ self._back.T).T)
+        return (lines * lines) @ self._variances - _squares(explained.T) + returned
+
     def row_variances(self) -> Array:
         """Of X's own rows."""
         returned = _squares(self._back @ self._rows.T)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from augment_pc.numerics.columns import Sparse, SparseColumns
+from augment_pc.numerics.columns import Sparse, SparseColumns, padded
 from augment_pc.numerics.dense import lower_factor
 from augment_pc.numerics.elimination import eliminate
 from augment_pc.numerics.links import Array
@@ -27,17 +27,6 @@ class DenseInverse(NamedTuple):
         matrix.flat[:: len(matrix) + 1] /= 2
         return cls(matrix, log_determinant)
 
-    @classmethod
-    def of_sparse(cls, precision: Sparse) -> "DenseInverse":
-        """Only the closely linked core is inverted. In a thin schedule that is a small part."""
-        size = precision.shape[0]
-        spread, noise, core, log_pivots = eliminate(precision, size)
-        inverse, log_determinant = cls.of(core.toarray())
-        matrix = spread @ (spread @ inverse).T
-        own = (noise @ noise.T).tocoo()
-        matrix[own.coords] += own.data
-        return cls(matrix, log_determinant + log_pivots)
-
     def dot(self, values: Array) -> Array:
         """The inverse times a vector."""
         return self.matrix @ values
@@ -50,6 +39,37 @@ class DenseInverse(NamedTuple):
         return (lines * (lines @ self.matrix[own, own])).sum(axis=1)
 
 
+class SparseInverse:
+    """Only the closely linked core is inverted. In a thin schedule that is a small part."""
+
+    def __init__(self, precision: Sparse) -> None:
+        self._spread, self._noise, core, log_pivots = eliminate(precision, precision.shape[0])
+        inverse, log_determinant = DenseInverse.of(core.toarray())
+        self._with_core = self._spread @ inverse
+        self.log_determinant = log_determinant + log_pivots
+
+    @property
+    def matrix(self) -> Array:
+        """The whole inverse."""
+        matrix, own = self._spread @ self._with_core.T, (self._noise @ self._noise.T).tocoo()
+        matrix[own.coords] += own.data
+        return matrix
+
+    def dot(self, values: Array) -> Array:
+        """The inverse times a vector."""
+        return self._with_core @ (values @ self._spread) + self._noise @ (values @ self._noise)
+
+    def variances(self, lines: Sparse) -> Array:
+        """Of some combinations of the parameters."""
+        by_noise = ((lines @ self._noise) ** 2).sum(axis=1)
+        if not (scipy.sparse.issparse(lines) and is_narrow(lines, len(self._with_core))):
+            return ((lines @ self._spread) * (lines @ self._with_core)).sum(axis=1) + by_noise
+        numbers, values = padded(lines)
+        own = (lines @ self._spread).tocoo()
+        shared = values[own.row] * self._with_core[numbers[own.row], own.col[:, None]]
+        return np.bincount(own.row, own.data * shared.sum(axis=1), len(values)) + by_noise
+
+
 def is_narrow(lines: Sparse, size: int) -> bool:
     """Whether it is quicker to pick out the few cells of a covariance that each line needs."""
-    return bool(np.diff(lines.indptr).max() ** 2 < size / 10)
+    return bool(np.diff(lines.indptr).max(initial=0) ** 2 < size / 10)

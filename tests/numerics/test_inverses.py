@@ -12,15 +12,19 @@ from augment_pc.inference.engines import propagation
 from augment_pc.inference.uncertainty import sampler
 from augment_pc.numerics import model_matrix
 from augment_pc.numerics.dense import WideInverse, WideSquare
-from augment_pc.numerics.inverses import DenseInverse
+from augment_pc.numerics.inverses import SparseInverse
 
 
 def test_a_thin_precision():
     rng = np.random.default_rng(0)
     lines = scipy.sparse.random(500, 300, 2 / 300, "csr", random_state=rng)
     precision = scipy.sparse.csr_array(lines.T @ lines + 0.3 * scipy.sparse.eye_array(300))
-    inverse = DenseInverse.of_sparse(precision)
-    close(inverse.matrix, np.linalg.inv(precision.toarray()), 1e-10)
+    inverse, expected = SparseInverse(precision), np.linalg.inv(precision.toarray())
+    pairs = scipy.sparse.csr_array(np.eye(300) - np.eye(300, k=7))
+    close(inverse.variances(pairs), (pairs @ expected @ pairs.T).diagonal(), 1e-10)
+    close(inverse.variances(np.ones((1, 300))), expected.sum(), 1e-9)
+    close(inverse.dot(np.arange(300)), expected @ np.arange(300), 1e-8)
+    close(inverse.matrix, expected, 1e-10)
     close(inverse.log_determinant, np.linalg.slogdet(precision.toarray())[1], 1e-9)
 
 
@@ -37,6 +41,7 @@ def test_a_wide_precision_with_an_unpenalized_column():
     close(inverse.matrix, expected, 1e-9)
     close(inverse.dot(rows[0]), expected @ rows[0], 1e-9)
     close(inverse.diagonal(), expected.diagonal(), 1e-9)
+    close(inverse.variances(np.eye(30)), expected.diagonal(), 1e-9)
     close(inverse.row_variances(), np.diag(rows @ expected @ rows.T), 1e-8)
     close(inverse.log_determinant, np.linalg.slogdet(precision)[1], 1e-9)
 

@@ -19,7 +19,7 @@ from augment_pc.likelihoods.likelihood import QUADRATIC_FROM, Sites
 from augment_pc.numerics.columns import Sparse, placed
 from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.dense import WideInverse, WideSquare
-from augment_pc.numerics.inverses import DenseInverse, is_narrow
+from augment_pc.numerics.inverses import DenseInverse, SparseInverse, is_narrow
 from augment_pc.numerics.linear import DENSE
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.quadrature import POINTS, rule_for, tilt
@@ -36,6 +36,8 @@ _SMALL, _THIN = 500, 5
 #: Directions with more than this share of their cells filled are quicker dense.
 _DENSE_SHARE = 0.03
 
+Inverse: TypeAlias = DenseInverse | SparseInverse | WideInverse
+
 
 class Normal(NamedTuple):
     """`log_mass` is the log of the integral of exp(objective), with a flat prior on effects.
@@ -44,10 +46,15 @@ class Normal(NamedTuple):
     """
 
     mean: Array
-    covariance: Array
+    inverse: Inverse
     log_mass: float
     #: Each batch's slopes and weights, from which a nearby objective can start.
     corrections: list[Array]
+
+    @property
+    def covariance(self) -> Array:
+        """It may be made afresh, as one for each tuning value would fill much memory."""
+        return self.inverse.matrix
 
 
 class _SiteBatch:
@@ -83,7 +90,7 @@ class _SiteBatch:
 
 
 #: What inverts the precision as the batches now have it, and gives each batch's variances.
-Inverter: TypeAlias = Callable[[], tuple[DenseInverse | WideInverse, list[Array]]]
+Inverter: TypeAlias = Callable[[], tuple[Inverse, list[Array]]]
 
 
 def nearest_normal(
@@ -118,15 +125,14 @@ def nearest_normal(
         updates = [batch.update(mean, own) for batch, own in zip(batches, variances, strict=True)]
         if all(errors.max() < tolerance for _, errors in updates):
             break
-    covariance, log_determinant = inverse.matrix, inverse.log_determinant
-    volume = (len(x) * math.log(2 * math.pi) - log_determinant + pull @ mean) / 2
+    volume = (len(x) * math.log(2 * math.pi) - inverse.log_determinant + pull @ mean) / 2
     if level.any():
         volume -= math.log(2 * math.pi / stiffness) / 2
-        covariance -= np.outer(level, level) / stiffness
+        inverse.matrix[:] -= np.outer(level, level) / stiffness
     log_mass = value + volume + sum(mass for mass, _ in updates)
     if not np.isfinite(log_mass):
         raise _too_flat()
-    return Normal(x + mean, covariance, float(log_mass), [batch.added for batch in batches])
+    return Normal(x + mean, inverse, float(log_mass), [batch.added for batch in batches])
 
 
 def _inverter(curvature: Curvature, batches: list[_SiteBatch]) -> Inverter:
@@ -152,8 +158,8 @@ def _invert_dense(laplace: Array, batches: list[_SiteBatch]) -> tuple[DenseInver
     return inverse, [inverse.variances(batch.lines) for batch in batches]
 
 
-def _invert_sparse(laplace: Sparse, batches: list[_SiteBatch]) -> tuple[DenseInverse, list[Array]]:
-    inverse = DenseInverse.of_sparse(sum((batch.added_precision() for batch in batches), laplace))
+def _invert_sparse(laplace: Sparse, batches: list[_SiteBatch]) -> tuple[SparseInverse, list[Array]]:
+    inverse = SparseInverse(sum((batch.added_precision() for batch in batches), laplace))
     return inverse, [inverse.variances(batch.lines) for batch in batches]
 
 
@@ -196,7 +202,7 @@ def sites_for_tails(objective: Objective, normal: Normal) -> Sparse | None:
     usual = _thin_sites(objective, sites)
     rest = np.setdiff1d(np.arange(len(sites.slope)), usual)
     loose = [
-        batch.which[DenseInverse(normal.covariance, 0).variances(batch.lines) > _LOOSE**2]
+        batch.which[normal.inverse.variances(batch.lines) > _LOOSE**2]
         for batch in _in_batches(sites, rest, size)
     ]
     which = np.concatenate([usual, *loose])

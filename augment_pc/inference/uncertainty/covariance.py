@@ -9,10 +9,12 @@ import scipy
 
 from augment_pc.errors import ConvergenceError, TooLargeError, check_dense
 from augment_pc.inference.engines.objective import Objective
+from augment_pc.inference.engines.propagation import Inverse
 from augment_pc.inference.tuning.posterior import ValuePosterior
 from augment_pc.numerics.columns import Sparse, picker, scaled_rows
 from augment_pc.numerics.curvature import Curvature
 from augment_pc.numerics.elimination import InverseRoot
+from augment_pc.numerics.inverses import DenseInverse
 from augment_pc.numerics.linear import Solver
 from augment_pc.numerics.links import Array
 from augment_pc.numerics.mixture import NormalMixture
@@ -202,7 +204,7 @@ class MeanSquare(Covariance):
             self._square = robust + scale * (axes * np.maximum(sizes, 0) @ axes.T)
 
     def variances(self, rows: Sparse, baseline: Array, *, exact: bool) -> Variances:
-        return Variances(self._along(rows, baseline, self._square))
+        return Variances(self._along(rows, baseline, DenseInverse(self._square, 0)))
 
     def errors(self, rows: Sparse, baseline: Array) -> NormalMixture:
         """The posterior of truth - estimate, for each row's combination less the baseline's."""
@@ -210,7 +212,7 @@ class MeanSquare(Covariance):
         normals = [node.normal for node in posterior.nodes]
         moves = np.transpose([normal.mean - self.x for normal in normals])
         means = (rows @ moves - baseline @ moves).T / np.sqrt(posterior.weight)
-        variances = np.array([self._along(rows, baseline, one.covariance) for one in normals])
+        variances = np.array([self._along(rows, baseline, one.inverse) for one in normals])
         return NormalMixture(posterior.weights(), means, variances / posterior.weight)
 
     @cached_property
@@ -229,11 +231,11 @@ class MeanSquare(Covariance):
         discounted = likelihood.with_totals(likelihood.totals / max(design_effect, 1))
         return ValuePosterior(discounted, self._posterior.regularizers, as_repeats=True).for_tails
 
-    def _along(self, rows: Sparse, baseline: Array, matrix: Array) -> Array:
-        """The quadratic form of each row less the baseline."""
+    def _along(self, rows: Sparse, baseline: Array, inverse: Inverse) -> Array:
+        """The variance of each row less the baseline."""
         parts = self._batches(np.arange(rows.shape[0]))
-        shared = matrix @ baseline
-        own = np.concatenate([(rows[part] * (rows[part] @ matrix)).sum(axis=1) for part in parts])
+        own = np.concatenate([inverse.variances(rows[part]) for part in parts])
+        shared = inverse.dot(baseline)
         return np.maximum(own - 2 * (rows @ shared) + baseline @ shared, 0)
 
     def _times(self, right: Array) -> Array:
