@@ -102,6 +102,7 @@ class Term(ABC):
     is_ability: ClassVar[bool] = False
     #: Whether it is a formula's category, which by default has the regularizer of the effects.
     is_category: ClassVar[bool] = False
+    #: Those that have a parameter, in the model's own copy of the term.
     labels: pd.Index
 
     @abstractmethod
