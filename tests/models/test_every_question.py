@@ -98,6 +98,15 @@ class Case:
         return self.model.posterior(self.given, draws=16)
 
 
+@functools.cache
+def shared_case(name, half_life):
+    """One whose fits and draws are made once, for all the questions."""
+    case = Case(name, half_life)
+    for method in ("fit", "bootstrap", "posterior"):
+        setattr(case, method, functools.cache(getattr(case, method)))
+    return case
+
+
 def board(estimates):
     """From one competitor, as constant abilities are centred and those over time are not."""
     table = estimates.leaderboard(reference="T001").drop(columns="last_played", errors="ignore")
@@ -184,7 +193,7 @@ NO_ANSWER = {
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize("name", MODELS)
 def test_an_endless_half_life_answers_as_the_constant_model_and_drift_otherwise(name, question):
-    cases = [Case(name, half_life) for half_life in (None, math.inf, 3)]
+    cases = [shared_case(name, half_life) for half_life in (None, math.inf, 3)]
     if (name, question) in NO_ANSWER:
         for case in cases:
             with pytest.raises(apc.DataError) as refusal:
@@ -317,9 +326,8 @@ def test_an_endless_half_life_keeps_clusters_whole_and_integrates_rho_out():
     ],
 )
 def test_whatever_is_over_time_has_trajectories_a_summary_and_a_report(name, kind):
-    case = Case(name, 3)
     with quiet():
-        estimates = getattr(case, kind)()
+        estimates = getattr(shared_case(name, 3), kind)()
         page = MODELS[name]()[0].report(estimates).as_html()
     ends = estimates.trajectories(["T002"]).set_index("time")["ability"]
     close(estimates.change("T002", 0, 3)["estimate"], ends[3] - ends[0])
