@@ -22,7 +22,7 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """Spare the collector all that was imported. statsmodels runs it in each Holm adjustment."""
+    """Spare the collector all that was imported."""
     gc.freeze()
     gc.set_threshold(20_000)
 

@@ -14,6 +14,8 @@ Sparse: TypeAlias = Any
 ALL = slice(None)
 #: The most entries of XᵀWX that are ever stored. Products with it need none.
 _MOST_ENTRIES = 3 * 10**7
+#: A dense product of fewer terms than this is done before a sparse one is set up.
+_FEW_PRODUCTS = 2 * 10**6
 
 
 def picker(numbers: Array, size: int) -> Sparse:
@@ -25,7 +27,10 @@ def picker(numbers: Array, size: int) -> Sparse:
 
 def scaled_rows(factors: Array, matrix: Sparse) -> Sparse:
     """A sparse matrix, with each row multiplied by its factor."""
-    return scipy.sparse.csr_array(scipy.sparse.diags_array(1.0 * factors) @ matrix)
+    own = scipy.sparse.csr_array(matrix, dtype=float, copy=True)
+    own.data *= np.repeat(factors, np.diff(own.indptr))
+    own.eliminate_zeros()
+    return own
 
 
 def placed(matrix: Sparse | Array, start: int, size: int) -> Sparse:
@@ -103,6 +108,9 @@ class SparseColumns:
         """A dense matrix of `size`, which has XᵀWX above its diagonal."""
         if self.is_diagonal:
             return np.zeros((size, size))
+        if len(self) * self.size**2 < _FEW_PRODUCTS:
+            dense = self.csr.toarray()
+            return np.pad(dense.T * weights @ dense, (0, size - self.size))
         matrix = -self.adjacency(weights)
         matrix.resize(size, size)
         return matrix.toarray()

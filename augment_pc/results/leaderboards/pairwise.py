@@ -28,10 +28,13 @@ NOT_THE_ORDER = "That is true of the spread as a whole, and does not settle the 
 
 def adjusted(p: Array, is_tested: Array, method: str | None, alpha: float) -> Array:
     """A gap that is known exactly is no test, and so costs the others nothing."""
-    from statsmodels.stats.multitest import multipletests
-
     p = p.copy()
-    if method and is_tested.any():
+    if method == "holm":  # for which statsmodels collects garbage, at more cost than a small fit
+        order = np.flatnonzero(is_tested)[np.argsort(p[is_tested])]
+        p[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    elif method and is_tested.any():
+        from statsmodels.stats.multitest import multipletests
+
         p[is_tested] = multipletests(p[is_tested], alpha, method)[1]
     return p
 
