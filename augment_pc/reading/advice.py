@@ -10,6 +10,7 @@ import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.cells import RefusalError, Remedy
+from augment_pc.data.games import Games
 from augment_pc.display.text import counted, in_formula, shorten
 from augment_pc.errors import AugmentWarning, DataError
 from augment_pc.reading.checks.examination import examine
@@ -20,6 +21,8 @@ from augment_pc.reading.layouts.layout import Reading
 
 #: The most remedies that are added up into one.
 _MOST_STEPS = 4
+#: So many games do not leave every pair exactly even by chance.
+_TOO_MANY_TO_BE_EVEN = 40
 #: The most columns that a refusal shows a cell of.
 _MOST_SHOWN = 20
 _WAYS = (
@@ -116,6 +119,10 @@ class Adviser:
             findings = examine(reading, request)
         for doubt in findings.objections:
             raise doubt.refusal(frame)
+        if isinstance(reading.results, Games) and len(reading.results) >= _TOO_MANY_TO_BE_EVEN:
+            wins, losses, _ = reading.pairs.totals
+            if (wins == losses).all():  # as when a column says only whose row it is
+                raise DataError("No pair has a winner.")
         return reading
 
 

@@ -153,3 +153,8 @@ def outcome_of(seed):
 def test_the_right_games_or_a_refusal_and_never_advice_that_misleads(start):
     outcomes = Counter(map(outcome_of, range(start, start + 30)))
     assert outcomes["read"] + outcomes["advised"] >= 20  # refusing everything is no answer
+
+
+@pytest.mark.parametrize("seed", [275, 373, 426, 531, 642, 747, 760])
+def test_many_ties_and_close_rivals_lead_to_the_right_advice(seed):
+    assert outcome_of(seed) == "advised"

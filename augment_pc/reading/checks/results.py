@@ -177,7 +177,7 @@ def tie_columns(rows: GameRows, others: set[Hashable]) -> Iterator[Doubt]:
     for column in rows.unused:
         words = sample.words[column]
         is_filled = words != ""
-        names_losers = 0 < is_filled.mean() < 0.5 and (words == losers)[is_filled].all()
+        names_losers = is_filled.any() and (words == losers)[is_filled].all()
         says_tie = column not in others and not TIE_WORDS.isdisjoint(words)
         if not (says_tie or (names_losers and column not in sample.numbers)):
             continue
@@ -185,7 +185,10 @@ def tie_columns(rows: GameRows, others: set[Hashable]) -> Iterator[Doubt]:
             is_tie = read_ties(rows.frame, column, rows.layout.sides) & (own <= LOSS)
         except DataError:
             continue
-        if 0 < is_tie.mean() < 0.5 and (is_tie := _unexplained(rows, is_tie)).any():
+        if (
+            0 < is_tie.sum() < 0.8 * (own <= LOSS).sum()
+            and (is_tie := _unexplained(rows, is_tie)).any()
+        ):
             yield Doubt(
                 Severity.CHOICE if says_tie and rows.layout.result else Severity.OBJECTION,
                 f"{quoted(column)} seems to mark a tie in {cells.some_rows(rows.frame, is_tie)}.",

@@ -80,6 +80,6 @@ def read_ties(frame: pd.DataFrame, column: Hashable, sides: Pair) -> Array:
         return cells.read_flags(frame, column)
     except cells.BadRowsError:
         named = named_side(frame, column, sides)
-        if not np.isin(named, [FIRST, SECOND, NO_ONE]).all() or (named != NO_ONE).mean() > 0.5:
+        if not np.isin(named, [FIRST, SECOND, NO_ONE]).all() or (named != NO_ONE).mean() > 0.8:
             raise
         return named != NO_ONE

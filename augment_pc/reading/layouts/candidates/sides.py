@@ -55,13 +55,14 @@ def find_sides(frame: pd.DataFrame) -> list[Pair]:
             is_borne_out = shared > 0.3 and are_borne_out(sample, pair)
             evidence = (shared > 0.3, pair[0] in texts, is_named, marks.is_usual, is_borne_out)
             size = shared * min(counts[one].total() * len(counts[one]) for one in pair)
-            ranked.append(((*evidence, "id" not in words), size, shared, pair))
+            is_apart = not (sample.words[pair[0]] == sample.words[pair[1]]).any()
+            ranked.append(((*evidence, "id" not in words), is_apart, size, pair))
     if not ranked:
         games = (column for column in texts if _holds_games(sample.filled(column)))
         return [_split(frame, column) for column in islice(games, 1)]
-    (most, _, most_shared, best), *rest = sorted(ranked, key=lambda one: one[:2], reverse=True)
+    (most, *_, best), *rest = sorted(ranked, key=lambda one: one[:3], reverse=True)
     # Columns with the same names are further players, which is for the check to find.
-    others = (pair for own, _, shared, pair in rest if own == most and shared >= 0.7 * most_shared)
+    others = (pair for own, *_, pair in rest if own == most)
     return [best, *[one for one in others if _shared(counts[one[0]], counts[best[0]]) < 0.1][:2]]
 
 
