@@ -59,7 +59,8 @@ def doubts_of_sides(sample: Sample, layout: GameLayout, names: pd.Index) -> Iter
     yield from _partners(sample, players, unused, drawn)
     if drawn and is_guess and not are_borne_out(sample, layout.sides):
         named = listing([quoted(one) for one in sample.words if one in {*players, *drawn}])
-        own = [layout.remedy()] if layout.result else []
+        condition = f"they are {quoted_list(layout.sides)}, and {layout.meaning()}"
+        own = [layout.remedy()._replace(condition=condition)] if layout.result else []
         yield Doubt(Severity.CHOICE, f"Cannot tell which two of {named} are the sides.", own)
 
 
