@@ -158,3 +158,18 @@ def test_the_right_games_or_a_refusal_and_never_advice_that_misleads(start):
 @pytest.mark.parametrize("seed", [275, 373, 426, 531, 642, 747, 760])
 def test_many_ties_and_close_rivals_lead_to_the_right_advice(seed):
     assert outcome_of(seed) == "advised"
+
+
+def test_a_guess_among_three_columns_of_names_is_offered_as_one():
+    with pytest.raises(apc.DataError, match=r"If they are 'mandante' and '[a-z]+', and the sets"):
+        read(misleading_file(1394)[0])
+
+
+def test_the_winners_column_outranks_scores_that_are_level_only_by_a_slip():
+    rng = np.random.default_rng(0)
+    home, away = NAMES[np.argsort(rng.random((2000, len(NAMES))))[:, :2].T]
+    lead = rng.choice([-2, -1, 1, 2], 2000)
+    games = pd.DataFrame({"home": home, "away": away, "winner": np.where(lead > 0, home, away)})
+    games = games.assign(home_score=3 + lead * (games.index != 700), away_score=3)
+    with pytest.raises(apc.DataError, match=r"^[^`]*`--first home --second away --outcome winner`"):
+        read(games.to_csv(index=False))

@@ -111,12 +111,13 @@ def find_results(sample: Sample, sides: Pair) -> list[Candidate]:
 def in_order(one: Candidate, other: Candidate) -> list[cells.Remedy]:
     """Two readings as offers. A column that says who won outranks sets, and sets outrank points.
 
-    But if they agree on who won, the one that keeps the ties comes first.
+    But if they agree on who won, the one that keeps the ties comes first, unless those are so
+    rare as to be slips.
     """
     have_same_winners = Agreement.of(one.outcome, other.outcome).winner >= 0.98
 
     def rank_key(own: Candidate) -> tuple[bool, bool, bool]:
-        keeps_ties = have_same_winners and TIE in own.outcome
+        keeps_ties = have_same_winners and (own.outcome == TIE).mean() > 0.005
         return keeps_ties, own.layout.kind != "scores", own.layout.counts_sets
 
     return [own.layout.remedy() for own in sorted((one, other), key=rank_key, reverse=True)]
