@@ -22,8 +22,8 @@ from augment_pc.likelihoods.combinations import Feature, check_combination
 from augment_pc.likelihoods.competitors import CompetitorLikelihood
 from augment_pc.models.base import BaseModel
 from augment_pc.numerics.links import Array
-from augment_pc.reading.layouts.counts import Counts
 from augment_pc.reading.layouts.layout import Reading
+from augment_pc.reading.layouts.outcomes import Counts
 from augment_pc.reading.new_games import NewGames
 from augment_pc.results.fits.competitors import CompetitorFit
 from augment_pc.results.fits.tuning import Tuning

@@ -34,8 +34,7 @@ from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Layout, Reading
 from augment_pc.reading.layouts.long_rankings import LongRankings
 from augment_pc.reading.layouts.matrix import Matrix, NearMatrix
-from augment_pc.reading.layouts.outcomes import Outcome
-from augment_pc.reading.layouts.scores import Sets
+from augment_pc.reading.layouts.outcomes import Outcome, Sets
 from augment_pc.reading.layouts.team_rows import find_team_rows
 from augment_pc.reading.layouts.two_rows import find_two_rows
 

@@ -15,7 +15,7 @@ from augment_pc.reading.columns.scores import read_scores
 from augment_pc.reading.layouts.candidates.results import Candidate, Evidence, find_results
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading
-from augment_pc.reading.layouts.scores import compare_scores
+from augment_pc.reading.layouts.outcomes import compare_scores
 
 #: Columns that the reading left unused are its scores if they bear out this share of its results.
 _AGREEMENT = 0.8

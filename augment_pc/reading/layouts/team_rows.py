@@ -17,8 +17,7 @@ from augment_pc.reading.columns.request import Request
 from augment_pc.reading.columns.vocabulary import TEAMS
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.long_rankings import usual_columns
-from augment_pc.reading.layouts.outcomes import Outcome
-from augment_pc.reading.layouts.scores import Scores
+from augment_pc.reading.layouts.outcomes import Outcome, Scores
 from augment_pc.reading.layouts.two_rows import event_column, result_columns
 
 

@@ -15,8 +15,7 @@ from augment_pc.reading.columns.vocabulary import OUTCOMES, USUAL_SCORES
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.long_rankings import usual_columns
 from augment_pc.reading.layouts.mirrors import game_id
-from augment_pc.reading.layouts.outcomes import Outcome
-from augment_pc.reading.layouts.scores import Scores
+from augment_pc.reading.layouts.outcomes import Outcome, Scores
 
 
 def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list[GameLayout]:

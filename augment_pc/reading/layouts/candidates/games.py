@@ -13,10 +13,8 @@ from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.columns.scores import most_scores
 from augment_pc.reading.layouts.candidates.results import Evidence, find_results, usual_results
 from augment_pc.reading.layouts.candidates.sides import find_sides
-from augment_pc.reading.layouts.counts import Counts
 from augment_pc.reading.layouts.games import GameLayout
-from augment_pc.reading.layouts.outcomes import Outcome, WinnerLoser
-from augment_pc.reading.layouts.scores import Scores, Sets
+from augment_pc.reading.layouts.outcomes import Counts, Outcome, Scores, Sets, WinnerLoser
 
 _KINDS: dict[str, type[GameLayout]] = {
     one.kind: one for one in (Scores, Counts, Outcome, WinnerLoser)
