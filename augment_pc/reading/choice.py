@@ -28,15 +28,13 @@ from augment_pc.reading.formats.grid import Rows, first_full, is_data
 from augment_pc.reading.layouts.ballots import Ballots
 from augment_pc.reading.layouts.candidates.games import guessed_games, usual_games, usual_layouts
 from augment_pc.reading.layouts.candidates.results import in_order
-from augment_pc.reading.layouts.candidates.teams import find_line_ups
-from augment_pc.reading.layouts.crosstable import Crosstable
+from augment_pc.reading.layouts.candidates.sides import find_line_ups
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Layout, Reading
+from augment_pc.reading.layouts.long_games import find_team_rows, find_two_rows
 from augment_pc.reading.layouts.long_rankings import LongRankings
-from augment_pc.reading.layouts.matrix import Matrix, NearMatrix
+from augment_pc.reading.layouts.matrix import Crosstable, Matrix, NearMatrix
 from augment_pc.reading.layouts.outcomes import Outcome, Sets
-from augment_pc.reading.layouts.team_rows import find_team_rows
-from augment_pc.reading.layouts.two_rows import find_two_rows
 
 #: Gives the layouts that fit a frame. It may add columns that they need.
 Finder = Callable[[pd.DataFrame, Header, Request], Sequence[Layout]]

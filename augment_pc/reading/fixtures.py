@@ -21,7 +21,7 @@ from augment_pc.reading.columns.named_side import HOST_HEADER
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.vocabulary import COMPETITORS, VERSUS, VISITORS, any_of
 from augment_pc.reading.formats.grid import Rows
-from augment_pc.reading.layouts.candidates.teams import possible_sides
+from augment_pc.reading.layouts.candidates.sides import possible_sides
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading, left_out_note
 from augment_pc.reading.new_games import PLAIN_SIDES, NewGames, host_columns

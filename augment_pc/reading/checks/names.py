@@ -16,8 +16,7 @@ from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.columns.scores import SCORE
 from augment_pc.reading.columns.vocabulary import BYSTANDERS, NOUNS, PARTNERS, TEAMS
-from augment_pc.reading.layouts.candidates.sides import are_borne_out
-from augment_pc.reading.layouts.candidates.teams import possible_sides
+from augment_pc.reading.layouts.candidates.sides import are_borne_out, possible_sides
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.long_rankings import LongRankings
 

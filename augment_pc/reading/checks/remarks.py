@@ -18,8 +18,8 @@ from augment_pc.reading.columns.home_side import read_venues, spells_venues, unr
 from augment_pc.reading.columns.named_side import FIRST, SECOND, named_side
 from augment_pc.reading.columns.places import read_places
 from augment_pc.reading.columns.vocabulary import AWARDED, NOT_PLAYED, TIES, any_of
+from augment_pc.reading.layouts.copies import game_id, has_distinct_ids
 from augment_pc.reading.layouts.long_rankings import LongRankings
-from augment_pc.reading.layouts.mirrors import game_id, has_distinct_ids
 
 #: Columns that may change what a row means, but are too vague to act on.
 _WEIGHTS = ["weight", "weights"]

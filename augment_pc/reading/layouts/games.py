@@ -22,9 +22,8 @@ from augment_pc.reading.columns.line_ups import LineUps
 from augment_pc.reading.columns.named_side import find_host, holds_sides, read_hosts, read_ties
 from augment_pc.reading.columns.request import Labels, Pair, Request, named_columns
 from augment_pc.reading.columns.vocabulary import TIES
+from augment_pc.reading.layouts.copies import Log, Mirrors, find_mirrors, find_repeats, game_id
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
-from augment_pc.reading.layouts.mirrors import Log, Mirrors, find_mirrors, game_id
-from augment_pc.reading.layouts.repeats import find_repeats
 from augment_pc.reading.layouts.rows import (
     RowResults,
     Sides,
