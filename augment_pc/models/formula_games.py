@@ -10,8 +10,8 @@ import pandas as pd
 from augment_pc.data.games import Games
 from augment_pc.reading import choice
 from augment_pc.reading.columns.header import Header
-from augment_pc.reading.columns.home_side import find_venue
 from augment_pc.reading.columns.request import Request
+from augment_pc.reading.columns.venues import find_venue
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.terms.formulas.coding import Scope
 from augment_pc.terms.formulas.columns import for_patsy, in_order

@@ -15,10 +15,9 @@ from augment_pc.errors import DataError, warn
 from augment_pc.reading.columns.cleaning import Aliases, with_types
 from augment_pc.reading.columns.dates import find_time
 from augment_pc.reading.columns.header import Header, SideWords
-from augment_pc.reading.columns.home_side import find_venue
 from augment_pc.reading.columns.line_ups import LineUps, line_up
-from augment_pc.reading.columns.named_side import HOST_HEADER
 from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.venues import HOST_HEADER, find_venue
 from augment_pc.reading.columns.vocabulary import COMPETITORS, VERSUS, VISITORS, any_of
 from augment_pc.reading.formats.grid import Rows
 from augment_pc.reading.layouts.candidates.sides import possible_sides

@@ -15,14 +15,16 @@ from augment_pc.display.text import quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import Header, SideWords, find_neutral
-from augment_pc.reading.columns.home_side import (
+from augment_pc.reading.columns.labels import STRANGER, named_side
+from augment_pc.reading.columns.request import Pair
+from augment_pc.reading.columns.venues import (
+    HOST_HEADER,
     find_venue,
     for_visitors,
+    read_hosts,
     read_venues,
     unread_venues,
 )
-from augment_pc.reading.columns.named_side import HOST_HEADER, STRANGER, named_side, read_hosts
-from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.layouts.games import GameLayout
 
 #: A name, a sequence of names, or for the first side a DataFrame of games.

@@ -14,8 +14,7 @@ from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.checks.doubt import LEFT_OUT, Doubt, GameRows, Severity
 from augment_pc.reading.columns.header import tokens
-from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED
-from augment_pc.reading.columns.named_side import read_ties
+from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, read_ties
 from augment_pc.reading.columns.scores import read_scores
 from augment_pc.reading.columns.vocabulary import AWARDED, CUT_SHORT, NOT_PLAYED, PARTIAL, PLAY_OFF
 from augment_pc.reading.layouts.candidates.results import (

@@ -1,4 +1,4 @@
-"""An outcome column's labels, read as a win, a loss or a tie for the first side."""
+"""Labels that pick a side of their row or neither, as those of an outcome do."""
 
 import re
 from collections.abc import Hashable, Mapping
@@ -21,6 +21,9 @@ from augment_pc.reading.columns.vocabulary import CUT_SHORT, NOT_PLAYED, any_of
 
 #: Beside the outcomes of a game: a row with no result, and a label that was not understood.
 UNPLAYED, UNKNOWN = 3, 4
+
+#: What a cell names: a side of its row, a competitor who is not in that row, no one, or a stranger.
+FIRST, SECOND, THIRD, NO_ONE, STRANGER = range(5)
 
 TIE_WORDS = {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "tiebothgood", "bothgood"}
 _COLOURS = {"red", "blue", "black", "white", "left", "right", "home", "away"}
@@ -233,3 +236,45 @@ def _by_name(
     outcome = np.array([*otherwise, UNPLAYED], np.int8).take(codes)
     outcome[winner == first], outcome[winner == second] = WIN, LOSS
     return [outcome]
+
+
+def named_side(frame: pd.DataFrame, column: Hashable, sides: Pair) -> Array:
+    """For each row, whom the column's cell names."""
+    numbers: dict[str, int] = {"": -1}
+    columns = []
+    for one in (*sides, column):
+        known = len(numbers)
+        codes, words = cells.words_in(frame, one)
+        if one == column:
+            words = [text if text in numbers or not _is_no_one(text) else "" for text in words]
+        columns.append(np.array([numbers.setdefault(text, len(numbers)) for text in words])[codes])
+    first, second, name = columns
+    cases = [name < 0, first == second, name == first, name == second, name < known]
+    return np.select(cases, [NO_ONE, STRANGER, FIRST, SECOND, THIRD], STRANGER)
+
+
+def _is_no_one(word: str) -> bool:
+    return word in cells.BLANKS or word in ("none", "neutral", "neutral site")
+
+
+def holds_sides(frame: pd.DataFrame, column: Hashable, sides: Pair) -> bool:
+    """Whether most of a column's filled cells name a side of their own row."""
+    try:
+        named = named_side(cells.sample(frame), column, sides)
+    except DataError:  # lists
+        return False
+    return bool((named <= SECOND).sum() > 0.6 * (named != NO_ONE).sum())
+
+
+def read_ties(frame: pd.DataFrame, column: Hashable, sides: Pair) -> Array:
+    """The rows that a column marks as ties: by a word for it, by a flag, or by a side's name."""
+    codes, words = cells.words_in(frame, column)
+    if not TIE_WORDS.isdisjoint(words) and cells.TRUE.isdisjoint(words):
+        return np.array([text in TIE_WORDS for text in words])[codes]
+    try:
+        return cells.read_flags(frame, column)
+    except cells.BadRowsError:
+        named = named_side(frame, column, sides)
+        if not np.isin(named, [FIRST, SECOND, NO_ONE]).all() or (named != NO_ONE).mean() > 0.8:
+            raise
+        return named != NO_ONE

@@ -16,11 +16,17 @@ from augment_pc.display.text import listing, option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import Header, SideWords, find_neutral
-from augment_pc.reading.columns.home_side import find_venue, for_visitors, holds_venues, read_venues
-from augment_pc.reading.columns.labels import UNPLAYED
+from augment_pc.reading.columns.labels import UNPLAYED, holds_sides, read_ties
 from augment_pc.reading.columns.line_ups import LineUps
-from augment_pc.reading.columns.named_side import find_host, holds_sides, read_hosts, read_ties
 from augment_pc.reading.columns.request import Labels, Pair, Request, named_columns
+from augment_pc.reading.columns.venues import (
+    find_host,
+    find_venue,
+    for_visitors,
+    holds_venues,
+    read_hosts,
+    read_venues,
+)
 from augment_pc.reading.columns.vocabulary import TIES
 from augment_pc.reading.layouts.copies import Log, Mirrors, find_mirrors, find_repeats, game_id
 from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note

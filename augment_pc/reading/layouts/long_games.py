@@ -12,9 +12,9 @@ from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import Header
-from augment_pc.reading.columns.home_side import holds_venues
 from augment_pc.reading.columns.line_ups import LineUps
 from augment_pc.reading.columns.request import Request
+from augment_pc.reading.columns.venues import holds_venues
 from augment_pc.reading.columns.vocabulary import OUTCOMES, TEAMS, USUAL_SCORES
 from augment_pc.reading.layouts.copies import game_id
 from augment_pc.reading.layouts.games import GameLayout

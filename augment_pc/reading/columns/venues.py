@@ -1,4 +1,4 @@
-"""A column that says whether the first side was at home, away or at a neutral venue."""
+"""A column that says who was at home: by a word for the first side's venue, or by a name."""
 
 import re
 from collections.abc import Collection, Hashable, Iterator
@@ -15,9 +15,10 @@ from augment_pc.display.text import quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import Header, SideWords, halves_of
+from augment_pc.reading.columns.labels import FIRST, SECOND, STRANGER, holds_sides, named_side
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import MOST_COLUMNS
-from augment_pc.reading.columns.vocabulary import VERSUS
+from augment_pc.reading.columns.vocabulary import COMPETITORS, HOSTS, VERSUS, any_of
 
 _WORDS = (
     dict.fromkeys(["home", "h", "vs", "vs.", "v", "host"], HOME)
@@ -30,6 +31,9 @@ _HEADERS = re.compile(
 )
 _OWN_HEADERS = re.compile(r"venue|location|loc|site|ground|homeaway|(is|at)home")
 _UNKNOWN = 2
+HOST_HEADER = re.compile(
+    f"{any_of(HOSTS)}(s|edby)?(nation|country|{any_of(COMPETITORS)})?(name|id)?"
+)
 
 
 def find_venue(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | None:
@@ -122,3 +126,24 @@ def _venues(frame: pd.DataFrame, column: Hashable, strict: bool) -> Array:
         meanings[""] = HOME  # a gap hides no column, and is a fault only if home is spelt out
     marks = [match[2] if (match := VERSUS.fullmatch(text)) else text for text in words]
     return np.array([meanings.get(mark, _UNKNOWN) for mark in marks], np.int8)[codes]
+
+
+def find_host(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | None:
+    """The column that is headed as the host, and holds competitors, most from their own rows."""
+    if SideWords.of(sides).is_home_and_away or not frame.columns.is_unique:
+        return None
+    for key, column in header.keys.items():
+        if HOST_HEADER.fullmatch(key) and column not in sides and holds_sides(frame, column, sides):
+            named = named_side(frame, column, sides)
+            is_game = frame[list(sides)].notna().all(axis=1).to_numpy()
+            if not (named[is_game] == STRANGER).any():
+                return column
+    return None
+
+
+def read_hosts(frame: pd.DataFrame, column: Hashable, sides: Pair, needed: Array) -> Array:
+    """HOME, AWAY or NEUTRAL for each first side. A game that neither side hosted is neutral."""
+    named = named_side(frame, column, sides)
+    problem = "is no competitor. Give the side that was at home, or leave the cell empty."
+    cells.require(frame, column, (named == STRANGER) & needed, problem)
+    return np.select([named == FIRST, named == SECOND], [HOME, AWAY], NEUTRAL).astype(np.int8)
