@@ -24,7 +24,7 @@ from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.models.model import Model
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.reading import choice
-from augment_pc.reading.formats.options import FileOptions
+from augment_pc.reading.formats.raw import FileOptions
 from augment_pc.reading.formats.writing import as_csv
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames

@@ -14,7 +14,7 @@ from augment_pc.data.games import Games
 from augment_pc.display.text import counted, in_formula, shorten
 from augment_pc.errors import AugmentWarning, DataError
 from augment_pc.reading.checks.examination import examine
-from augment_pc.reading.columns import filters
+from augment_pc.reading.columns import cleaning
 from augment_pc.reading.columns.request import GAME_COLUMNS, SIDES, Request
 from augment_pc.reading.example import size
 from augment_pc.reading.layouts.layout import Reading
@@ -110,8 +110,8 @@ class Adviser:
         options = self._with_partners(options)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AugmentWarning)
-            frame = filters.kept_rows(self.frame, options.pop("keep", None))
-            frame = filters.without_markers(frame, options.pop("missing", None))
+            frame = cleaning.kept_rows(self.frame, options.pop("keep", None))
+            frame = cleaning.without_markers(frame, options.pop("missing", None))
             request = replace(
                 self.request if options.keys() & {*SIDES} else self.in_full, **options
             )

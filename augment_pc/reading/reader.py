@@ -15,14 +15,12 @@ from augment_pc.display.progress import working
 from augment_pc.errors import recorded
 from augment_pc.reading import choice, fixtures
 from augment_pc.reading.chunks import as_chunks, read_chunks
-from augment_pc.reading.columns import filters
-from augment_pc.reading.columns.cleaning import clean_names, with_types
-from augment_pc.reading.columns.filters import Keep, Missing
+from augment_pc.reading.columns import cleaning
+from augment_pc.reading.columns.cleaning import Keep, Missing, clean_names, with_types
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.formats import grid, reading
-from augment_pc.reading.formats.options import FileOptions
-from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.raw import File, FileOptions
 from augment_pc.reading.layouts.long_rankings import LongRankings, usual_columns
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.win_table import WinTable
@@ -179,7 +177,7 @@ class Reader:
 
     def prepared(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows to keep, with each column under a name of its own."""
-        return self._kept(filters.without_headings(filters.with_distinct_columns(frame)))
+        return self._kept(cleaning.without_headings(cleaning.with_distinct_columns(frame)))
 
     def typed_frame(self, source: File, names: Sequence[Hashable] | None) -> pd.DataFrame:
         """The file's cells, with tidy `names` and with numbers."""
@@ -191,7 +189,7 @@ class Reader:
             return reading.load(source, partial(choice.known_header, wanted=wanted), self.file)
 
     def _kept(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return filters.without_markers(filters.kept_rows(frame, self.keep), self.missing)
+        return cleaning.without_markers(cleaning.kept_rows(frame, self.keep), self.missing)
 
 
 def read_aliases(given: AliasTable) -> dict[str, str] | None:

@@ -15,8 +15,7 @@ from augment_pc.errors import DataError
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.formats import reading as files
 from augment_pc.reading.formats.grid import Rows
-from augment_pc.reading.formats.options import FileOptions
-from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.raw import File, FileOptions
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.layouts.long_rankings import usual_columns

@@ -15,7 +15,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.checks.doubt import LEFT_OUT, Doubt, GameRows, Severity
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.labels import FIRST, SECOND, named_side
-from augment_pc.reading.columns.places import read_places
+from augment_pc.reading.columns.scores import read_places
 from augment_pc.reading.columns.venues import read_venues, spells_venues, unread_venues
 from augment_pc.reading.columns.vocabulary import AWARDED, NOT_PLAYED, TIES, any_of
 from augment_pc.reading.layouts.copies import game_id, has_distinct_ids

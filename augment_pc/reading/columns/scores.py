@@ -1,4 +1,4 @@
-"""Scores: in two columns of numbers, in cells such as 3-1, or set by set."""
+"""Scores, in columns of numbers, in cells such as 3-1 or set by set; and places in a ranking."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from augment_pc.data import cells
+from augment_pc.data.names import header_key
 from augment_pc.numerics.links import Array
 
 _POINTS = r"(\d+(?:[.,]\d+)?|1/2|\u00bd)"
@@ -17,6 +18,13 @@ SCORE = re.compile(rf"{_ASIDE}{_POINTS} ?[-:\u2013\u2014\u2212] ?{_POINTS}{_ASID
 #: One of several sets in a cell, perhaps with its tie-break, as in 7-6(5) or [10-8].
 _SET = re.compile(r"\[?(0|[1-9]\d?)[-:\u2013](0|[1-9]\d?)\]?(?: ?\(\d+(?:[-:]\d+)?\))?")
 _SETS = re.compile(rf"{_SET.pattern}(?:[,;/| ]+{_SET.pattern})+")
+_ORDINALS = [
+    *["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"],
+    *["tenth", "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth"],
+    *["seventeenth", "eighteenth", "nineteenth", "twentieth"],
+]
+_NOUN = "(?:choice|rank|place|pref|preference)"
+_PLACE = re.compile(rf"{_NOUN}(\d+)|(\d+)(?:st|nd|rd|th){_NOUN}?|({'|'.join(_ORDINALS)}){_NOUN}?")
 
 
 def scores_in(word: str) -> list[list[float]]:
@@ -53,3 +61,20 @@ def _sets_in(frame: pd.DataFrame, column: Hashable) -> list[Array]:
     none = [np.nan, np.nan]
     by_set = zip_longest(*(scores_in(word) or [none] for word in words), fillvalue=none)
     return [np.array(one)[codes].T for one in by_set]
+
+
+def place_in(text: object) -> int:
+    """The place that a header or a cell such as 'Choice 2', '2nd' or 'Second' names, or 0."""
+    if not (match := _PLACE.fullmatch(header_key(text))):
+        return 0
+    return _ORDINALS.index(match[3]) + 1 if match[3] else int(match[1] or match[2])
+
+
+def read_places(frame: pd.DataFrame, column: Hashable) -> Array:
+    """A column of places as numbers, with NaN for blanks."""
+    if frame[column].dtype.kind != "O":
+        return cells.read_numbers(frame, column)
+    codes, labels = cells.factorize(frame, column)
+    spelt = np.array([*map(place_in, labels.tolist()), 0])[codes]
+    others = frame[[column]].mask(spelt[:, None] > 0) if spelt.any() else frame
+    return np.where(spelt > 0, spelt, cells.read_numbers(others, column))

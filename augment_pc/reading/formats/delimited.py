@@ -17,8 +17,7 @@ from augment_pc.display.text import counted, option, quoted
 from augment_pc.errors import DataError, TooLargeError, warn
 from augment_pc.numerics.links import Array
 from augment_pc.reading.formats import grid
-from augment_pc.reading.formats.options import FileOptions
-from augment_pc.reading.formats.raw import check_cells
+from augment_pc.reading.formats.raw import FileOptions, check_cells
 from augment_pc.reading.formats.writing import without_marks
 
 MAX_LINE = 10**7

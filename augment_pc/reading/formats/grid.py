@@ -15,7 +15,7 @@ from augment_pc.data.source import described
 from augment_pc.display.text import option
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
-from augment_pc.reading.formats.options import FileOptions
+from augment_pc.reading.formats.raw import FileOptions
 
 #: The header is looked for among this many rows.
 HEAD = 200

@@ -10,10 +10,18 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import IO, Any, TypeAlias
 
 from augment_pc.display.text import option, quoted, shorten
-from augment_pc.errors import AugmentError, DataError, TooLargeError, warn
+from augment_pc.errors import (
+    AugmentError,
+    DataError,
+    TooLargeError,
+    check_choice,
+    check_whole,
+    warn,
+)
 
 #: A path, an open file, or "-" for standard input.
 File: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
@@ -29,6 +37,26 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CHUNKS = "Read it in chunks and add the tables up, as the manual's page on input files shows."
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """`header` is its line, counted from 1, or False if there is none. None means to find out."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: int | None = None
+    skip_bad: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, (".", ","))
+        if self.header is not None and self.header is not False:
+            check_whole(
+                "header, unless False for none, is a line counted from 1: it", self.header, 1
+            )
 
 
 def name_of(source: File) -> str:

@@ -7,10 +7,10 @@ import pandas as pd
 from augment_pc.data.source import described
 from augment_pc.display.text import option, plain, quoted
 from augment_pc.errors import AugmentError, DataError
-from augment_pc.reading.formats import json_records, parquet, pgn, preflib, raw, workbook
+from augment_pc.reading.formats import parquet, pgn, preflib, raw, records, workbook
 from augment_pc.reading.formats.delimited import read_delimited
 from augment_pc.reading.formats.grid import HeaderFinder
-from augment_pc.reading.formats.options import FileOptions
+from augment_pc.reading.formats.raw import FileOptions
 
 #: How files of other formats begin, and what to do with each.
 _UNREAD = {
@@ -61,7 +61,7 @@ def _read_text(data: bytes, known_header: HeaderFinder, options: FileOptions) ->
         raise DataError("It is empty. Give a header, and then one row for each game.")
     _name_if_unread(data, _UNREAD_TEXT, re.NOFLAG)
     for start, read in [
-        (json_records.JSON_START, json_records.read_json),
+        (records.JSON_START, records.read_json),
         (pgn.PGN_START, pgn.read_pgn),
         (preflib.PREFLIB_START, preflib.read_preflib),
     ]:

@@ -15,8 +15,7 @@ import python_calamine as calamine
 from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.errors import DataError, TooLargeError
 from augment_pc.reading.formats import grid
-from augment_pc.reading.formats.options import FileOptions
-from augment_pc.reading.formats.raw import check_cells, check_size, parsing
+from augment_pc.reading.formats.raw import FileOptions, check_cells, check_size, parsing
 from augment_pc.reading.formats.workbook_markup import Cell, Markup, read_markup
 
 #: xlsx and ods are zip archives, and xls is a compound file.

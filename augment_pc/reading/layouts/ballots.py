@@ -18,8 +18,8 @@ from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import clean_names
 from augment_pc.reading.columns.header import Header, tokens
-from augment_pc.reading.columns.places import place_in, read_places
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
+from augment_pc.reading.columns.scores import place_in, read_places
 from augment_pc.reading.columns.vocabulary import AMOUNTS, EVENTS, POSITIONS
 from augment_pc.reading.layouts.layout import Layout, Reading
 from augment_pc.reading.layouts.long_rankings import LongRankings

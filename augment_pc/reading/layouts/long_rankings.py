@@ -17,9 +17,9 @@ from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import clean_names
 from augment_pc.reading.columns.header import Header
-from augment_pc.reading.columns.places import read_places
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
 from augment_pc.reading.columns.sample import MOST_COLUMNS
+from augment_pc.reading.columns.scores import read_places
 from augment_pc.reading.columns.vocabulary import COMPETITORS, ENTRANTS, EVENTS, POSITIONS
 from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
 

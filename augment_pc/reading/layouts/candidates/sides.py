@@ -19,10 +19,9 @@ from augment_pc.reading.columns.header import (
     unnumbered,
 )
 from augment_pc.reading.columns.line_ups import BySide
-from augment_pc.reading.columns.places import place_in
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import MOST_COLUMNS, Sample
-from augment_pc.reading.columns.scores import SCORE
+from augment_pc.reading.columns.scores import SCORE, place_in
 from augment_pc.reading.columns.vocabulary import (
     AMOUNTS,
     BYSTANDERS,
