@@ -24,12 +24,13 @@ from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.models.model import Model
 from augment_pc.models.paired_comparison import PairedComparison
 from augment_pc.reading import choice
+from augment_pc.reading.fixtures import as_unplayed, holds_more, unplayed_names
 from augment_pc.reading.formats.raw import FileOptions
 from augment_pc.reading.formats.writing import as_csv
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.reader import Reader, read_fixtures
-from augment_pc.reading.roster import as_unplayed, holds_more, read_names, unplayed_names
+from augment_pc.reading.roster import read_names
 from augment_pc.reading.win_table import reading_of
 from augment_pc.results.leaderboards.result import Result
 

@@ -1,14 +1,15 @@
-"""Games to predict: a file's own unplayed rows, or those of another list."""
+"""Unplayed games: a file's own, those of another list, and those to append to a file."""
 
 import re
 from collections.abc import Hashable, Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.names import fold, header_key, tidy
-from augment_pc.data.source import described, source_of
+from augment_pc.data.source import Source, as_headed, described, numbered, source_of
 from augment_pc.data.teams import Team
 from augment_pc.display.text import quoted_list
 from augment_pc.errors import DataError, warn
@@ -19,7 +20,10 @@ from augment_pc.reading.columns.line_ups import LineUps, line_up
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.venues import HOST_HEADER, find_venue
 from augment_pc.reading.columns.vocabulary import COMPETITORS, VERSUS, VISITORS, any_of
+from augment_pc.reading.formats import grid
+from augment_pc.reading.formats import reading as files
 from augment_pc.reading.formats.grid import Rows
+from augment_pc.reading.formats.raw import FileOptions
 from augment_pc.reading.layouts.candidates.sides import possible_sides
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading, left_out_note
@@ -208,3 +212,68 @@ def _is_visitor_first(sides: Pair) -> bool:
     one, other = map(header_key, sides)
     is_said = _VISITOR.fullmatch(one) or HOST_HEADER.fullmatch(other)
     return bool(is_said) or SideWords.of(sides).is_visitor_first
+
+
+def unplayed_names(reading: Reading[Any]) -> pd.Index:
+    """Those who are in the rows that have no result yet."""
+    if reading.unplayed is None:
+        return reading.competitors[:0]
+    names, games = reading.unplayed
+    return names[sorted({number for side in games.sides() for number in side.tolist()})]
+
+
+def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.DataFrame, str]:
+    """Games with a "first" and a "second" side, as rows that can be appended, and how to do that.
+
+    They have the columns of the reading's file, where each of its rows is a game with a column for
+    each side. Any further column that `games` shares with that file keeps its cells.
+    """
+    games = games.reset_index(drop=True)
+    layout, frame = (reading.layout, reading.origin.frame) if reading else (None, None)
+    plain = games[["first", "second"]].assign(winner=None)
+    if frame is None and layout is None:
+        return plain, "Fill in each 'winner', and the file holds results."
+    if not (isinstance(layout, GameLayout) and frame is not None and _is_plain(layout, frame)):
+        return plain, "The results have another layout, so enter these games there by hand."
+    places = numbered(frame)
+    header = [places.get(at, "") for at in range(1, max(places) + 1)]
+    sides = {layout.first: "first", layout.second: "second"}
+    # A name in the winners' column would be a result, so the two sides then stand apart.
+    is_apart = not layout.result or layout.marks.is_winner_first
+    erased = [*sides, *layout.result] if is_apart else [*layout.result]
+    needed = [*erased, layout.repeats, layout.weights, layout.venue, layout.host]
+    blank = [one for one in needed if one is not None]
+    columns = (None if one in erased else games.get(sides.get(one, one)) for one in header)
+    rows = pd.DataFrame(dict(enumerate(columns)), games.index)
+    rows.columns = pd.Index([as_headed(one)[0] for one in header])
+    if is_apart:
+        rows = pd.concat([rows, games[["first", "second"]]], axis=1)
+    which = "all but the last two columns" if is_apart else "the rows"
+    return rows, f"Fill in {quoted_list(blank)}, and append {which} to the results."
+
+
+def holds_more(file: Path, rows: pd.DataFrame, results: pd.DataFrame | None) -> bool:
+    """Whether a file has cells that unplayed `rows` lack, and that do not end the `results`."""
+    source = (None if results is None else source_of(results)) or Source()
+    options = FileOptions(encoding=source.encoding, header=1 if source.has_header else False)
+    try:
+        there = files.load(file, grid.first_full, options)
+    except DataError:
+        return file.stat().st_size > 0
+    is_blank = rows.isna().all().to_numpy()
+    own = set(rows.columns[~is_blank]) - set(rows.columns[is_blank])
+    others = there.loc[:, [as_headed(column)[0] not in own for column in there.columns]]
+    filled = _contents(there[others.notna().any(axis=1)])
+    if results is None:
+        return bool(filled)
+    return not filled <= _contents(results.tail(len(there))[list(numbered(results).values())])
+
+
+def _contents(frame: pd.DataFrame) -> set[frozenset[str]]:
+    return {frozenset(map(fold, row[pd.notna(row)])) for row in frame.to_numpy(object)}
+
+
+def _is_plain(layout: GameLayout, frame: pd.DataFrame) -> bool:
+    source, own = source_of(frame), list(numbered(frame).values())
+    is_row_a_game = layout.game is None and not layout.line_ups and layout.player is None
+    return bool(source and is_row_a_game and layout.first in own and layout.second in own)

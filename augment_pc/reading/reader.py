@@ -1,29 +1,35 @@
-"""Reading a file of results, whatever its format."""
+"""Reading a file of results, whatever its format, or a long log a chunk at a time."""
 
 import os
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import re
+import warnings
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from augment_pc.data import cells
 from augment_pc.data.frames import native
-from augment_pc.data.names import checked_pairs, tidy
+from augment_pc.data.games import Games
+from augment_pc.data.names import checked_pairs, tidy, union
+from augment_pc.data.source import described
 from augment_pc.display.progress import working
-from augment_pc.errors import recorded
+from augment_pc.errors import AugmentWarning, DataError, recorded, warn
 from augment_pc.reading import choice, fixtures
-from augment_pc.reading.chunks import as_chunks, read_chunks
 from augment_pc.reading.columns import cleaning
-from augment_pc.reading.columns.cleaning import Keep, Missing, clean_names, with_types
+from augment_pc.reading.columns.cleaning import Keep, Missing, clean_names, spellings, with_types
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.formats import grid, reading
 from augment_pc.reading.formats.raw import File, FileOptions
+from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.layouts.long_rankings import LongRankings, usual_columns
 from augment_pc.reading.new_games import NewGames
-from augment_pc.reading.win_table import WinTable
+from augment_pc.reading.win_table import WinTable, pooled
 
 #: Other spellings with their names, or a file of those.
 AliasTable: TypeAlias = "Mapping[Any, Any] | pd.Series | File | None"
@@ -219,3 +225,46 @@ def _typed(frame: pd.DataFrame, names: Sequence[Hashable] | None, request: Reque
         if getattr(kind, "ordered", False) and typed.dtypes.iloc[at].kind == "O":
             typed.isetitem(at, frame.iloc[:, at])  # Parquet knows the order of its levels
     return typed
+
+
+def as_chunks(source: Any) -> Iterator[pd.DataFrame] | None:
+    """The frames that the source gives, or None if it is a file."""
+    if hasattr(type(source), "partitions"):
+        source = source.partitions
+    elif hasattr(type(source), "columns"):
+        source = [source]
+    elif not (hasattr(source, "get_chunk") or isinstance(source, list | tuple | Iterator)) or (
+        hasattr(source, "read") and not hasattr(source, "get_chunk")
+    ):
+        return None
+    frames = (cells.as_frame(part).copy(deep=False) for part in source)
+    return (described(one, name=f"chunk {at}", unit="row") for at, one in enumerate(frames, 1))
+
+
+def read_chunks(chunks: Iterable[pd.DataFrame], request: Request) -> Reading[Games]:
+    """Letter case is merged at the end, when the commonest spelling is known."""
+    total = None
+    notes = dict[str, str]()
+    for chunk in chunks:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AugmentWarning)
+            part = choice.read_games(chunk, replace(request, merge_case=False, may_be_empty=True))
+        for text in (str(one.message) for one in caught):
+            alike = re.sub(r"'[^']*'|\d[\d,]*", "", text)  # but for their names and numbers
+            notes.setdefault(alike, f"{chunk.attrs['source'].name}, and perhaps others: {text}")
+        parts = [part] if total is None else [total, part]
+        names, places = union([one.competitors for one in parts])
+        total = pooled(names, [one.results for one in parts], places)
+    if total is None or not len(games := total.results):
+        raise DataError("The chunks hold no games. A result between two competitors is needed.")
+    for note in notes.values():
+        warn(note)
+    names = total.competitors.astype(str)
+    uses = sum(np.bincount(side, games.counts(), len(names)) for side in games.sides())
+    spelt = spellings(
+        Counter(dict(zip(names, np.asarray(uses), strict=True))), bool(request.merge_case)
+    )
+    names, (place,) = union([names.map(spelt)])
+    if games.shares is None:
+        games = games.take(place[games.first] != place[games.second])
+    return choice.announce(pooled(names, [games], [place]), request.merge_case)

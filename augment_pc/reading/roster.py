@@ -1,23 +1,20 @@
-"""A file of names, and games written as the unplayed rows of a file of results."""
+"""Tables with a row for each competitor: a list of names, or their attributes."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from augment_pc.data import cells
-from augment_pc.data.names import as_index, fold, header_key, tidy
-from augment_pc.data.source import Source, as_headed, numbered, source_of
-from augment_pc.display.text import quoted_list
+from augment_pc.data.names import as_index, check_unique, header_key, positions, tidy
+from augment_pc.display.text import listing, quoted
 from augment_pc.errors import DataError
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.formats import reading as files
 from augment_pc.reading.formats.grid import Rows
 from augment_pc.reading.formats.raw import File, FileOptions
-from augment_pc.reading.layouts.games import GameLayout
-from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.layouts.long_rankings import usual_columns
 
 #: Headers of a list of names, beyond those that rankings have.
@@ -51,66 +48,33 @@ def _names_header(rows: Rows) -> int | None:
     return 0 if rows and _name_columns(rows[0]) else None
 
 
-def unplayed_names(reading: Reading[Any]) -> pd.Index:
-    """Those who are in the rows that have no result yet."""
-    if reading.unplayed is None:
-        return reading.competitors[:0]
-    names, games = reading.unplayed
-    return names[sorted({number for side in games.sides() for number in side.tolist()})]
-
-
-def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.DataFrame, str]:
-    """Games with a "first" and a "second" side, as rows that can be appended, and how to do that.
-
-    They have the columns of the reading's file, where each of its rows is a game with a column for
-    each side. Any further column that `games` shares with that file keeps its cells.
-    """
-    games = games.reset_index(drop=True)
-    layout, frame = (reading.layout, reading.origin.frame) if reading else (None, None)
-    plain = games[["first", "second"]].assign(winner=None)
-    if frame is None and layout is None:
-        return plain, "Fill in each 'winner', and the file holds results."
-    if not (isinstance(layout, GameLayout) and frame is not None and _is_plain(layout, frame)):
-        return plain, "The results have another layout, so enter these games there by hand."
-    places = numbered(frame)
-    header = [places.get(at, "") for at in range(1, max(places) + 1)]
-    sides = {layout.first: "first", layout.second: "second"}
-    # A name in the winners' column would be a result, so the two sides then stand apart.
-    is_apart = not layout.result or layout.marks.is_winner_first
-    erased = [*sides, *layout.result] if is_apart else [*layout.result]
-    needed = [*erased, layout.repeats, layout.weights, layout.venue, layout.host]
-    blank = [one for one in needed if one is not None]
-    columns = (None if one in erased else games.get(sides.get(one, one)) for one in header)
-    rows = pd.DataFrame(dict(enumerate(columns)), games.index)
-    rows.columns = pd.Index([as_headed(one)[0] for one in header])
-    if is_apart:
-        rows = pd.concat([rows, games[["first", "second"]]], axis=1)
-    which = "all but the last two columns" if is_apart else "the rows"
-    return rows, f"Fill in {quoted_list(blank)}, and append {which} to the results."
-
-
-def holds_more(file: Path, rows: pd.DataFrame, results: pd.DataFrame | None) -> bool:
-    """Whether a file has cells that unplayed `rows` lack, and that do not end the `results`."""
-    source = (None if results is None else source_of(results)) or Source()
-    options = FileOptions(encoding=source.encoding, header=1 if source.has_header else False)
-    try:
-        there = files.load(file, _names_header, options)
-    except DataError:
-        return file.stat().st_size > 0
-    is_blank = rows.isna().all().to_numpy()
-    own = set(rows.columns[~is_blank]) - set(rows.columns[is_blank])
-    others = there.loc[:, [as_headed(column)[0] not in own for column in there.columns]]
-    filled = _contents(there[others.notna().any(axis=1)])
-    if results is None:
-        return bool(filled)
-    return not filled <= _contents(results.tail(len(there))[list(numbered(results).values())])
-
-
-def _contents(frame: pd.DataFrame) -> set[frozenset[str]]:
-    return {frozenset(map(fold, row[pd.notna(row)])) for row in frame.to_numpy(object)}
-
-
-def _is_plain(layout: GameLayout, frame: pd.DataFrame) -> bool:
-    source, own = source_of(frame), list(numbered(frame).values())
-    is_row_a_game = layout.game is None and not layout.line_ups and layout.player is None
-    return bool(source and is_row_a_game and layout.first in own and layout.second in own)
+def by_name(table: pd.DataFrame, competitors: pd.Index) -> pd.DataFrame:
+    """Indexed by the competitors' names, which are in its own index or in one of its columns."""
+    options: dict[Hashable, pd.Index] = {None: table.index}
+    options |= {column: pd.Index(table[column].astype(object)) for column in table.columns}
+    found = {key: positions(labels.unique(), competitors) >= 0 for key, labels in options.items()}
+    if not (most := max(one.sum() for one in found.values())):
+        raise DataError(
+            f"The attributes name none of the competitors, such as {quoted(competitors[0])}. "
+            "Index the table by name, or give it a column of names."
+        )
+    # Small whole numbers, such as ranks or what is left of an index, can pass for ids.
+    header = Header(table.columns)
+    headed = [*usual_columns(header, "competitor"), *header.named(["id", "club"])]
+    said = [None] if table.index.name is not None else []
+    fitting = [key for key in [*said, *headed] if found[key].sum() > most / 2][:1]
+    if not fitting:
+        fitting = [key for key in options if found[key].sum() == most]
+        if fitting[1:] and table.index.equals(pd.RangeIndex(len(table))):
+            fitting = [key for key in fitting if key is not None]
+        fitting = [key for key in fitting if options[key].is_unique] or fitting[:1]
+    if len({tuple(map(str, options[key])) for key in fitting}) > 1:
+        places = listing(["the index" if key is None else quoted(key) for key in fitting])
+        raise DataError(
+            f"Cannot tell which of {places} holds the attributes' competitors, as each would fit. "
+            "Head that column 'competitor', or give the index that name."
+        )
+    if columns := [key for key in fitting if key is not None]:
+        table = table.set_index(columns[0])
+    check_unique(table.index, "the attributes")
+    return table
