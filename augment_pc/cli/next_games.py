@@ -107,7 +107,7 @@ def _first_round(options: Options, names: pd.Index) -> pd.DataFrame:
     batch, names, candidates = options.batch, _with_newcomers(options, names), None
     say(f"Read {counted(len(names), 'name')} and no result: {quoted_list(names, 3)}.")
     if batch.candidates:
-        reader = Reader.of(None, options.file.encoding, None, None, not options.file.keep_case, {})
+        reader = Reader.of(FileOptions(None, options.file.encoding), not options.file.keep_case, {})
         candidates = read_fixtures(batch.candidates, reader, NewGames(), names)
     games = PairedComparison.first_pairs(
         names, batch.games, candidates, limit=batch.limit, seed=options.search.seed
@@ -119,8 +119,8 @@ def _first_round(options: Options, names: pd.Index) -> pd.DataFrame:
 
 def _reader(options: Options) -> Reader:
     rest = reading_keywords(options)
-    own = ["sheet", "encoding", "delimiter", "decimal", "merge_case"]
-    return Reader.of(**{name: rest.pop(name) for name in own}, others=rest)
+    own = ["sheet", "encoding", "delimiter", "decimal"]
+    return Reader.of(FileOptions(*map(rest.pop, own)), rest.pop("merge_case"), rest)
 
 
 def _with_newcomers(options: Options, known: pd.Index) -> pd.Index:

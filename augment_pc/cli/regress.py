@@ -22,7 +22,7 @@ from augment_pc.display.text import quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.models.regression import FormulaRegression, Regression
 from augment_pc.numerics.links import LINKS
-from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.raw import File, FileOptions
 from augment_pc.reading.reader import Reader
 from augment_pc.results.fits.tuning import Tuning
 from augment_pc.results.regression.coefficients import Coefficients, shrinkage_note
@@ -180,8 +180,8 @@ def _frame(source: File, options: Options, formula: str) -> pd.DataFrame:
 
     file = options.file
     filters = {"header": file.header, "missing": file.missing, "keep": file.keep}
-    reader = Reader.of(file.sheet, file.encoding, file.delimiter, file.decimal, False, filters)
-    frame = reader.typed_frame(source, [])
+    stated = FileOptions(file.sheet, file.encoding, file.delimiter, file.decimal)
+    frame = Reader.of(stated, False, filters).typed_frame(source, [])
     for name in RegressionFormula(formula).columns_in(frame):
         for level in frame[name].dropna().unique() if frame[name].dtype.kind == "O" else ():
             if cells.word(level) in cells.BLANKS:

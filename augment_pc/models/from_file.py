@@ -14,7 +14,7 @@ from augment_pc.models.paired_comparison import Form, PairedComparison, formula_
 from augment_pc.models.plackett_luce import PlackettLuce
 from augment_pc.reading import choice
 from augment_pc.reading.columns.request import GAME_COLUMNS, RANKING_COLUMNS
-from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.raw import File, FileOptions
 from augment_pc.reading.reader import Reader, read_by_competitor
 from augment_pc.reading.win_table import WinTable
 from augment_pc.results.leaderboards.published import Published
@@ -70,7 +70,7 @@ def read_model(
         attributes = read_by_competitor(attributes).reset_index()  # type: ignore[arg-type]
     if isinstance(attributes, pd.DataFrame) and columns.get("skip_bad"):
         attributes = _without_stray_text(attributes)
-    reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
+    reader = Reader.of(FileOptions(sheet, encoding, delimiter, decimal), merge_case, columns)
     request = reader.request
     form = Form(link, ties, pseudo_ties, attributes, ability, residual, context, margins, fixed)
     if formula is not None:

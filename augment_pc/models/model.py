@@ -36,7 +36,7 @@ from augment_pc.models.history import Timing
 from augment_pc.reading.columns.dates import find_time
 from augment_pc.reading.example import example
 from augment_pc.reading.fixtures import unplayed_rows
-from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.raw import File, FileOptions
 from augment_pc.reading.layouts.layout import Reading, Unplayed, left_out_note
 from augment_pc.reading.reader import AliasTable, Reader, read_fixtures
 from augment_pc.results.fits.calendar import Moment, side_of_date
@@ -137,7 +137,9 @@ class Model(ConstantModel):
         """
         if source is None:
             return unplayed_rows(self._reading)
-        reader = Reader.of(sheet, encoding, None, decimal, merge_case, {"aliases": aliases})
+        reader = Reader.of(
+            FileOptions(sheet, encoding, None, decimal), merge_case, {"aliases": aliases}
+        )
         return read_fixtures(source, reader, self._reader, self.competitors)
 
     def report(

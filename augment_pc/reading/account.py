@@ -18,7 +18,7 @@ from augment_pc.reading.clean_table import as_written, clean_table
 from augment_pc.reading.columns.dates import Times, find_time, times_of
 from augment_pc.reading.columns.header import halves_of
 from augment_pc.reading.example import sentence, size
-from augment_pc.reading.formats.raw import File
+from augment_pc.reading.formats.raw import File, FileOptions
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.layouts.matrix import Matrix
 from augment_pc.reading.reader import Reader
@@ -105,7 +105,7 @@ def explain(
     >>> explain(io.StringIO("Winner,Loser,Court\\nAna,Bo,3")).roles
     {'Winner': 'winner', 'Loser': 'loser'}
     """
-    reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
+    reader = Reader.of(FileOptions(sheet, encoding, delimiter, decimal), merge_case, columns)
     with warnings.catch_warnings(), recorded() as notes:
         warnings.simplefilter("ignore", AugmentWarning)
         frame = reader.frame(source)

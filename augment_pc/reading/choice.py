@@ -1,7 +1,9 @@
 """The one place that decides which layout a frame has."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,7 @@ from augment_pc.reading.advice import Adviser
 from augment_pc.reading.checks.doubt import Doubt, GameRows, Severity
 from augment_pc.reading.checks.examination import examine
 from augment_pc.reading.clean_table import as_written
-from augment_pc.reading.columns.cleaning import Aliases, clean_names
+from augment_pc.reading.columns.cleaning import clean_names
 from augment_pc.reading.columns.header import Header, SideWords
 from augment_pc.reading.columns.request import SIDES, Request
 from augment_pc.reading.formats.grid import Rows, first_full, is_data
@@ -33,24 +35,26 @@ from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Layout, Reading
 from augment_pc.reading.layouts.long_games import find_team_rows, find_two_rows
 from augment_pc.reading.layouts.long_rankings import LongRankings
-from augment_pc.reading.layouts.matrix import Crosstable, Matrix, NearMatrix
-from augment_pc.reading.layouts.outcomes import Outcome, Sets
+from augment_pc.reading.layouts.matrix import Crosstable, Matrix
+from augment_pc.reading.layouts.outcomes import Sets
 
 #: Gives the layouts that fit a frame. It may add columns that they need.
 Finder = Callable[[pd.DataFrame, Header, Request], Sequence[Layout]]
 
 #: What each finder gives. The first that fits a frame reads it, and all its layouts must agree.
 LAYOUTS: list[tuple[str, Finder]] = [
-    ("games", Matrix.find),
+    ("games", partial(Matrix.find, exact=True)),
     ("games", find_team_rows),
     ("games", usual_games),
     ("rankings", LongRankings.find),
     ("games", Crosstable.find),
-    ("games", NearMatrix.find),
+    ("games", partial(Matrix.find, exact=False)),
     ("games", find_two_rows),
     ("rankings", Ballots.find),
     ("games", guessed_games),
 ]
+_COUNT = re.compile(r"\s*\d[^-]*")
+_HOLDS_RANKINGS = "It holds rankings. Use read_model, or PlackettLuce.from_frame."
 _SKIP_BAD = cells.Remedy("such rows can be left out", {"skip_bad": True})
 
 
@@ -63,11 +67,10 @@ def known_header(rows: Rows, wanted: Collection[str]) -> int | None:
     keys = set(map(header_key, wanted))
     wide = [at for at, row in filled.items() if row[2:]]
     top = max([first_full(rows), *wide[:1]])
-    with_counts = {at: row for at, row in filled.items() if any(map(_is_count, row[1:]))}
-    if len(keys) > 1:
-        for at, row in filled.items():
-            if keys <= set(map(header_key, row)):
-                return at
+    with_counts = {at: row for at, row in filled.items() if any(map(_COUNT.fullmatch, row[1:]))}
+    for at, row in filled.items() if len(keys) > 1 else ():
+        if keys <= set(map(header_key, row)):
+            return at
     for at, row in filled.items():
         header = Header(row, [fold(one[0]) for other, one in with_counts.items() if other > at])
         # A grid's own rows can look like its header, which must therefore come before them.
@@ -91,24 +94,16 @@ def _names_its_columns(rows: Rows) -> bool:
     return len(echoes) == 2 and echoes[0][0] == echoes[1][0] and len(words) == len(top)
 
 
-def _is_count(cell: str) -> bool:
-    return cell.strip()[:1].isdigit() and "-" not in cell
-
-
 def find_layouts(frame: pd.DataFrame, request: Request) -> Sequence[Layout]:
     """The layouts that fit the frame and the request: games, a matrix or rankings."""
     header = Header(frame.columns)
     source = source_of(frame)
-    ruled_out = "rankings" if request.asks_for_games else None
-    if request.asks_for_rankings:
-        ruled_out = "games"
+    ruled_out = "games" if request.asks_for_rankings else request.asks_for_games and "rankings"
     is_ballots = request.given("places") or (source and source.is_ballots)
     for kind, find in [("rankings", Ballots.find)] if is_ballots else LAYOUTS:
         if kind != ruled_out and (found := find(frame, header, request)):
             if request.kind == "games" and kind == "rankings":
-                raise cells.fault(
-                    frame, "It holds rankings. Use read_model, or PlackettLuce.from_frame."
-                )
+                raise cells.fault(frame, _HOLDS_RANKINGS)
             return found
     if request.asks_for_rankings:
         return LongRankings.named(frame, header, request)
@@ -143,9 +138,8 @@ def read(frame: pd.DataFrame, request: Request) -> Reading[Any]:
 
 def _with_line_ups(frame: pd.DataFrame, request: Request) -> Request:
     """With the sides, if the user named none and the headers show two line-ups."""
-    if request.given(*SIDES, "team") or request.asks_for_rankings:
-        return request
-    if not (sides := find_line_ups(frame)):
+    is_settled = request.given(*SIDES, "team") or request.asks_for_rankings
+    if is_settled or not (sides := find_line_ups(frame)):
         return request
     first, second = map(list, sides)
     if SideWords.of((first[0], second[0])).is_winner_first and not request.asks_for_games:
@@ -159,8 +153,7 @@ def _unchecked(frame: pd.DataFrame, request: Request) -> Reading[Any]:
     try:
         reading = _without_bad_rows(frame, found, request)
     except cells.BadRowsError as error:
-        others = _others(frame, found, request) if error.bad.mean() > 0.5 else []
-        if not others:
+        if error.bad.mean() <= 0.5 or not (others := _others(frame, found, request)):
             raise
         reading = _without_bad_rows(frame, others, request)
     if reading.origin.frame is None:  # a matrix keeps its idle competitors, and its order
@@ -184,8 +177,7 @@ def _without_bad_rows(
     frame: pd.DataFrame, layouts: Sequence[Layout], request: Request
 ) -> Reading[Any]:
     """Skip bad rows if that was asked for, and else say that it can be. Most must be sound."""
-    if request.merge_case is not None:
-        _clean(frame, layouts, request.merge_case, request.aliases)
+    _clean(frame, layouts, request)
     whole = len(frame)
     reasons = []
     while True:
@@ -201,24 +193,18 @@ def _without_bad_rows(
                 raise
             frame = frame[~error.bad].copy(deep=False)  # pandas 2 warns of writing to a slice
             reasons.append(error.cause)
-    if reasons:
-        note = f"Skipped {counted(whole - len(frame), 'bad row')}. The first: {reasons[0]}"
-        reading = replace(reading, notes=[note, *reading.notes])
-    return reading
+    skipped = f"Skipped {counted(whole - len(frame), 'bad row')}."
+    return reading.with_notes([f"{skipped} The first: {reason}" for reason in reasons[:1]])
 
 
-def _clean(
-    frame: pd.DataFrame, layouts: Sequence[Layout], merge_case: bool, aliases: Aliases
-) -> None:
+def _clean(frame: pd.DataFrame, layouts: Sequence[Layout], request: Request) -> None:
     columns = [one for layout in layouts for one in layout.name_columns() + layout.player_columns()]
-    for layout in layouts if aliases else ():
-        if isinstance(layout, Outcome) and frame[layout.result[0]].isin(frame[layout.first]).any():
-            columns += layout.result  # the winners' names
-        if isinstance(layout, GameLayout):
-            picks = [one for one in (layout.host, layout.tied) if one is not None]
+    for layout in layouts if request.aliases else ():
+        if isinstance(layout, GameLayout):  # the names of winners and of hosts have aliases too
+            picks = {layout.host, layout.tied, *layout.result[: layout.kind == "outcome"]} - {None}
             columns += [one for one in picks if frame[one].isin(frame[layout.first]).any()]
-    if columns:
-        clean_names(frame, columns, merge_case, aliases)
+    if request.merge_case is not None:
+        clean_names(frame, columns, request.merge_case, request.aliases)
 
 
 def read_games(frame: pd.DataFrame, request: Request) -> Reading[Games]:
@@ -297,6 +283,5 @@ def _agree(one: Reading[Games], other: Reading[Games]) -> bool:
             sides = pd.factorize(sides.ravel())[0].reshape(sides.shape)
         return [np.where(tied, np.sort(sides, axis=0), sides), tied, games.counts()]
 
-    return all(
-        map(np.array_equal, story(one.results, other.results), story(other.results, one.results))
-    )
+    stories = story(one.results, other.results), story(other.results, one.results)
+    return all(map(np.array_equal, *stories))

@@ -17,8 +17,7 @@ from augment_pc.reading.columns.cleaning import Aliases, with_types
 from augment_pc.reading.columns.dates import find_time
 from augment_pc.reading.columns.header import Header, SideWords
 from augment_pc.reading.columns.line_ups import LineUps, line_up
-from augment_pc.reading.columns.request import Pair
-from augment_pc.reading.columns.venues import HOST_HEADER, find_venue
+from augment_pc.reading.columns.venues import HOST_HEADER, find_venue, host_columns
 from augment_pc.reading.columns.vocabulary import COMPETITORS, VERSUS, VISITORS, any_of
 from augment_pc.reading.formats import grid
 from augment_pc.reading.formats import reading as files
@@ -27,16 +26,14 @@ from augment_pc.reading.formats.raw import FileOptions
 from augment_pc.reading.layouts.candidates.sides import possible_sides
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.layout import Reading, left_out_note
-from augment_pc.reading.new_games import PLAIN_SIDES, NewGames, host_columns
+from augment_pc.reading.new_games import PLAIN_SIDES, NewGames
 
 _VISITOR = re.compile(f"{any_of(VISITORS)}s?{any_of(COMPETITORS)}?(name)?")
 
 
 def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
     """The rows of the data that name two sides and no result."""
-    layout = reading.layout
-    frame = reading.origin.frame
-    unplayed = reading.unplayed
+    layout, frame, unplayed = reading.layout, reading.origin.frame, reading.unplayed
     if not isinstance(layout, GameLayout) or frame is None or not unplayed or not unplayed.games:
         raise DataError(
             "There is nothing to predict: no row names two sides and leaves the result empty. Add "
@@ -45,9 +42,7 @@ def unplayed_rows(reading: Reading[Any]) -> pd.DataFrame:
         )
     names, games = unplayed
     rows = frame.iloc[games.rows()].copy()
-    if (
-        not layout.line_ups
-    ):  # where a game has two rows, its second side is known from their pairing
+    if not layout.line_ups:  # of a game in two rows, the second side is known from their pairing
         rows[layout.first], rows[layout.second] = names[games.first], names[games.second]
     return rows
 
@@ -67,9 +62,8 @@ def listed_games(
 ) -> pd.DataFrame:
     """A frame of games, with each name spelt as among the competitors."""
     line_ups = coding.layout.line_ups if coding.layout else None
-    speller = _Speller(
-        competitors, merge_case, aliases, (line_ups.separator or "/") if line_ups else None
-    )
+    separator = (line_ups.separator or "/") if line_ups else None
+    speller = _Speller(competitors, merge_case, aliases, separator)
     if not coding.find_sides(Header(frame.columns)):
         frame = _with_first_game(frame, speller)
     if line_ups:
@@ -80,7 +74,7 @@ def listed_games(
     first, second = coding.sides(frame)
     for side in (first, second):
         frame[side] = pd.Series([speller.spelt(name) for name in frame[side]], frame.index, object)
-    for column in host_columns(frame, (first, second)):
+    for column in host_columns(Header(frame.columns), (first, second)):
         if speller.names_any(frame[column]):
             rows = zip(frame[column], frame[first], frame[second], strict=True)
             frame[column] = [speller.host(name, pair) for name, *pair in rows]
@@ -124,11 +118,6 @@ class _Speller:
         text = self._aliases.get(fold(text), text)
         return self._by_key.get(self._key(text), text if isinstance(name, str) else name)
 
-    def knows(self, name: Any) -> bool:
-        """Whether the name is a competitor's, or a line-up that has one."""
-        spelt = self.spelt(name)
-        return not self._competitors.isdisjoint(getattr(spelt, "players", [spelt]))
-
     def host(self, name: Any, sides: list[Hashable]) -> Hashable:
         """As it is spelt among a game's sides. At a third competitor's home, a game is neutral."""
         spelt = self.spelt(name)
@@ -136,16 +125,16 @@ class _Speller:
 
     def game_in(self, cell: Any) -> tuple[str, str] | None:
         """The home side and the visitor of a cell like 'Ana v Bo', unless it is one name."""
-        if self.spelt(cell) in self._competitors or not (
-            match := VERSUS.fullmatch(tidy(str(cell)))
-        ):
+        match = VERSUS.fullmatch(tidy(str(cell)))
+        if not match or self.spelt(cell) in self._competitors:
             return None
         one, mark, other = match.groups()
         return (other, one) if mark.lower() in ("@", "at") else (one, other)
 
     def names_any(self, texts: Iterable[Any]) -> bool:
-        """Whether a competitor is among these cells, alone or in a game."""
-        return any(self.knows(name) for cell in texts for name in self.game_in(cell) or [cell])
+        """Whether a competitor is among these cells, alone, in a line-up or in a game."""
+        sides = (self.spelt(name) for cell in texts for name in self.game_in(cell) or [cell])
+        return any(self._competitors & {*getattr(one, "players", [one])} for one in sides)
 
 
 def _with_first_game(frame: pd.DataFrame, speller: _Speller) -> pd.DataFrame:
@@ -194,24 +183,19 @@ def _with_named_sides(frame: pd.DataFrame, coding: NewGames, speller: _Speller) 
         return frame
     if frame.shape[1] == 2 and find_time(frame) is None:
         sides = list(frame.columns)
-    hosts = host_columns(frame, []) if len(sides) == 3 else []
+    hosts = host_columns(Header(frame.columns), []) if len(sides) == 3 else []
     sides = [column for column in sides if column not in hosts]
     if len(sides) != 2:
         return frame
     pair = (sides[0], sides[1])
     names = coding.home_and_away()
-    if _is_visitor_first(pair):
+    # One header is enough to say who visits, as in 'Away' and 'Team'.
+    is_said = _VISITOR.fullmatch(header_key(pair[0])) or HOST_HEADER.fullmatch(header_key(pair[1]))
+    if is_said or SideWords.of(pair).is_visitor_first:
         pair = pair[::-1]
     elif hosts or find_venue(frame, Header(frame.columns), pair) is not None:
         names = PLAIN_SIDES  # so that the column alone says who is at home
     return frame.rename(columns=dict(zip(pair, names, strict=True)))
-
-
-def _is_visitor_first(sides: Pair) -> bool:
-    """One header is enough to say so, as in 'Away' and 'Team'."""
-    one, other = map(header_key, sides)
-    is_said = _VISITOR.fullmatch(one) or HOST_HEADER.fullmatch(other)
-    return bool(is_said) or SideWords.of(sides).is_visitor_first
 
 
 def unplayed_names(reading: Reading[Any]) -> pd.Index:
@@ -233,9 +217,10 @@ def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.D
     plain = games[["first", "second"]].assign(winner=None)
     if frame is None and layout is None:
         return plain, "Fill in each 'winner', and the file holds results."
-    if not (isinstance(layout, GameLayout) and frame is not None and _is_plain(layout, frame)):
+    places = numbered(frame) if frame is not None and source_of(frame) else {}
+    is_a_row = isinstance(layout, GameLayout) and layout.game is None and not layout.line_ups
+    if not (isinstance(layout, GameLayout) and is_a_row and {*layout.sides} <= {*places.values()}):
         return plain, "The results have another layout, so enter these games there by hand."
-    places = numbered(frame)
     header = [places.get(at, "") for at in range(1, max(places) + 1)]
     sides = {layout.first: "first", layout.second: "second"}
     # A name in the winners' column would be a result, so the two sides then stand apart.
@@ -271,9 +256,3 @@ def holds_more(file: Path, rows: pd.DataFrame, results: pd.DataFrame | None) -> 
 
 def _contents(frame: pd.DataFrame) -> set[frozenset[str]]:
     return {frozenset(map(fold, row[pd.notna(row)])) for row in frame.to_numpy(object)}
-
-
-def _is_plain(layout: GameLayout, frame: pd.DataFrame) -> bool:
-    source, own = source_of(frame), list(numbered(frame).values())
-    is_row_a_game = layout.game is None and not layout.line_ups and layout.player is None
-    return bool(source and is_row_a_game and layout.first in own and layout.second in own)

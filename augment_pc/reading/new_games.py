@@ -14,17 +14,10 @@ from augment_pc.data.pairs import HOME_ADVANTAGE
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import venues
 from augment_pc.reading.columns.header import Header, SideWords, find_neutral
 from augment_pc.reading.columns.labels import STRANGER, named_side
 from augment_pc.reading.columns.request import Pair
-from augment_pc.reading.columns.venues import (
-    HOST_HEADER,
-    find_venue,
-    for_visitors,
-    read_hosts,
-    read_venues,
-    unread_venues,
-)
 from augment_pc.reading.layouts.games import GameLayout
 
 #: A name, a sequence of names, or for the first side a DataFrame of games.
@@ -66,10 +59,8 @@ class NewGames:
         elif second is None or isinstance(first, pd.DataFrame):
             raise DataError("Give two names, two sequences of names, or one DataFrame of games.")
         else:
-            second, neutral = (
-                by_game(second, first, second, "second"),
-                by_game(neutral, first, second, "neutral="),
-            )
+            neutral = by_game(neutral, first, second, "neutral=")
+            second = by_game(second, first, second, "second")
             frame, sides = None, _sequences(competitors, first, second)
         return sides[0], sides[1], self.venues(frame, neutral, len(sides[0]))
 
@@ -81,11 +72,8 @@ class NewGames:
 
     def own_sides(self) -> Pair:
         """The columns that held the two sides of the fitted games."""
-        if self.layout is None:
-            return PLAIN_SIDES
-        if self.layout.line_ups:
-            return self.layout.line_ups.written[0][0], self.layout.line_ups.written[1][0]
-        return self.layout.first, self.layout.second
+        own = self.layout
+        return (own.written[0][0], own.written[1][0]) if own else PLAIN_SIDES
 
     def home_and_away(self) -> Pair:
         """Those columns, with the home side's first."""
@@ -103,43 +91,39 @@ class NewGames:
         if found := self.find_sides(Header(frame.columns)):
             return cells.find_column(frame, found[0]), cells.find_column(frame, found[1])
         one, other = map(quoted, self.own_sides())
-        raise cells.fault(
-            frame,
-            f"Cannot tell which of {cells.column_list(frame)} are the two sides. "
-            f"Call those columns {one} and {other}.",
-        )
+        text = f"Cannot tell which of {cells.column_list(frame)} are the two sides."
+        raise cells.fault(frame, f"{text} Call those columns {one} and {other}.")
 
     def venues(self, frame: pd.DataFrame | None, neutral: Neutral, count: int) -> Array:
         """For each first side: 1 if the fitted advantage is its own, -1 if the other's, else 0."""
         neutral = native(neutral) if frame is None else aligned(neutral, frame.index, "neutral=")
-        venues = np.ones(count, np.int8)
+        home = np.ones(count, np.int8)
         if frame is not None and self.reads_venues:
             if (stated := self._stated_venues(frame)) is not None:
-                venues = -stated if self.is_reversed else stated
+                home = -stated if self.is_reversed else stated
             if neutral is None and (column := self._neutral(frame)) is not None:
                 neutral = cells.read_flags(frame, column)
         flags = np.asarray(False if neutral is None else neutral)
         if flags.shape not in ((), (count,)) or not np.isin(flags, [0, 1]).all():
             raise DataError("neutral= must be True, False, or one of those for each game.")
-        return venues * (flags == 0)
+        return home * (flags == 0)
 
     def unread_venues(self, frame: pd.DataFrame) -> list[str]:
         """A warning for each column that seems to hold venues, where none could be used."""
         is_ignored = not self.reads_venues or (self.layout and self.layout.ignores_venue)
         if is_ignored or self._venue(frame) is not None:
             return []
-        return list(unread_venues(frame, Header(frame.columns)))
+        return list(venues.unread_venues(frame, Header(frame.columns)))
 
     def _stated_venues(self, frame: pd.DataFrame) -> Array | None:
         """Each first side's venue, if a column or the sides' headers give it."""
-        marks, venues = SideWords.of(self.sides(frame)), np.full(len(frame), HOME, np.int8)
-        if (column := self._venue(frame)) is not None:
-            venues = read_venues(frame, column, np.ones(len(frame), bool))
-        elif (column := self._host(frame)) is not None:
-            return read_hosts(frame, column, self.sides(frame), np.ones(len(frame), bool))
-        elif not marks.is_home_and_away:
-            return None
-        return for_visitors(venues) if marks.is_visitor_first else venues
+        sides, venue = self.sides(frame), self._venue(frame)
+        marks, host = SideWords.of(sides), self._host(frame) if venue is None else None
+        stated = venues.stated_venues(frame, sides, venue, host, np.ones(len(frame), bool))
+        if not marks.is_home_and_away:
+            return stated
+        stated = np.full(len(frame), HOME, np.int8) if stated is None else stated
+        return venues.for_visitors(stated) if marks.is_visitor_first and host is None else stated
 
     def _venue(self, frame: pd.DataFrame) -> Hashable | None:
         """The column that says home or away, unless the fit was told to ignore those."""
@@ -147,7 +131,7 @@ class NewGames:
         if own and (own.ignores_venue or own.venue in frame.columns):
             return own.venue
         others = Header(column for column in frame.columns if column != self._neutral(frame))
-        return find_venue(frame, others, self.sides(frame))
+        return venues.find_venue(frame, others, self.sides(frame))
 
     def _host(self, frame: pd.DataFrame) -> Hashable | None:
         """The column that names the side at home, unless the fit was told to ignore venues."""
@@ -155,9 +139,8 @@ class NewGames:
         if own and (own.ignores_venue or own.host in frame.columns):
             return own.host
         sides = self.sides(frame)
-        if SideWords.of(sides).is_home_and_away:
-            return None
-        for column in host_columns(frame, sides):
+        is_said = SideWords.of(sides).is_home_and_away
+        for column in () if is_said else venues.host_columns(Header(frame.columns), sides):
             # One cell that names a side is enough, so that a misspelt one is refused.
             if (named_side(frame, column, sides)[frame[column].notna()] != STRANGER).any():
                 return column
@@ -177,12 +160,6 @@ def by_game(values: Any, first: Side, second: Side, argument: str) -> Any:
     return aligned(values, indexed[0].index, argument) if indexed else values
 
 
-def host_columns(frame: pd.DataFrame, sides: Iterable[Hashable]) -> list[Hashable]:
-    """The columns, the sides apart, that are headed as the host."""
-    keys = Header(frame.columns).keys.items()
-    return [column for key, column in keys if HOST_HEADER.fullmatch(key) and column not in sides]
-
-
 def is_one_name(competitors: pd.Index, value: object) -> bool:
     """Whether the value is a name and not a sequence of names. A tuple can be either."""
     if not pd.api.types.is_list_like(value):
@@ -195,8 +172,6 @@ def _sequences(competitors: pd.Index, *sides: Any) -> list[list[Hashable]]:
     lists = {at: list(side) for at, side in enumerate(sides) if not is_one_name(competitors, side)}
     lengths = [len(names) for names in lists.values()] or [1]
     if lengths[0] != lengths[-1]:
-        raise DataError(
-            f"The first sides number {lengths[0]:,} and the second {lengths[1]:,}. "
-            "Give one of each for every game."
-        )
+        text = f"The first sides number {lengths[0]:,} and the second {lengths[1]:,}."
+        raise DataError(f"{text} Give one of each for every game.")
     return [lists.get(at, [side] * lengths[0]) for at, side in enumerate(sides)]

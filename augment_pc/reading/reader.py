@@ -69,7 +69,7 @@ def read_table(
     >>> read_table(io.StringIO("Home;Away;Score\\nAna;Bo;3-1\\nBo;Cy;2-2"))
     <WinTable: 3 competitors, 2 games>
     """
-    reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, columns)
+    reader = Reader.of(FileOptions(sheet, encoding, delimiter, decimal), merge_case, columns)
     if (chunks := as_chunks(source)) is not None:
         return WinTable(read_chunks(map(reader.prepared, chunks), reader.request))
     with recorded() as said:
@@ -93,17 +93,10 @@ def read_frame(
 ) -> pd.DataFrame:
     """Read a file into a clean DataFrame, for a formula or for `PlackettLuce.from_frame`.
 
-    Parameters
-    ----------
-    source : path or file
-        As in `read_table`.
-    names : list of columns, optional
-        The columns of competitors, if they lack the usual headers. They stay text and are
-        tidied. Other columns that hold only numbers become numbers.
-    sheet, encoding, delimiter, decimal, merge_case
-        As in `read_table`.
-    header, missing, keep, aliases
-        As among the `columns` of `read_table`.
+    `names` are the columns of competitors, if they lack the usual headers. They stay text and are
+    tidied. Other columns that hold only numbers become numbers. `source`, `sheet`, `encoding`,
+    `delimiter`, `decimal`, `merge_case`, `header`, `missing`, `keep` and `aliases` are as in
+    `read_table`.
 
     Examples
     --------
@@ -113,7 +106,7 @@ def read_frame(
     """
     listed = None if names is None else [names] if isinstance(names, str) else list(names)
     others = {"header": header, "missing": missing, "keep": keep, "aliases": aliases}
-    reader = Reader.of(sheet, encoding, delimiter, decimal, merge_case, others)
+    reader = Reader.of(FileOptions(sheet, encoding, delimiter, decimal), merge_case, others)
     frame = reader.typed_frame(source, listed).reset_index(drop=True)
     frame.attrs = {}
     return frame
@@ -160,21 +153,13 @@ class Reader:
     request: Request
 
     @classmethod
-    def of(
-        cls,
-        sheet: str | None,
-        encoding: str | None,
-        delimiter: str | None,
-        decimal: str | None,
-        merge_case: bool,
-        others: dict[str, Any],
-    ) -> "Reader":
+    def of(cls, file: FileOptions, merge_case: bool, others: dict[str, Any]) -> "Reader":
         """From the keywords of `read_table`."""
         rest = dict(others)
         header, missing, keep = (rest.pop(name, None) for name in ("header", "missing", "keep"))
         rest["aliases"] = read_aliases(rest.get("aliases"))
         request = Request(merge_case=bool(merge_case), **rest)
-        file = FileOptions(sheet, encoding, delimiter, decimal, header, bool(request.skip_bad))
+        file = replace(file, header=header, skip_bad=bool(request.skip_bad))
         return cls(file, missing, keep, request)
 
     def frame(self, source: Any) -> pd.DataFrame:
@@ -229,13 +214,12 @@ def _typed(frame: pd.DataFrame, names: Sequence[Hashable] | None, request: Reque
 
 def as_chunks(source: Any) -> Iterator[pd.DataFrame] | None:
     """The frames that the source gives, or None if it is a file."""
+    is_listed = isinstance(source, list | tuple | Iterator) and not hasattr(source, "read")
     if hasattr(type(source), "partitions"):
         source = source.partitions
     elif hasattr(type(source), "columns"):
         source = [source]
-    elif not (hasattr(source, "get_chunk") or isinstance(source, list | tuple | Iterator)) or (
-        hasattr(source, "read") and not hasattr(source, "get_chunk")
-    ):
+    elif not (is_listed or hasattr(source, "get_chunk")):
         return None
     frames = (cells.as_frame(part).copy(deep=False) for part in source)
     return (described(one, name=f"chunk {at}", unit="row") for at, one in enumerate(frames, 1))
@@ -261,10 +245,8 @@ def read_chunks(chunks: Iterable[pd.DataFrame], request: Request) -> Reading[Gam
         warn(note)
     names = total.competitors.astype(str)
     uses = sum(np.bincount(side, games.counts(), len(names)) for side in games.sides())
-    spelt = spellings(
-        Counter(dict(zip(names, np.asarray(uses), strict=True))), bool(request.merge_case)
-    )
-    names, (place,) = union([names.map(spelt)])
+    counts = Counter(dict(zip(names, np.asarray(uses), strict=True)))
+    names, (place,) = union([names.map(spellings(counts, bool(request.merge_case)))])
     if games.shares is None:
         games = games.take(place[games.first] != place[games.second])
     return choice.announce(pooled(names, [games], [place]), request.merge_case)

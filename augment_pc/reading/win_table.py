@@ -116,30 +116,8 @@ class WinTable(Tabular):
         once
             Whether each game is listed once, so that no row is taken for a copy of another.
         """
-        frame = as_frame(frame)
-        request = Request(
-            winner=winner,
-            loser=loser,
-            first=first,
-            second=second,
-            outcome=outcome,
-            scores=scores,
-            counts=counts,
-            weights=weights,
-            neutral=neutral,
-            competitors=competitors,
-            labels=labels,
-            venue=venue,
-            tied=tied,
-            partners=partners,
-            shares=shares,
-            event=event,
-            competitor=competitor,
-            team=team,
-            position=position,
-            once=bool(once),
-        )
-        return cls(choice.read_games(frame, request))
+        given = {name: one for name, one in locals().items() if name not in ("cls", "frame")}
+        return cls(choice.read_games(as_frame(frame), Request(**given)))
 
     @classmethod
     def from_matrix(
@@ -150,12 +128,8 @@ class WinTable(Tabular):
     ) -> "WinTable":
         """Read a square table of the times that each row beat each column.
 
-        Parameters
-        ----------
-        matrix : pandas.DataFrame, array_like or sparse matrix
-            The counts, which may be fractions.
-        competitors : list of names, optional
-            The names of an array's rows, which are otherwise 0, 1, 2 and so on.
+        The `matrix` is a DataFrame, an array or a sparse matrix, and its counts may be fractions.
+        `competitors` names an array's rows, which are otherwise 0, 1, 2 and so on.
         """
         return cls(choice.announce(read_matrix(matrix, competitors)))
 
@@ -178,10 +152,7 @@ class WinTable(Tabular):
     def to_matrix(self, *, delta: float = 0.0) -> pd.DataFrame:
         """The times that each row beat each column, with a tie as half a win for both.
 
-        Parameters
-        ----------
-        delta : float
-            Pseudo-games: the wins to add for each side of every pair, whether or not the two met.
+        `delta` adds that many pseudo-wins for each side of every pair, whether or not the two met.
 
         Examples
         --------
@@ -207,10 +178,8 @@ class WinTable(Tabular):
             return NotImplemented
         names, places = union([self.competitors, other.competitors])
         if len(names) > max(len(self.competitors), len(other.competitors)):
-            parts_of = [set(self.competitors), set(other.competitors)]
-            twins = [
-                one for one in near_twins(names) if not any({*one} <= part for part in parts_of)
-            ]
+            own, others = set(self.competitors), set(other.competitors)
+            twins = [one for one in near_twins(names) if not ({*one} <= own or {*one} <= others)]
             warn_of_twins(twins, "competitors", "pass the chunks to read_table, which tidies names")
         return WinTable(pooled(names, [self._reading.results, other._reading.results], places))
 

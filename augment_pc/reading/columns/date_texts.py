@@ -3,15 +3,17 @@
 import datetime
 import re
 import warnings
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.clock import as_days
+from augment_pc.data.clock import YEAR, Clock, as_days
 from augment_pc.display.text import option
 from augment_pc.numerics.links import Array
 
+DATES = Clock(True, YEAR)
 _NAMES = "january february march april may june july august september october november december"
 #: The number of each month, by its name in full or cut short.
 MONTHS = {name[:end]: at for at, name in enumerate(_NAMES.split(), 1) for end in (3, 4, None)}
@@ -39,11 +41,11 @@ _SHAPES = {
 
 
 class Dates(NamedTuple):
-    """`days` is NaN where a text is no date. `ambiguous` marks those that raise the `question`."""
+    """`values` is NaN where there is no time. `ambiguous` marks those that raise the `question`."""
 
-    days: Array
-    dayfirst: bool | None
-    ambiguous: Array
+    values: Array
+    clock: Clock
+    ambiguous: Array | bool = False
     question: str = ""
 
 
@@ -76,15 +78,15 @@ def read_date_texts(labels: pd.Index, dayfirst: bool | None = None) -> Dates:
 
     A partial date, or a range of dates, stands for its first day.
     """
-    texts, nowhere = labels.astype(str).str.strip(), np.zeros(len(labels), bool)
+    texts = labels.astype(str).str.strip()
     if texts.str.match(_ISO).all():
         days = _parse(texts.str.replace(_WITH_OFFSET, r"\1", regex=True), "ISO8601")
         if np.isfinite(days).all():
-            return Dates(days, None, nowhere)
+            return Dates(days, DATES)
     dates = [_read(" ".join(text.casefold().split())) for text in texts.tolist()]
     day_first, is_open = _days(dates), np.array([date.is_open for date in dates], bool)
     if not is_open.any():
-        return Dates(day_first, None, nowhere)
+        return Dates(day_first, DATES)
     month_first = _days([date.month_first() for date in dates])
     is_tie = _misses(day_first) == _misses(month_first)
     is_day_first = _misses(day_first) <= _misses(month_first) if dayfirst is None else dayfirst
@@ -94,13 +96,13 @@ def read_date_texts(labels: pd.Index, dayfirst: bool | None = None) -> Dates:
         # Days that are taken for years scatter over three decades. One date fits either way.
         is_tighter = _span(year_first) <= min(_span(day_first), _span(month_first))
         if _misses(year_first) < _misses(days) and (is_tighter or dayfirst is None):
-            return Dates(year_first, False, nowhere)
+            return Dates(year_first, replace(DATES, dayfirst=False))
         if _misses(year_first) == _misses(days) and is_tighter and dayfirst is None:
-            return Dates(days, None, is_open, _year_or_day(_misses(month_first) > _misses(days)))
+            return Dates(days, DATES, is_open, _year_or_day(_misses(month_first) > _misses(days)))
     if dayfirst is None and is_tie and (differ := np.abs(day_first - month_first) > 0).any():
         question = f"could have the day or the month first. Say which with {option('dayfirst')}."
-        return Dates(days, None, differ, question)
-    return Dates(days, is_day_first, nowhere)
+        return Dates(days, DATES, differ, question)
+    return Dates(days, replace(DATES, dayfirst=is_day_first))
 
 
 def full_year(year: int) -> int:

@@ -17,9 +17,9 @@ from augment_pc.data.origin import Origin, RowLabels
 from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError, warn
 from augment_pc.numerics.links import Array
-from augment_pc.reading.columns.date_texts import MONTHS, full_year, read_date_texts
+from augment_pc.reading.columns.date_texts import MONTHS, Dates, full_year, read_date_texts
 from augment_pc.reading.columns.header import Header, tokens
-from augment_pc.reading.columns.time_kinds import DATES, interpret
+from augment_pc.reading.columns.time_kinds import interpret
 
 _DATES = ["date", "datetime", "timestamp", "tstamp", "playedat", "createdat"]
 #: Headers that are often over something else, such as a flag, an hour or a duration.
@@ -63,8 +63,7 @@ def find_date(frame: pd.DataFrame) -> Hashable | None:
         return named[0]
     dated = [name for key, name in header.keys.items() if re.search("^date|date$", key)]
     typed = [name for name, kind in frame.dtypes.items() if kind.kind == "M"]
-    parts = [name for key, name in header.keys.items() if key.endswith(_PARTS[2])]
-    parts += [name for key, name in header.keys.items() if key.endswith(_PARTS[1])]
+    parts = [name for at in (2, 1) for key, name in header.keys.items() if key.endswith(_PARTS[at])]
     likely = [*header.named(_MAYBE_DATES[:2]), *dated, *typed, *header.named(_MAYBE_DATES[2:])]
     likely += [name for name in parts if _parts(rows, name)]
     seasons = header.named(_SEASONS)
@@ -72,12 +71,9 @@ def find_date(frame: pd.DataFrame) -> Hashable | None:
         if column in header.columns and _are_game_dates(rows, column, seasons):
             return column
     first = rows.iloc[:, :200].dropna(how="all").head(5)
-    others = [
-        name
-        for name, values in zip(first.columns, first.to_numpy(object).T, strict=True)
-        if any(_WHOLE_DATE.match(str(value)) for value in values) and name in header.columns
-    ]
-    others = [name for name in others if _are_game_dates(rows, name, seasons, spelt_out=True)]
+    dated = [name for name, own in first.items() if any(map(_WHOLE_DATE.match, map(str, own)))]
+    others = [name for name in dated if name in header.columns and not cells.is_numbers(rows[name])]
+    others = [name for name in others if _are_game_dates(rows, name, seasons)]
     times = (_sampled_times(rows, name) for name in others)
     return others[0] if len({one.values.tobytes() for one in times if one}) == 1 else None
 
@@ -94,35 +90,34 @@ def read_times(
     # The months of a single year are in order as they are, and keep their own unit.
     if known.is_dates if known else len(parts) != 2 or frame[parts[0]].nunique() > 1:
         frame = _with_whole_dates(frame, column)
-    codes, labels = cells.factorize(frame, column)
     is_used = np.ones(len(frame), bool) if used is None else np.bincount(used, None, len(frame)) > 0
-    cells.require(
-        frame, column, is_used & (codes < 0), "is no time. Fill it in, or remove the row."
-    )
-    found, place = np.unique(codes[is_used], return_inverse=True)
-
-    def in_rows(marked: Array) -> Array:
-        rows = np.zeros(len(frame), bool)
-        rows[is_used] = marked[place]
-        return rows
-
-    read = interpret(labels[found], header_key(column), known)
-    if isinstance(read, pd.Index):
-        dates = read_date_texts(read, known.dayfirst if known and dayfirst is None else dayfirst)
-        cells.ask(frame, column, in_rows(dates.ambiguous), dates.question)
-        read = dates.days, replace(DATES, dayfirst=dates.dayfirst)
-    values, clock = read
+    is_empty = is_used & frame[column].isna().to_numpy()
+    cells.require(frame, column, is_empty, "is no time. Fill it in, or remove the row.")
+    order = known.dayfirst if known and dayfirst is None else dayfirst
+    values, clock, ambiguous, question = _interpreted(frame, column, is_used, order, known)
+    cells.ask(frame, column, np.asarray(ambiguous), question)
     wanted = "a date that exists" if clock.is_dates else "a time like the others"
     problem = f"is not {wanted}. Correct it, or remove the row."
-    cells.require(frame, column, in_rows(~np.isfinite(values)), problem)
+    cells.require(frame, column, is_used & ~np.isfinite(values), problem)
     if known and known.is_dates != clock.is_dates:
         wanted = "a date, such as 2023-06-30" if known.is_dates else "a number, as the games' are"
         cells.require(frame, column, is_used, f"is not a time of the right kind. Give {wanted}.")
-    if dayfirst is not None:  # for dates that are read later, though these had no need of it
-        clock = replace(clock, dayfirst=dayfirst)
-    times = np.full(len(frame), np.nan)
-    times[is_used] = values[place]
-    return Times(times, clock)
+    # The order that was given holds for dates that are read later, though these had no need of it.
+    return Times(values, clock if dayfirst is None else replace(clock, dayfirst=dayfirst))
+
+
+def _interpreted(
+    frame: pd.DataFrame, column: Hashable, used: Array, dayfirst: bool | None, known: Clock | None
+) -> Dates:
+    """By row. Each distinct cell of the rows that `used` marks is read once."""
+    codes, labels = cells.factorize(frame, column)
+    found, place = np.unique(codes[used], return_inverse=True)
+    read = interpret(labels[found], header_key(column), known)
+    own = read_date_texts(read, dayfirst) if isinstance(read, pd.Index) else Dates(*read)
+    values, ambiguous = np.full(len(frame), np.nan), np.zeros(len(frame), bool)
+    values[used] = own.values[place]
+    ambiguous[used] = np.broadcast_to(own.ambiguous, len(found))[place]
+    return own._replace(values=values, ambiguous=ambiguous)
 
 
 def read_moments(given: object, name: str, clock: Clock) -> Array:
@@ -147,28 +142,18 @@ def _games_header(frame: pd.DataFrame) -> Header:
     return Header(one for one in distinct if not _NOT_THE_GAMES.search(" ".join(tokens(one))))
 
 
-def _sampled_times(rows: pd.DataFrame, column: Hashable) -> Times | None:
+def _sampled_times(rows: pd.DataFrame, column: Hashable) -> Dates | None:
     """The times of a few rows, with NaN for strays, if most of the filled cells are times."""
     with suppress(DataError):  # lists
-        codes, labels = cells.factorize(_with_whole_dates(rows, column), column)
-        found, place = np.unique(codes[codes >= 0], return_inverse=True)
-        if not len(found):
-            return None
-        read = interpret(labels[found], header_key(column), None)
-        values, clock = (read_date_texts(read).days, DATES) if isinstance(read, pd.Index) else read
-        times = np.full(len(rows), np.nan)
-        times[codes >= 0] = values[place]
-        if np.isfinite(values[place]).mean() > 0.5:
-            return Times(times, clock)
+        rows = _with_whole_dates(rows, column)
+        if (is_filled := rows[column].notna().to_numpy()).any():
+            times = _interpreted(rows, column, is_filled, None, None)
+            return times if np.isfinite(times.values[is_filled]).mean() > 0.5 else None
     return None
 
 
-def _are_game_dates(
-    rows: pd.DataFrame, column: Hashable, seasons: list[Hashable], spelt_out: bool = False
-) -> bool:
+def _are_game_dates(rows: pd.DataFrame, column: Hashable, seasons: list[Hashable]) -> bool:
     """Whether they are dates that the header gives to the game, or that suit their rows' years."""
-    if spelt_out and cells.is_numbers(rows[column]):
-        return False
     if (dates := _sampled_times(rows, column)) is None or not dates.clock.is_dates:
         return False
     is_in_doubt = seasons and not _THE_GAMES.search(header_key(column))
@@ -215,9 +200,7 @@ def _parts(frame: pd.DataFrame, column: Hashable) -> list[Hashable]:
 
 def _part_numbers(frame: pd.DataFrame, column: Hashable) -> pd.Series:
     codes, words = cells.words_in(frame, column)
-    numbers = [
-        int(one) if one.isdecimal() else MONTHS.get(one.rstrip("."), np.nan) for one in words
-    ]
+    numbers = [int(one) if one.isdecimal() else MONTHS.get(one.rstrip(".")) for one in words]
     return pd.Series(np.array(numbers, float)[codes])
 
 
@@ -233,9 +216,7 @@ def _with_whole_dates(frame: pd.DataFrame, column: Hashable) -> pd.DataFrame:
         if part == parts[0]:
             numbers = numbers.map(lambda year: full_year(int(year)), na_action="ignore")
         written = np.where(distinct[part].isna(), "??", distinct[part].to_numpy(object))
-        fields.append(
-            [f"{x:02.0f}" if x == x else str(w) for x, w in zip(numbers, written, strict=True)]
-        )
+        fields.append(np.where(numbers.isna(), written.astype(str), numbers.map("{:02.0f}".format)))
     texts = ["-".join(one) if one[0] != "??" else None for one in zip(*fields, strict=True)]
     frame = frame.copy(deep=False)
     frame[column] = np.array(texts, object)[codes]
@@ -253,11 +234,8 @@ def times_of(
     if dayfirst not in (None, True, False):
         raise DataError(f"dayfirst must be True or False; got {dayfirst!r}.")
     if labels is None and origin.frame is not None and (labels := find_time(origin.frame)) is None:
-        raise cells.fault(
-            origin.frame,
-            f"Cannot tell which column holds the time among {cells.column_list(origin.frame)}. "
-            f"Name it with {option('time')}.",
-        )
+        text = f"Cannot tell which column holds the time among {cells.column_list(origin.frame)}."
+        raise cells.fault(origin.frame, f"{text} Name it with {option('time')}.")
     frame, column = origin.column(labels, "time")
     is_used = origin.whole_rankings(np.bincount(used, None, len(frame)) > 0)
     wanted = is_used.copy()

@@ -219,10 +219,6 @@ class LineUps:
                 roles |= dict.fromkeys(self.shares[at], f"share, for the {word}")
         return roles
 
-    def text(self, at: int) -> str:
-        """One side's columns, for people."""
-        return " + ".join(map(quoted, self.written[at]))
-
     def remarks(self) -> list[str]:
         """How the cells were taken, for people."""
         if self.separator:

@@ -6,11 +6,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from augment_pc.data.clock import YEAR, Clock, as_days
+from augment_pc.data.clock import Clock, as_days
 from augment_pc.numerics.links import Array
-from augment_pc.reading.columns.date_texts import MONTHS
+from augment_pc.reading.columns.date_texts import DATES, MONTHS
 
-DATES, YEARS, COUNTS = Clock(True, YEAR), Clock(False, 1.0), Clock(False)
+YEARS, COUNTS = Clock(False, 1.0), Clock(False)
 #: Headers under which numbers count something, however much they look like dates.
 _COUNTING = re.compile("round|week|period|step|number|index|order|seq|id$")
 _OTHER_UNITS = re.compile("month|quarter|year|season|hour|minute")

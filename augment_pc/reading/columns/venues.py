@@ -29,7 +29,9 @@ _HEADERS = re.compile(
     r"(game|match|team|w|winner)?(venue|location|loc|site|ground|where|homeaway|homeoraway|hoa|ha"
     r"|han|(is|at|was)?home(team|game)?|matchup|at|)|(column|unnamed)\d+"
 )
-_OWN_HEADERS = re.compile(r"venue|location|loc|site|ground|homeaway|(is|at)home")
+_OWN_HEADERS = " {0}|{0} |(is|at) home".format(
+    "(venue|location|loc|site|ground|homeaway|(is|at)home)"
+)
 _UNKNOWN = 2
 HOST_HEADER = re.compile(
     f"{any_of(HOSTS)}(s|edby)?(nation|country|{any_of(COMPETITORS)})?(name|id)?"
@@ -40,22 +42,13 @@ def find_venue(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | N
     """The first column whose name and cells all speak of venues."""
     # Beside a column that is called home, a venue can only take that away.
     barred = {_UNKNOWN, AWAY} if SideWords.of(sides).is_home_and_away else {_UNKNOWN}
-    for column, venues in _candidates(frame, header, _own_venues(header, sides)):
+    words = {header_key(sides[0]), SideWords.of(sides).first} - {""}  # as in Venue_Team1
+    own = [one.join(rest) for one in words for rest in header.around(one, _OWN_HEADERS)]
+    for column, venues in _candidates(frame, header, header.named(own)):
         found = {*np.unique(venues).tolist()}
         if column not in sides and found & {AWAY, NEUTRAL} and not found & barred:
             return column
     return None
-
-
-def _own_venues(header: Header, sides: Pair) -> list[Hashable]:
-    """The columns that are headed as the first side's venue, as Venue_Team1 is."""
-    marks = SideWords.of(sides)
-    own = {header_key(sides[0]), marks.first} - {""}
-    return [
-        column
-        for key, column in header.keys.items()
-        if any(part in key and _OWN_HEADERS.fullmatch(key.replace(part, "", 1)) for part in own)
-    ]
 
 
 def spells_venues(words: Collection[str]) -> bool:
@@ -105,6 +98,20 @@ def holds_venues(frame: pd.DataFrame, column: Hashable) -> bool:
     return bool((_venues(cells.sample(frame), column, strict=False) != _UNKNOWN).mean() > 0.9)
 
 
+def stated_venues(
+    frame: pd.DataFrame, sides: Pair, venue: Hashable, host: Hashable, needed: Array
+) -> Array | None:
+    """Each first side's venue, if there is a column of venues or else one of hosts."""
+    if venue is not None:
+        return read_venues(frame, venue, needed)
+    if host is None:
+        return None
+    named = named_side(frame, host, sides)
+    problem = "is no competitor. Give the side that was at home, or leave the cell empty."
+    cells.require(frame, host, (named == STRANGER) & needed, problem)
+    return np.select([named == FIRST, named == SECOND], [HOME, AWAY], NEUTRAL).astype(np.int8)
+
+
 def for_visitors(venues: Array) -> Array:
     """The venues of a side that is headed as the visitor: away, wherever it is not neutral."""
     return np.int8(AWAY) * (venues != NEUTRAL)
@@ -128,22 +135,17 @@ def _venues(frame: pd.DataFrame, column: Hashable, strict: bool) -> Array:
     return np.array([meanings.get(mark, _UNKNOWN) for mark in marks], np.int8)[codes]
 
 
+def host_columns(header: Header, sides: Collection[Hashable]) -> list[Hashable]:
+    """The columns, the sides apart, that are headed as the host."""
+    keys = header.keys.items()
+    return [column for key, column in keys if HOST_HEADER.fullmatch(key) and column not in sides]
+
+
 def find_host(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | None:
     """The column that is headed as the host, and holds competitors, most from their own rows."""
-    if SideWords.of(sides).is_home_and_away or not frame.columns.is_unique:
-        return None
-    for key, column in header.keys.items():
-        if HOST_HEADER.fullmatch(key) and column not in sides and holds_sides(frame, column, sides):
-            named = named_side(frame, column, sides)
+    if frame.columns.is_unique and not SideWords.of(sides).is_home_and_away:
+        for column in [x for x in host_columns(header, sides) if holds_sides(frame, x, sides)]:
             is_game = frame[list(sides)].notna().all(axis=1).to_numpy()
-            if not (named[is_game] == STRANGER).any():
+            if STRANGER not in named_side(frame, column, sides)[is_game]:
                 return column
     return None
-
-
-def read_hosts(frame: pd.DataFrame, column: Hashable, sides: Pair, needed: Array) -> Array:
-    """HOME, AWAY or NEUTRAL for each first side. A game that neither side hosted is neutral."""
-    named = named_side(frame, column, sides)
-    problem = "is no competitor. Give the side that was at home, or leave the cell empty."
-    cells.require(frame, column, (named == STRANGER) & needed, problem)
-    return np.select([named == FIRST, named == SECOND], [HOME, AWAY], NEUTRAL).astype(np.int8)

@@ -3,44 +3,57 @@
 from abc import abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.data import cells
-from augment_pc.data.games import AWAY, NEUTRAL, TIE, Games
+from augment_pc.data.games import AWAY, NEUTRAL, REVERSED, TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.data.origin import Origin
 from augment_pc.display.text import listing, option, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import venues
 from augment_pc.reading.columns.header import Header, SideWords, find_neutral
 from augment_pc.reading.columns.labels import UNPLAYED, holds_sides, read_ties
-from augment_pc.reading.columns.line_ups import LineUps
+from augment_pc.reading.columns.line_ups import BySide, LineUps
 from augment_pc.reading.columns.request import Labels, Pair, Request, named_columns
-from augment_pc.reading.columns.venues import (
-    find_host,
-    find_venue,
-    for_visitors,
-    holds_venues,
-    read_hosts,
-    read_venues,
-)
 from augment_pc.reading.columns.vocabulary import TIES
 from augment_pc.reading.layouts.copies import Log, Mirrors, find_mirrors, find_repeats, game_id
-from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
-from augment_pc.reading.layouts.rows import (
-    RowResults,
-    Sides,
-    amounts_in,
-    dividers,
-    further_rows,
-    one_entry_an_outcome,
-    require_cells,
+from augment_pc.reading.layouts.layout import (
+    FILL_IN,
+    ONE_IS_NEEDED,
+    Layout,
+    Reading,
+    Unplayed,
+    left_out_note,
 )
 
 _TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
+
+
+class Sides(NamedTuple):
+    """Each row's two competitors, as numbers into `names`. -1 is an empty cell."""
+
+    names: pd.Index
+    first: Array
+    second: Array
+
+
+class RowResults(NamedTuple):
+    """Each row's outcome and, where a row holds many games, its wins, losses and ties."""
+
+    outcome: Array
+    tallies: Array | None = None
+
+    def as_numbers(self) -> tuple[Array, Array]:
+        """One number for each row's result: as its first side sees it, and as its second would."""
+        if self.tallies is None:
+            return self.outcome, np.append(REVERSED, UNPLAYED)[self.outcome]
+        places = [1, 1e6, 1e12]
+        return self.tallies @ places, self.tallies[:, REVERSED] @ places
 
 
 @dataclass(frozen=True)
@@ -95,23 +108,20 @@ class GameLayout(Layout):
         tied = request.column(frame, "tied")
         sides = self.sides
         host = None
-        is_names = venue is not None and not holds_venues(frame, venue)
+        is_names = venue is not None and not venues.holds_venues(frame, venue)
         if is_names and holds_sides(frame, venue, sides):
             venue, host = None, venue
         if request.venue is None and request.neutral is not False:
             taken = {*self.result, request.column(frame, "neutral")}
             others = Header(column for column in header.columns if column not in taken)
-            venue = find_venue(frame, others, sides)
-            host = find_host(frame, others, sides) if venue is None else None
+            venue = venues.find_venue(frame, others, sides)
+            host = venues.find_host(frame, others, sides) if venue is None else None
         if request.tied is None and self.kind in ("winner", "outcome"):
             flags = (one for one in header.named(_TIE_FLAGS) if one not in (*self.result, weights))
             tied = next((one for one in flags if _marks_ties(frame, one, sides)), None)
         if tied is not None and (tied in repeats or self.kind == "counts"):
-            raise cells.fault(
-                frame,
-                f"{quoted(tied)} marks ties, so it cannot go with {option('counts')}. "
-                "Leave that out.",
-            )
+            text = f"{quoted(tied)} marks ties, so it cannot go with {option('counts')}."
+            raise cells.fault(frame, f"{text} Leave that out.")
         has_neutral = self.kind != "winner" or venue is not None or host is not None
         return replace(
             self,
@@ -132,6 +142,11 @@ class GameLayout(Layout):
         """The columns of the two sides."""
         return self.first, self.second
 
+    @property
+    def written(self) -> BySide:
+        """The user's columns for each side."""
+        return self.line_ups.written if self.line_ups else ((self.first,), (self.second,))
+
     def name_columns(self) -> list[Hashable]:
         return [self.first, self.second]
 
@@ -140,15 +155,13 @@ class GameLayout(Layout):
 
     def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
         if self.labels is not None and self.kind != "outcome":
-            raise DataError(
-                f"{option('labels')} explains an outcome column. Name one with outcome=."
-            )
+            raise DataError(f"{option('labels')} explains an outcome. Name one with outcome=.")
         names, (first, second) = cells.encode(frame, self.name_columns())
         outcome, tallies = self.results(frame, Sides(names, first, second))
         if self.tied is not None:
             is_tie = read_ties(frame, self.tied, self.sides) & (first >= 0)
             outcome = np.where(is_tie, np.int8(TIE), outcome)
-        outcome[dividers(frame, first, second, outcome)] = UNPLAYED
+        outcome[_dividers(frame, first, second, outcome)] = UNPLAYED
         played = outcome != UNPLAYED
         home = self.at_home(frame, played)
         players = None
@@ -156,23 +169,23 @@ class GameLayout(Layout):
             players = self.line_ups.read(frame, played)
             names = players.names
             first, second = players.numbered_sides()
-        second, is_neutral, is_copy, notes = self._once_each(
-            frame, Sides(names, first, second), RowResults(outcome, tallies), home, request
-        )
+        rows = Sides(names, first, second), RowResults(outcome, tallies)
+        second, is_neutral, is_copy, notes = self._once_each(frame, *rows, home, request)
         home[is_neutral] = NEUTRAL
         if tallies is None and self.repeats is None and not request.once:
             sides = self.player_columns()
             is_repeat, more = find_repeats(frame, sides, self.result, played & ~is_copy)
-            is_copy = is_copy | is_repeat
-            notes = notes + more
+            is_copy, notes = is_copy | is_repeat, notes + more
         played &= ~is_copy
         if self.game is not None:
-            problem = "is not on exactly two rows, one for each side. Correct it"
-            require_cells(frame, self.game, (second < 0) & (first >= 0) & played, problem)
+            problem = (
+                "is not on exactly two rows, one for each side. Correct it, or remove the row."
+            )
+            cells.require(frame, self.game, (second < 0) & (first >= 0) & played, problem)
         for column, codes in ((self.first, first), (self.second, second)):
-            require_cells(frame, column, (codes < 0) & played, "is not a name. Fill it in")
-        count = amounts_in(frame, self.repeats, "a count", played)
-        weight = amounts_in(frame, self.weights, "a weight", played)
+            cells.require(frame, column, (codes < 0) & played, f"is not a name. {FILL_IN}")
+        count = _amounts_in(frame, self.repeats, "a count", played)
+        weight = _amounts_in(frame, self.weights, "a weight", played)
         worthless = np.zeros(len(frame), bool)
         for amount in (count, weight, None if tallies is None else tallies.sum(axis=1)):
             if amount is not None:
@@ -182,9 +195,8 @@ class GameLayout(Layout):
             "with a competitor against itself": (first == second) & played,
             "with a count or weight of 0": worthless,
         }
-        games = every = Games(first, second, outcome, home, count, weight)
-        if players:
-            games = every = players.in_games(every)
+        every = Games(first, second, outcome, home, count, weight)
+        games = every = players.in_games(every) if players else every
         fixtures = None
         if (left_out := cells.describe_rows(frame, reasons)) or is_copy.any():
             games = every.take(~np.logical_or.reduce([is_copy, *reasons.values()]))
@@ -194,14 +206,13 @@ class GameLayout(Layout):
                 reasons["with no result"] &= ~is_named
                 left_out = cells.describe_rows(frame, reasons)
         if tallies is not None:
-            games = one_entry_an_outcome(games, tallies)
+            entries, outcomes = np.nonzero(tallies[games.rows()])  # an entry for each outcome
+            games = replace(games.take(entries), outcome=outcomes.astype(np.int8))
+            games = replace(games, count=tallies[games.row, outcomes])
         if not len(games) and not request.may_be_empty:
             found = f"only {listing(left_out)}" if left_out else "no rows"
-            raise cells.fault(
-                frame,
-                f"There are no games to use ({self}): found {found}. "
-                "A result between at least two competitors is needed.",
-            )
+            text = f"There are no games to use ({self}): found {found}. {ONE_IS_NEEDED}"
+            raise cells.fault(frame, text)
         notes += left_out_note(left_out)
         line_ups = self.line_ups and replace(self.line_ups, names=names, fitted_columns=(*frame,))
         layout = replace(self, line_ups=line_ups)
@@ -209,15 +220,12 @@ class GameLayout(Layout):
 
     def at_home(self, frame: pd.DataFrame, needed: Array) -> Array:
         """Each row's venue for its first side. A winner is at home only if a column says so."""
-        if self.venue is not None:
-            home = read_venues(frame, self.venue, needed)
-        elif self.host is not None:
-            home = read_hosts(frame, self.host, self.sides, needed)
-        else:
+        home = venues.stated_venues(frame, self.sides, self.venue, self.host, needed)
+        if home is None:
             is_headed_winner = self.kind == "scores" and self.marks.is_winner_first
             home = np.full(len(frame), not (self.kind == "winner" or is_headed_winner))
         if self.guessed and self.marks.is_visitor_first:
-            home = for_visitors(home)
+            home = venues.for_visitors(home)
         return home if self.neutral is None else home * ~cells.read_flags(frame, self.neutral)
 
     def has_visitor_at_home(self, games: Games) -> bool:
@@ -294,13 +302,11 @@ class GameLayout(Layout):
         no_row = np.zeros(len(frame), bool)
         as_it_is = Mirrors(sides.second, no_row, no_row, [])
         if request.once and self.game is not None:
-            raise cells.fault(
-                frame, f"Each {quoted(self.game)} has several rows. Leave {option('once')} out."
-            )
+            text = f"Each {quoted(self.game)} has several rows. Leave {option('once')} out."
+            raise cells.fault(frame, text)
         if self.player is not None:
-            return as_it_is._replace(
-                is_copy=further_rows(frame, self.game, self.first, self.result[0], results)
-            )
+            is_copy = _further_rows(frame, self.game, self.first, self.result[0], results)
+            return as_it_is._replace(is_copy=is_copy)
         marks = self.marks
         has_venues = self.venue is not None
         says_away = has_venues and not marks.is_visitor_first and bool((home == AWAY).any())
@@ -316,18 +322,16 @@ class GameLayout(Layout):
         return find_mirrors(frame, log, is_own_log, self.game) or as_it_is
 
     def __str__(self) -> str:
-        first, second = quoted(self.first), quoted(self.second)
-        if self.line_ups:
-            first, second = self.line_ups.text(0), self.line_ups.text(1)
+        first, second = (" + ".join(map(quoted, side)) for side in self.written)
         parts = [f"winner {first}, loser {second}"]
         if self.result:
-            result = quoted_list(self.result)
             kind = "scores by set" if self.is_by_set else self.kind
-            parts = [f"sides {first} and {second}", f"{kind} {result}"]
+            parts = [f"sides {first} and {second}", f"{kind} {quoted_list(self.result)}"]
         if self.player is not None:
-            own = self._own_result()
-            player, game, team = map(quoted, (self.player, self.game, self.first))
-            parts = [f"a row for each {player}, by {game} and {team}", f"result {quoted(own)}"]
+            row, game, team = map(quoted, (self.player, self.game, self.first))
+            parts = [
+                f"a row for each {row}, by {game} and {team}; result {quoted(self._own_result())}"
+            ]
         parts += self.line_ups.remarks() if self.line_ups else []
         parts += [f"{role} {quoted(name)}" for role, name in self._columns().items()]
         return "; ".join(parts)
@@ -338,3 +342,35 @@ def _marks_ties(frame: pd.DataFrame, column: Hashable, sides: Pair) -> bool:
         return bool(read_ties(frame, cells.find_column(frame, column), sides).any())
     except DataError:
         return False
+
+
+def _dividers(frame: pd.DataFrame, first: Array, second: Array, outcome: Array) -> Array:
+    """The rows of a file such as 'Round 2', whose only cell stands where a name would."""
+    rows = np.flatnonzero((np.minimum(first, second) < 0) & (outcome != UNPLAYED))
+    if not (len(rows) and cells.is_file(frame)):
+        return rows[:0]
+    is_whole = (first >= 0) & (second >= 0)
+    name = np.maximum(first[rows], second[rows])
+    is_known = np.isin(name, first[is_whole]) | np.isin(name, second[is_whole])
+    return rows[~is_known & (frame.iloc[rows].notna().sum(axis=1).to_numpy() == 1)]
+
+
+def _amounts_in(frame: pd.DataFrame, column: Hashable, noun: str, played: Array) -> Array | None:
+    if column is None:
+        return None
+    amounts = cells.read_amounts(frame, column, noun)
+    cells.require(frame, column, np.isnan(amounts) & played, f"is not {noun}. {FILL_IN}")
+    return amounts.copy()
+
+
+def _further_rows(
+    frame: pd.DataFrame, game: Hashable, team: Hashable, result: Hashable, results: RowResults
+) -> Array:
+    """Of a row for each player, all but the first of each game. Both teams must agree."""
+    games, teams = (cells.factorize(frame, column)[0] for column in (game, team))
+    _, firsts, numbers = np.unique(games, return_index=True, return_inverse=True)
+    own, other = results.as_numbers()
+    head = firsts[numbers]
+    is_odd = own != np.where(teams == teams[head], own[head], other[head])
+    cells.ask(frame, result, is_odd, "does not mirror the other team's. Correct one.")
+    return head != np.arange(len(frame))

@@ -12,25 +12,17 @@ import pandas as pd
 import scipy
 
 from augment_pc.data import cells
+from augment_pc.data import names as naming
 from augment_pc.data.frames import native
 from augment_pc.data.games import LOSS, REVERSED, TIE, WIN, Games
-from augment_pc.data.names import (
-    as_index,
-    check_unique,
-    checked,
-    describe_twins,
-    find_twins,
-    fold,
-    header_key,
-    tidy,
-)
+from augment_pc.data.names import fold
 from augment_pc.display.text import counted, quoted, quoted_list
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import spellings
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Request
-from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
+from augment_pc.reading.layouts.layout import FILL_IN, ONE_IS_NEEDED, Layout, Reading, left_out_note
 
 _RESULTS = {"1": WIN, "0": LOSS, "\u00bd": TIE, "=": TIE, "0.5": TIE, "0,5": TIE, "1/2": TIE}
 _RESULT = re.compile(r"0[.,]5|1/2|\S")
@@ -45,18 +37,14 @@ class Matrix(Layout):
         return _is_square(header.below, [fold(column) for column in header.columns])
 
     @classmethod
-    def find(cls, frame: pd.DataFrame, header: Header, request: Request) -> list[Self]:
+    def find(cls, frame: pd.DataFrame, _: Header, request: Request, exact: bool) -> list[Self]:
+        """Unless `exact`, most labels match, and the refusal names those that do not."""
         from_file = request.merge_case is not None
         width = frame.shape[1]
         if not from_file or request.named_headers() or width < 3 or len(frame) > 2 * width:
             return []
         rows, columns = (sorted(map(fold, labels)) for labels in _labels(frame))
-        return [cls()] if cls.matches(rows, columns) else []
-
-    @staticmethod
-    def matches(rows: list[str], columns: list[str]) -> bool:
-        """Whether these sorted labels are those of a matrix."""
-        return rows == columns
+        return [cls()] if (rows == columns if exact else _is_square(rows, columns)) else []
 
     def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
         if request.competitors is not None:
@@ -64,21 +52,19 @@ class Matrix(Layout):
         rows, columns = _labels(frame)
         for name in (rows[-1], columns[-1]):
             if fold(name) in ("total", "totals", "sum"):
-                raise cells.fault(
-                    frame, f"{quoted(name)} is no competitor. Remove the matrix's totals."
-                )
-        if header_key(frame.columns[0]).startswith("loser"):
+                text = f"{quoted(name)} is no competitor. Remove the matrix's totals."
+                raise cells.fault(frame, text)
+        if naming.header_key(frame.columns[0]).startswith("loser"):
             raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
         nameless = np.array([not fold(name) for name in rows])
-        problem = "is not a name. Fill it in, or remove the row."
-        cells.require(frame, frame.columns[0], nameless, problem)
-        if request.merge_case and (twins := find_twins(sorted({*map(tidy, rows)}), fold)):
-            raise cells.refusal(
-                frame,
-                f"The matrix has rows for {describe_twins(twins)}, which differ only in case.",
-                [cells.Remedy("they are different competitors", {"merge_case": False})],
-                "Give each competitor one row and one column.",
-            )
+        cells.require(frame, frame.columns[0], nameless, f"is not a name. {FILL_IN}")
+        if request.merge_case and (
+            twins := naming.find_twins(sorted({*map(naming.tidy, rows)}), fold)
+        ):
+            text = f"The matrix has rows for {naming.describe_twins(twins)}"
+            remedy = cells.Remedy("they are different competitors", {"merge_case": False})
+            otherwise = "Give each competitor one row and one column."
+            raise cells.refusal(frame, f"{text}, which differ only in case.", [remedy], otherwise)
         spelt = spellings(Counter(rows + rows + columns), bool(request.merge_case), request.aliases)
         names, heads = [spelt[name] for name in rows], [spelt[name] for name in columns]
         matrix = frame.iloc[:, 1:].set_axis(heads, axis=1)
@@ -93,14 +79,6 @@ class Matrix(Layout):
         return "a square matrix, in which row beat column"
 
 
-class NearMatrix(Matrix):
-    """Most labels match. It is tried last, so that the refusal can name those that do not."""
-
-    @staticmethod
-    def matches(rows: list[str], columns: list[str]) -> bool:
-        return _is_square(rows, columns)
-
-
 def _labels(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
     """The labels down the side and across the top."""
     rows = ["" if pd.isna(label) is True else str(label) for label in frame.iloc[:, 0].tolist()]
@@ -109,8 +87,7 @@ def _labels(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
 
 def _is_square(rows: Sequence[str], columns: Sequence[str]) -> bool:
     """Whether most of these row labels are distinct column labels too."""
-    shared = len(set(rows) & set(columns))
-    return shared > max(1, len(rows) / 2)
+    return len(set(rows) & set(columns)) > max(1, len(rows) / 2)
 
 
 def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[Games]:
@@ -126,7 +103,11 @@ def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[
     if not (isinstance(matrix, pd.DataFrame) or scipy.sparse.issparse(matrix)):
         matrix = np.array(matrix, dtype=None if isinstance(matrix, np.ndarray) else object)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        odd = _unmatched(*map(as_index, matrix.axes)) if isinstance(matrix, pd.DataFrame) else ""
+        odd = (
+            _unmatched(*map(naming.as_index, matrix.axes))
+            if isinstance(matrix, pd.DataFrame)
+            else ""
+        )
         raise DataError(
             f"A win matrix must be square; got shape {matrix.shape}{odd and ', with '}{odd}. "
             "Give one row and one column for each competitor, and nothing else. In a DataFrame the "
@@ -138,11 +119,8 @@ def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[
         names = _names(matrix.index, "The matrix's rows")
         heads = _names(matrix.columns, "The matrix's columns")
         if odd := _unmatched(names, heads):
-            raise DataError(
-                f"The matrix's row and column labels differ: {odd}. Use the same names for both."
-            )
-        frame = matrix.iloc[:, heads.get_indexer(names)]
-        values = _read_cells(frame.set_axis(names, axis=1))
+            raise DataError(f"The matrix's row and column labels differ: {odd}. Make them alike.")
+        values = _read_cells(matrix.iloc[:, heads.get_indexer(names)].set_axis(names, axis=1))
     else:
         size = matrix.shape[0]
         names = _names(range(size) if competitors is None else competitors, "competitors=")
@@ -151,8 +129,7 @@ def read_matrix(matrix: Any, competitors: Iterable[Hashable] | None) -> Reading[
         values = matrix
         if matrix.dtype.kind not in "biuf":
             values = _read_cells(pd.DataFrame(matrix, index=names, columns=names))
-    games, left_out = _games(names, values)
-    return Reading(names, games, Matrix(), notes=left_out_note(left_out))
+    return _games(names, values)
 
 
 def _read_cells(frame: pd.DataFrame) -> Array:
@@ -168,8 +145,8 @@ def _read_cells(frame: pd.DataFrame) -> Array:
     return values
 
 
-def _games(names: pd.Index, values: Any) -> tuple[Games, list[str]]:
-    """The games in a dense or sparse array of numbers, and the cells left out."""
+def _games(names: pd.Index, values: Any) -> Reading[Games]:
+    """The games in a dense or sparse array of numbers."""
     entries = scipy.sparse.coo_array(values, dtype=float, copy=True)
     winner, loser, count = entries.row, entries.col, entries.data
     if (bad := (count < 0) | np.isinf(count)).any():
@@ -182,30 +159,24 @@ def _games(names: pd.Index, values: Any) -> tuple[Games, list[str]]:
         "on the diagonal": (winner == loser) & (count > 0),
         "with no result": (winner != loser) & np.isnan(count),
     }
-    left_out = [
-        f"{counted(mask.sum(), 'cell')} {reason}" for reason, mask in reasons.items() if mask.any()
-    ]
+    left_out = [f"{counted(one.sum(), 'cell')} {why}" for why, one in reasons.items() if one.any()]
     keep = (winner != loser) & (count > 0)
     if not keep.any():
-        raise DataError(
-            "The matrix holds no games. A result between at least two competitors is needed."
-        )
+        raise DataError(f"The matrix holds no games. {ONE_IS_NEEDED}")
     nowhere = np.zeros(keep.sum(), bool)
-    return Games(winner[keep], loser[keep], nowhere.view(np.int8), nowhere, count[keep]), left_out
+    games = Games(winner[keep], loser[keep], nowhere.view(np.int8), nowhere, count[keep])
+    return Reading(names, games, Matrix(), notes=left_out_note(left_out))
 
 
 def _names(labels: Any, where: str) -> pd.Index:
-    return check_unique(checked(labels, where), where.lower())
+    return naming.check_unique(naming.checked(labels, where), where.lower())
 
 
 def _unmatched(rows: pd.Index, columns: pd.Index) -> str:
     """The labels that only one axis has, in words."""
     strays = {"rows": rows[~rows.isin(columns)], "columns": columns[~columns.isin(rows)]}
-    return ", ".join(
-        f"{quoted_list(names)} only among the {axis}"
-        for axis, names in strays.items()
-        if len(names)
-    )
+    found = ((quoted_list(names), axis) for axis, names in strays.items() if len(names))
+    return ", ".join(f"{names} only among the {axis}" for names, axis in found)
 
 
 @dataclass(frozen=True)
@@ -237,11 +208,9 @@ class Crosstable(Layout):
         return {self.names: "competitor"} | dict.fromkeys(self.columns, "results against this one")
 
     def read(self, frame: pd.DataFrame, request: Request) -> Reading[Games]:
-        columns = self.columns
-        size = len(frame)
-        table = [[_results(cell) for cell in frame[column]] for column in columns]
+        table = [[_results(cell) for cell in frame[column]] for column in self.columns]
         entries = []
-        for other, column in enumerate(columns):
+        for other, column in enumerate(self.columns):
             for one in range(other):
                 own, mirrored = table[other][one], table[one][other]
                 if own is None or mirrored is None or sorted(REVERSED[own]) != sorted(mirrored):
@@ -249,13 +218,13 @@ class Crosstable(Layout):
                         "does not mirror the other player's cell in this crosstable. Use 1, 0 and "
                         "\u00bd in both, or for counts of wins head the columns with the names."
                     )
-                    cells.ask(frame, column, np.arange(size) == one, problem)
+                    cells.ask(frame, column, np.arange(len(frame)) == one, problem)
                 entries += [(one, other, outcome) for outcome in own or []]
         if not entries or not frame[self.names].is_unique:
             raise cells.fault(frame, "The crosstable needs a result, and a name for each player.")
         first, second, outcome = np.array(entries).T
         games = Games(first, second, outcome.astype(np.int8), np.zeros(len(first), bool))
-        return Reading(checked(frame[self.names].tolist(), quoted(self.names)), games, self)
+        return Reading(naming.checked(frame[self.names].tolist(), quoted(self.names)), games, self)
 
     def __str__(self) -> str:
         return f"a crosstable of {quoted(self.names)}, with each row's results against each column"

@@ -1,6 +1,5 @@
 """The ways in which a row says who won: an outcome, a column of winners, scores or counts."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +12,9 @@ from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, read_outcomes
 from augment_pc.reading.columns.scores import most_scores, read_scores, scores_in
-from augment_pc.reading.layouts.games import GameLayout
-from augment_pc.reading.layouts.rows import RowResults, Sides, require_cells
+from augment_pc.reading.layouts.games import GameLayout, RowResults, Sides
+
+_CORRECT = "Correct it, or remove the row."
 
 
 class Outcome(GameLayout):
@@ -27,8 +27,7 @@ class Outcome(GameLayout):
 
     def meaning(self) -> str:
         if self.result[1:]:
-            verdicts = quoted_list(self.result)
-            return f"{verdicts} are verdicts on one game, and a split is a tie"
+            return f"{quoted_list(self.result)} are verdicts on one game, and a split is a tie"
         return f"{quoted(self.result[0])} says whether {quoted(self.first)} won"
 
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
@@ -38,7 +37,7 @@ class Outcome(GameLayout):
         for other in others:  # verdicts that differ are a tie, and one that is absent is no verdict
             outcome = np.where(outcome == UNPLAYED, other, outcome)
             outcome[(outcome != other) & (other != UNPLAYED)] = TIE
-        ask_whose_score_is_first(frame, self)
+        _ask_whose_score_is_first(frame, self)
         return RowResults(outcome)
 
 
@@ -52,7 +51,8 @@ class WinnerLoser(GameLayout):
 
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
         if self.guessed:
-            ties = [at for at, name in enumerate(sides.names.tolist()) if _is_tie(name)]
+            names = enumerate(map(str, sides.names.tolist()))
+            ties = [at for at, name in names if len(name) < 6 and fold(name) in TIE_WORDS]
             problem = (
                 "looks like a tie, which winner and loser columns cannot hold. Use two sides and "
                 f"an outcome, or if it is a name give {option('winner', 'loser')}"
@@ -64,10 +64,6 @@ class WinnerLoser(GameLayout):
         return RowResults(np.where(empty, np.int8(UNPLAYED), np.int8(WIN)))
 
 
-def _is_tie(name: Hashable) -> bool:
-    return isinstance(name, str) and len(name) < 6 and fold(name) in TIE_WORDS
-
-
 class Scores(GameLayout):
     """The higher score wins."""
 
@@ -76,7 +72,7 @@ class Scores(GameLayout):
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
         scores = [cells.read_numbers(frame, column) for column in self.result]
         for column, score in zip(self.result, scores, strict=True):
-            require_cells(frame, column, np.isinf(score), "is not a score. Correct it")
+            cells.require(frame, column, np.isinf(score), f"is not a score. {_CORRECT}")
         return RowResults(compare_scores(*scores))
 
 
@@ -102,29 +98,23 @@ class Sets(Scores):
             for column in self.result:
                 codes, words = cells.words_in(frame, column)
                 is_odd = np.array([not (one in cells.BLANKS or scores_in(one)) for one in words])
-                require_cells(frame, column, is_odd[codes], "is no set, such as 21-13. Correct it")
-            ask_whose_score_is_first(frame, self)
+                cells.require(frame, column, is_odd[codes], f"is no set, such as 21-13. {_CORRECT}")
+            _ask_whose_score_is_first(frame, self)
         return RowResults(compare_scores(*read_scores(frame, self.result)))
 
 
-def ask_whose_score_is_first(frame: pd.DataFrame, layout: GameLayout) -> None:
+def _ask_whose_score_is_first(frame: pd.DataFrame, layout: GameLayout) -> None:
     """'3-1' can go either way when the away side is listed before the home side."""
     order = list(frame.columns).index
     if layout.guessed and order(layout.first) > order(layout.second):
         codes, words = cells.words_in(frame, layout.result[0])
         turned = replace(layout, first=layout.second, second=layout.first)
-        cells.ask(
-            frame,
-            layout.result[0],
-            np.array([bool(scores_in(word)) for word in words])[codes],
-            f"could begin with the score of {quoted(turned.first)} or of {quoted(turned.second)}.",
-            [
-                cells.Remedy(
-                    f"it begins with that of {quoted(turned.first)}", turned.remedy().options
-                )
-            ],
-            f"Name the side whose score is first with {option('first', 'second')}.",
-        )
+        one, other = map(quoted, turned.sides)
+        is_score = np.array([bool(scores_in(word)) for word in words])[codes]
+        question = f"could begin with the score of {one} or of {other}."
+        remedy = turned.remedy()._replace(condition=f"it begins with that of {one}")
+        otherwise = f"Name the side whose score is first with {option('first', 'second')}."
+        cells.ask(frame, layout.result[0], is_score, question, [remedy], otherwise)
 
 
 class Counts(GameLayout):
@@ -139,8 +129,7 @@ class Counts(GameLayout):
         blank = np.isnan(tallies)
         unplayed = blank[:, WIN] & blank[:, LOSS] & ~(tallies[:, TIE] > 0)
         for at in (WIN, LOSS):
-            require_cells(
-                frame, self.result[at], blank[:, at] & ~unplayed, "is not a count. Write 0"
-            )
+            problem = "is not a count. Write 0, or remove the row."
+            cells.require(frame, self.result[at], blank[:, at] & ~unplayed, problem)
         outcome = np.where(unplayed, np.int8(UNPLAYED), np.int8(WIN))
         return RowResults(outcome, np.nan_to_num(tallies))

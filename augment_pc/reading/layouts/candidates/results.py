@@ -30,9 +30,8 @@ from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.columns.scores import SCORE, read_scores, scores_in
 from augment_pc.reading.columns.vocabulary import RESULT_WORDS, SCORES, SETS, USUAL_SCORES, any_of
-from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.games import GameLayout, Sides
 from augment_pc.reading.layouts.outcomes import Counts, Outcome, Scores, Sets, compare_scores
-from augment_pc.reading.layouts.rows import Sides
 
 _USUAL_SCORES = usual_form(USUAL_SCORES)
 _WINS = usual_form(["wins", "win", "won", "winner"])
