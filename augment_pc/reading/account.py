@@ -45,12 +45,8 @@ class Explanation(Summarized):
     def summary(self) -> Summary:
         """Each column's role, a few results as sentences, and what was left out and why."""
         source = source_of(self.frame)
-        competitors = len(self.reading.competitors)
-        facts = {
-            "Rows": f"{len(self.frame):,}",
-            "Results": size(self.reading),
-            "Competitors": f"{competitors:,}",
-        }
+        facts = {"Rows": f"{len(self.frame):,}", "Results": size(self.reading)}
+        facts["Competitors"] = f"{len(self.reading.competitors):,}"
         if self.reading.origin.frame is None:
             facts["Layout"] = str(self.reading.layout)
         columns, unlisted = self._columns()
@@ -63,18 +59,14 @@ class Explanation(Summarized):
         """A row for each column, and a note on those for which a wide file leaves no room."""
         places = list(enumerate(numbered(self.frame).items()))
         shown = sorted(sorted(places, key=lambda one: one[1][1] not in self.roles)[:_MOST_COLUMNS])
-        rows = [
-            (number, shorten(name, 30), self.roles.get(name, "unused"), self._first_cell(at))
-            for at, (number, name) in shown
-        ]
+        rows = []
+        for at, (number, name) in shown:
+            cell = shorten(next(iter(self.frame.iloc[:, at].dropna().head(1)), ""), 30)
+            rows.append((number, shorten(name, 30), self.roles.get(name, "unused"), cell))
         table = pd.DataFrame(rows, columns=["column", "header", "read as", "first cell"])
         rest = [quoted(name) for at, (number, name) in places if (at, (number, name)) not in shown]
         note = f"Not shown: {counted(len(rest), 'column')}, {listing(rest)}."
         return table.set_index("column"), [note] if rest else []
-
-    def _first_cell(self, at: int) -> str:
-        filled = self.frame.iloc[:, at].dropna()
-        return shorten(filled.iloc[0], 30) if len(filled) else ""
 
     def _examples(self) -> list[str]:
         """Results spread over the file, with a tie among them if there is one."""

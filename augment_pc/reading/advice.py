@@ -87,24 +87,18 @@ class Adviser:
         steps = [f"write `versus({', '.join(sides)})` in the formula"] if sides else []
         if "winner" in roles and self.request.winner is None:
             steps.append("put nothing before its ~")
-        steps += [
-            f"write `{_code(options[role], ' + ', '{}')}` before the formula's ~"
-            for role in roles
-            if role not in SIDES
-        ]
+        results = (_code(options[role], " + ", "{}") for role in roles if role not in SIDES)
+        steps += [f"write `{code}` before the formula's ~" for code in results]
         if rest := {name: one for name, one in options.items() if name not in roles}:
             steps.append(f"add {cells.advice(self.frame, **rest)}")
         return " and ".join(steps)
 
     def _with_partners(self, options: dict[str, Any]) -> dict[str, Any]:
         """With the whole line-up, where a remedy names the column that stands for one."""
-        whole = {
-            lead: list(own) for lead, own in self.in_full.line_ups(self.frame).items() if own[1:]
-        }
-        sides = [role for role in SIDES if isinstance(options.get(role), Hashable)]
-        return options | {
-            role: whole[options[role]] for role in sides if options.get(role) in whole
-        }
+        whole = self.in_full.line_ups(self.frame)
+        leads = {role: one for role in SIDES if isinstance(one := options.get(role), Hashable)}
+        listed = {role: list(whole.get(lead, ())) for role, lead in leads.items()}
+        return options | {role: columns for role, columns in listed.items() if columns[1:]}
 
     def _trial(self, options: dict[str, Any]) -> Reading[Any]:
         options = self._with_partners(options)
@@ -112,9 +106,8 @@ class Adviser:
             warnings.simplefilter("ignore", AugmentWarning)
             frame = cleaning.kept_rows(self.frame, options.pop("keep", None))
             frame = cleaning.without_markers(frame, options.pop("missing", None))
-            request = replace(
-                self.request if options.keys() & {*SIDES} else self.in_full, **options
-            )
+            asked = self.request if options.keys() & {*SIDES} else self.in_full
+            request = replace(asked, **options)
             reading = self.read(frame, request)
             findings = examine(reading, request)
         for doubt in findings.objections:

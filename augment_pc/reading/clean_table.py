@@ -35,14 +35,12 @@ def clean_table(reading: Reading[Any], times: Times | None = None) -> pd.DataFra
     names = np.array([f"'{text}" if _FORMULA.match(text) else text for text in texts], object)
     if isinstance(results, Games):
         columns = _games(results, names)
-        count = results.counts()
-        weight = results.weights()
+        count, weight = results.counts(), results.weights()
         if scores := find_scores(reading):
             columns |= dict(zip(_SCORES, scores[1:], strict=True))
     else:
         columns = _rankings(results, names)
-        count = results.count
-        weight = results.weight
+        count, weight = results.count, results.weight
     entry = results.owners()
     rows = results.rows()[entry]
     source = results.first + 1 if frame is None else frame.index[rows]  # or the matrix's row
@@ -61,9 +59,8 @@ def clean_table(reading: Reading[Any], times: Times | None = None) -> pd.DataFra
 def _games(games: Games, names: Array) -> dict[str, Array]:
     outcome = np.array(["1", "0", "0.5"])[games.outcome]
     venue = np.array(["neutral", "home", "away"])[games.home.astype(int)]
-    columns = dict(
-        zip(_GAMES, (names[games.first], names[games.second], outcome, venue), strict=True)
-    )
+    values = names[games.first], names[games.second], outcome, venue
+    columns = dict(zip(_GAMES, values, strict=True))
     if games.shares is None:
         return columns
     shares = {}
@@ -108,9 +105,8 @@ def as_written(frame: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, Req
     if columns[:1] != [_SOURCE] or own not in (_GAMES, _RANKINGS) or not frame.columns.is_unique:
         return frame, request
     shares = [column for column in further if column.endswith("_share")]
-    sides = (
-        [*own[:2], *(one for one in further if one not in shares)] if own == _GAMES else own[1:2]
-    )
+    partners = [column for column in further if column not in shares]
+    sides = [*own[:2], *partners] if own == _GAMES else own[1:2]
     frame = frame.copy(deep=False)
     for side in sides:
         frame[side] = frame[side].map(_without_apostrophe, na_action="ignore")

@@ -1,7 +1,8 @@
 """Where no layout is sure: what the frame looks like, and the readings that are worth a try."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
+from functools import partial
 from itertools import islice, product
 from typing import Any
 
@@ -21,13 +22,8 @@ from augment_pc.reading.columns.line_ups import LineUps
 from augment_pc.reading.columns.request import RANKING_COLUMNS, Pair, Request, named_columns
 from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.layouts.ballots import possible_places
-from augment_pc.reading.layouts.candidates.results import (
-    Agreement,
-    Candidate,
-    Evidence,
-    find_results,
-    in_order,
-)
+from augment_pc.reading.layouts.candidates import results
+from augment_pc.reading.layouts.candidates.results import Agreement, Candidate, Evidence
 from augment_pc.reading.layouts.candidates.sides import are_borne_out, find_sides, unlikely_sides
 from augment_pc.reading.layouts.long_rankings import usual_columns
 from augment_pc.reading.layouts.outcomes import Outcome, WinnerLoser
@@ -35,6 +31,7 @@ from augment_pc.reading.layouts.outcomes import Outcome, WinnerLoser
 #: The most columns, or pairs of them, that are offered as the result.
 _MOST_GUESSES = 4
 _UNKNOWN = "Cannot tell which columns hold the games."
+_cause = partial(Doubt, Severity.OBJECTION)
 
 
 def unclear(frame: pd.DataFrame, request: Request) -> RefusalError:
@@ -43,10 +40,6 @@ def unclear(frame: pd.DataFrame, request: Request) -> RefusalError:
     headless = "It seems to have no header. " if source and not source.has_header else ""
     doubt = _diagnosis(frame, request)
     return doubt._replace(text=headless + doubt.text).refusal(frame)
-
-
-def _cause(text: str, remedies: Sequence[Remedy] = ()) -> Doubt:
-    return Doubt(Severity.OBJECTION, text, remedies)
 
 
 def _diagnosis(frame: pd.DataFrame, request: Request) -> Doubt:
@@ -60,9 +53,8 @@ def _diagnosis(frame: pd.DataFrame, request: Request) -> Doubt:
     line_ups = LineUps.asked_for(frame, request, pairs[0])
     layout = WinnerLoser(*pairs[0], guessed=not given, by_content=True, line_ups=line_ups)
     sample = Sample(frame, layout.roles())
-    for doubt in names.doubts_of_sides(
-        sample, layout, cells.encode(frame, layout.player_columns())[0]
-    ):
+    players = cells.encode(frame, layout.player_columns())[0]
+    for doubt in names.doubts_of_sides(sample, layout, players):
         if doubt.severity > Severity.REMARK:
             return doubt
     named = quoted_list(layout.player_columns(), 12)
@@ -94,13 +86,13 @@ def _without_sides(frame: pd.DataFrame, request: Request) -> Doubt:
 
 def _belong_together(sample: Sample, sides: Pair) -> bool:
     """By their headers, their scores or their winners. Wins and losses alone would fit any two."""
-    scores = (one for one in find_results(sample, sides) if one.layout.kind == "scores")
+    scores = (one for one in results.find_results(sample, sides) if one.layout.kind == "scores")
     return are_borne_out(sample, sides) or any(one.evidence >= Evidence.CELLS for one in scores)
 
 
 def _games(sample: Sample, sides: Pair, is_sure: bool = True) -> list[Remedy]:
     """The ways to read who won, the likeliest first. Among many, none is likely enough."""
-    candidates = find_results(sample, sides)
+    candidates = results.find_results(sample, sides)
     outcomes = [one for one in candidates if isinstance(one.layout, Outcome)]
     if len(verdicts := [one.layout for one in outcomes if one.evidence >= Evidence.HEADER]) > 1:
         together = Outcome(*sides, tuple(one.result[0] for one in verdicts))
@@ -115,7 +107,7 @@ def _games(sample: Sample, sides: Pair, is_sure: bool = True) -> list[Remedy]:
         and (agreement.result >= 0.9 or TIE not in outcome.outcome)
     ]
     if matches:
-        return in_order(*max(matches, key=lambda match: match[0])[1:])
+        return results.in_order(*max(matches, key=lambda match: match[0])[1:])
     likely = [one for one in candidates if one.evidence > Evidence.NUMBERS]
     if len(likely) > _MOST_GUESSES:
         return []
@@ -127,10 +119,8 @@ def _games(sample: Sample, sides: Pair, is_sure: bool = True) -> list[Remedy]:
 
     remedies = [way for one in sorted(likely, key=rank_key)[::-1] for way in _flags(sample, one)]
     has_result = any(one.evidence > Evidence.FLAGS for one in likely)
-    marks = SideWords.of(sides)
-    may_be_winner = len(sample.words) == 2 or not (
-        has_result or marks.is_usual or marks.is_home_and_away
-    )
+    is_headed = (marks := SideWords.of(sides)).is_usual or marks.is_home_and_away
+    may_be_winner = len(sample.words) == 2 or not (has_result or is_headed)
     return [*remedies, WinnerLoser(*sides).remedy()] if is_sure and may_be_winner else remedies
 
 
@@ -140,14 +130,11 @@ def _flags(sample: Sample, candidate: Candidate) -> list[Remedy]:
     if candidate.evidence != Evidence.FLAGS:
         return [layout.remedy()]
     (column,) = layout.result
-    labels = {
-        word: 0.5 if word == "0.5" else int(word in cells.FALSE)
-        for word in sorted({*sample.filled(column)})
-    }
+    words = sorted({*sample.filled(column)})
+    labels = {word: 0.5 if word == "0.5" else int(word in cells.FALSE) for word in words}
     condition = Outcome(layout.second, layout.first, layout.result).meaning()
     reverse = layout.remedy(labels=labels)._replace(condition=condition)
-    is_seconds = layout.marks.second in tokens(column)
-    return [reverse] if is_seconds else [layout.remedy(), reverse]
+    return [reverse] if layout.marks.second in tokens(column) else [layout.remedy(), reverse]
 
 
 def _rankings(frame: pd.DataFrame) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from augment_pc.data import cells
@@ -44,8 +45,8 @@ def examine(reading: Reading[Any], request: Request) -> Findings:
     is_named = bool(request.given("first", "winner", "competitor"))
     findings.add(names.broken_names(frame, layout.player_columns(), reading.competitors), is_named)
     if isinstance(layout, LongRankings):
-        tied = reading.results.is_tied.mean()
-        findings.add(names.partners_in_rankings(frame, layout, tied), is_named)
+        if reading.results.is_tied.mean() >= 0.2:
+            findings.add(names.partners_in_rankings(frame, layout), is_named)
         findings.add(remarks.negative_places(frame, layout), bool(request.given("position")))
     if not isinstance(layout, GameLayout):
         return findings
@@ -74,10 +75,8 @@ def _examine_results(rows: GameRows, request: Request, findings: Findings) -> No
             doubts += results.tie_columns(rows, outcomes)
         if doubts:  # the gravest is stated, with the offers of all that are as grave
             gravest = max(doubts, key=lambda doubt: doubt.severity)
-            offers = [
-                way for one in doubts if one.severity == gravest.severity for way in one.remedies
-            ]
-            findings.add([gravest._replace(remedies=offers)], is_named)
+            offers = (one.remedies for one in doubts if one.severity == gravest.severity)
+            findings.add([gravest._replace(remedies=[*chain(*offers)])], is_named)
     findings.warnings += remarks.remarks(rows)
     said_who_won = {column for rival in rivals for column in rival.layout.result}
     findings.venue_notes += remarks.other_venues(rows, said_who_won)

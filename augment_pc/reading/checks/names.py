@@ -32,6 +32,7 @@ _NOT_NAMES = {
 }
 _NAME = r"([^_|,]*[^\W\d_][^_|,]*)"
 _TWO_NAMES = re.compile(rf"{_NAME}(?:_vs_|[_|]|, ?){_NAME}")
+_OWN_LOG = "If this is one player's own log, add a column 'player' with that name."
 _SEPARATORS = ("/", " & ", "+", " and ")
 
 
@@ -75,9 +76,7 @@ def _implausible_sides(
         is_suspect = len(names) > 1.5 * len(sample.frame) or (is_guess and not is_alike)
     one, other = ({*sample.filled(side)} for side in sides)
     is_unheaded = is_guess and not NOUNS & {*tokens(sides[0])}
-    otherwise = ""
-    if marks.is_own_log:
-        otherwise = "If this is one player's own log, add a column 'player' with that name."
+    otherwise = _OWN_LOG if marks.is_own_log else ""
     if any(kinds) and is_suspect:
         side, kind = (sides[0], kinds[0]) if kinds[0] else (sides[1], kinds[1])
         at = [bool(_NOT_NAMES[kind].fullmatch(text)) for text in sample.words[side]].index(True)
@@ -146,12 +145,9 @@ def _partners(
     sample: Sample, sides: list[Hashable], unused: list[Hashable], drawn: list[Hashable]
 ) -> Iterator[Doubt]:
     """Further columns of players: they draw on the sides' names, or are headed as the sides are."""
-    headed = [
-        column
-        for column in unused
-        if _is_headed_alike(column, sides) and _is_third(sample, column, sides)
-        if column in drawn or column not in sample.numbers
-    ]
+    named = (column for column in unused if column in drawn or column not in sample.numbers)
+    headed = [one for one in named if _is_headed_alike(one, sides)]
+    headed = [column for column in headed if _is_third(sample, column, sides)]
     if f"{header_key(sides[0])}1" in map(header_key, headed):  # so the sides are teams' names
         headed = [column for column in headed if column in drawn]
     if unnumbered(sides[0]) == unnumbered(sides[1]) and not NOUNS & {*tokens(sides[0])}:
@@ -207,10 +203,8 @@ def pairs_in_cells(names: pd.Index) -> list[Doubt]:
     return []
 
 
-def partners_in_rankings(frame: pd.DataFrame, layout: LongRankings, tied: float) -> Iterator[Doubt]:
-    """A column that groups those who share a place, where the share `tied` of all rows do."""
-    if tied < 0.2:
-        return
+def partners_in_rankings(frame: pd.DataFrame, layout: LongRankings) -> Iterator[Doubt]:
+    """A column that groups those who share a place, in rankings with many ties."""
     rows = frame.loc[:, ~frame.columns.duplicated(keep=False)].iloc[:2000, :200]
     if not {layout.event, layout.position} <= {*rows.columns}:
         return

@@ -26,43 +26,36 @@ _WEIGHTS = ["weight", "weights"]
 _TALLIES = ["n", "games", "wins", *TIES]
 #: Flags that are true of a sound game, and flags that are true of an unsound one.
 _SOUND = re.compile(r"(is|was)?(valid|played|completed?|finished|included?|counted)")
-_UNSOUND = re.compile(
-    f"(is|was)?(invalid|excluded?|deleted|skipped|{any_of(NOT_PLAYED + AWARDED)})"
-)
-_REMARKS = re.compile(
-    r".*(comment|status|state|note|remark|score|result|method|termination|nonmatch)s?"
-)
-_NOT_PLAYED = rf"(status_|match |game )?{any_of(NOT_PLAYED + AWARDED)}\.?"
+_NO_PLAY = any_of(NOT_PLAYED + AWARDED)
+_UNSOUND = re.compile(f"(is|was)?(invalid|excluded?|deleted|skipped|{_NO_PLAY})")
+_REMARKS = ".*(comment|status|state|note|remark|score|result|method|termination|nonmatch)s?"
 
 
 def remarks(rows: GameRows) -> Iterator[Doubt]:
     """A warning for each such column."""
     header = Header(rows.unused)
-    layout = rows.layout
     yield from _unsound_rows(rows, header)
     for text in unread_venues(rows.frame, header):
         yield Doubt(Severity.REMARK, text)
-    vague = header.named(_WEIGHTS + ([] if layout.kind == "counts" else _TALLIES))
-    if layout.guessed and vague:
-        yield Doubt(
-            Severity.REMARK,
-            f"Did not use {quoted_list(vague)}. If the results depend on it, name the "
-            f"columns yourself; see {option('weights', 'counts')}.",
-        )
+    vague = header.named(_WEIGHTS + ([] if rows.layout.kind == "counts" else _TALLIES))
+    if rows.layout.guessed and vague:
+        advice = f"name the columns yourself; see {option('weights', 'counts')}"
+        text = f"Did not use {quoted_list(vague)}. If the results depend on it, {advice}."
+        yield Doubt(Severity.REMARK, text)
 
 
 def _unsound_rows(rows: GameRows, header: Header) -> Iterator[Doubt]:
     frame = rows.frame
     for key, column in header.keys.items():
-        if not any(pattern.fullmatch(key) for pattern in (_SOUND, _UNSOUND, _REMARKS)):
+        if not any(re.fullmatch(pattern, key) for pattern in (_SOUND, _UNSOUND, _REMARKS)):
             continue
         try:
             codes, labels = cells.factorize(frame, column)
         except DataError:  # lists
             continue
-        if _REMARKS.fullmatch(key):
+        if re.fullmatch(_REMARKS, key):
             short = labels.astype(str).str.strip().str.lower()
-            is_odd = np.asarray(short.str.fullmatch(_NOT_PLAYED), bool)
+            is_odd = np.asarray(short.str.fullmatch(rf"(status_|match |game )?{_NO_PLAY}\.?"), bool)
         else:
             odd = cells.FALSE if _SOUND.fullmatch(key) else cells.TRUE
             is_odd = np.array([cells.word(label) in odd for label in labels], bool)
@@ -80,9 +73,7 @@ def _unsound_rows(rows: GameRows, header: Header) -> Iterator[Doubt]:
 
 def listed_twice(rows: GameRows) -> Iterator[Doubt]:
     """Games that all come in pairs, with a row for each side, though nothing joined the two."""
-    frame = rows.frame
-    layout = rows.layout
-    games = rows.reading.results
+    frame, layout, games = rows.frame, rows.layout, rows.reading.results
     if (np.bincount(np.append(games.first, games.second)) % 2).any() or LEFT_OUT in rows.outcome:
         return
     is_turned = games.first > games.second
@@ -95,8 +86,8 @@ def listed_twice(rows: GameRows) -> Iterator[Doubt]:
     def halves(is_one: Array) -> bool:
         return not np.bincount(alike, np.where(is_one, 1, -1) * games.counts()).any()
 
-    subjects = (one for one in rows.unused if rows.sample.share_naming(one, rows.layout.sides) == 1)
-    named = (named_side(frame, one, rows.layout.sides)[games.rows()] for one in subjects)
+    subjects = (one for one in rows.unused if rows.sample.share_naming(one, layout.sides) == 1)
+    named = (named_side(frame, one, layout.sides)[games.rows()] for one in subjects)
     has_subjects = len(games) >= 12 and any(halves((one == FIRST) ^ is_turned) for one in named)
     may_swap = layout.marks.is_own_log or (len(games) >= 40 and not layout.marks.has_fixed_sides)
     if not (has_subjects or (may_swap and halves(is_turned))):
@@ -135,9 +126,8 @@ def negative_places(frame: pd.DataFrame, layout: LongRankings) -> Iterator[Doubt
     if len(markers := np.unique(places[places < 0])) == 1 and (places == 1).any():
         marker = cells.word(markers[0])
         rows = cells.some_rows(frame, places < 0)
-        behind = cells.Remedy(
-            f"{marker} is behind all others", {"missing": [marker], "top_k": True}
-        )
+        as_last = {"missing": [marker], "top_k": True}
+        behind = cells.Remedy(f"{marker} is behind all others", as_last)
         absent = cells.Remedy("they took no part", {"keep": [f"{layout.position}!={marker}"]})
         yield Doubt(
             Severity.OBJECTION,
@@ -152,17 +142,14 @@ def other_venues(rows: GameRows, results: set[Hashable]) -> Iterator[str]:
 
     Those in `results` say who won.
     """
-    sample = rows.sample
-    layout = rows.layout
-    games = rows.reading.results
-    for column in rows.unused:
-        if column in results or layout.ignores_venue or layout.kind == "counts":
-            continue
+    sample, layout, games = rows.sample, rows.layout, rows.reading.results
+    is_wanted = not (layout.ignores_venue or layout.kind == "counts")
+    for column in (one for one in rows.unused if is_wanted and one not in results):
         if spells_venues(sample.filled(column)) and layout.venue is None:
             venues = read_venues(rows.frame, column, np.zeros(len(rows.frame), bool))[games.rows()]
             differs = venues != games.home
-        elif column not in sample.numbers and sample.share_naming(column, rows.layout.sides) > 0.7:
-            named = named_side(rows.frame, column, rows.layout.sides)[games.rows()]
+        elif column not in sample.numbers and sample.share_naming(column, layout.sides) > 0.7:
+            named = named_side(rows.frame, column, layout.sides)[games.rows()]
             if (named == FIRST).all() or (named == SECOND).all():  # a side again
                 continue
             differs = np.where(games.home == HOME, named == SECOND, False)

@@ -17,13 +17,8 @@ from augment_pc.reading.columns.header import tokens
 from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, read_ties
 from augment_pc.reading.columns.scores import read_scores
 from augment_pc.reading.columns.vocabulary import AWARDED, CUT_SHORT, NOT_PLAYED, PARTIAL, PLAY_OFF
-from augment_pc.reading.layouts.candidates.results import (
-    Agreement,
-    Candidate,
-    Evidence,
-    in_order,
-    outcomes_under,
-)
+from augment_pc.reading.layouts.candidates import results
+from augment_pc.reading.layouts.candidates.results import Agreement, Candidate, Evidence
 from augment_pc.reading.layouts.games import GameLayout
 
 
@@ -78,7 +73,6 @@ def rivals(rows: GameRows, candidates: list[Candidate], is_guess: bool) -> list[
 
 def disputes(rows: GameRows, candidate: Candidate, is_named: bool) -> Iterator[Doubt]:
     """The gravest way in which a rival and the reading differ, if they do."""
-    frame = rows.frame
     layout = rows.layout
     rival = replace(candidate.layout, game=layout.game)
     ours, theirs = (quoted_list(one.result or one.name_columns()) for one in (layout, rival))
@@ -86,15 +80,11 @@ def disputes(rows: GameRows, candidate: Candidate, is_named: bool) -> Iterator[D
     is_overruled = (layout.kind == "scores" != rival.kind) & (rows.outcome <= LOSS)
     for severity, own, other, mask in _differences(rows, candidate, is_named):
         if mask.any() and (mask := _unexplained(rows, mask) | (mask & is_overruled)).any():
-            text = (
-                f"In {cells.some_rows(frame, mask)}, the result is {own} by {ours}, but {other} "
-                f"by {theirs}."
-            )
-            if severity == Severity.REMARK:
-                yield Doubt(severity, text, [rival.remedy()])
-            else:
-                offers = in_order(rows.candidate(rows.sample.at), candidate._replace(layout=rival))
-                yield Doubt(severity, text, offers)
+            where = cells.some_rows(rows.frame, mask)
+            text = f"In {where}, the result is {own} by {ours}, but {other} by {theirs}."
+            two = rows.candidate(rows.sample.at), candidate._replace(layout=rival)
+            offers = [rival.remedy()] if severity == Severity.REMARK else results.in_order(*two)
+            yield Doubt(severity, text, offers)
             return
 
 
@@ -102,11 +92,9 @@ def _differences(
     rows: GameRows, candidate: Candidate, is_named: bool
 ) -> Iterator[tuple[Severity, str, str, Array]]:
     """Each kind of row on which the two differ, with what each says there, the gravest first."""
-    frame = rows.frame
-    layout = rows.layout
-    own = rows.outcome
-    rival = candidate.layout
-    other = outcomes_under(rival, frame)[0]
+    frame, own = rows.frame, rows.outcome
+    layout, rival = rows.layout, candidate.layout
+    other = results.outcomes_under(rival, frame)[0]
     if ((own == other) | (own == LEFT_OUT)).all():
         return
     other = np.where(_unknown_scores(frame, rival, other), UNPLAYED, other)
@@ -184,10 +172,8 @@ def tie_columns(rows: GameRows, others: set[Hashable]) -> Iterator[Doubt]:
             is_tie = read_ties(rows.frame, column, rows.layout.sides) & (own <= LOSS)
         except DataError:
             continue
-        if (
-            0 < is_tie.sum() < 0.8 * (own <= LOSS).sum()
-            and (is_tie := _unexplained(rows, is_tie)).any()
-        ):
+        is_plausible = 0 < is_tie.sum() < 0.8 * (own <= LOSS).sum()
+        if is_plausible and (is_tie := _unexplained(rows, is_tie)).any():
             yield Doubt(
                 Severity.CHOICE if says_tie and rows.layout.result else Severity.OBJECTION,
                 f"{quoted(column)} seems to mark a tie in {cells.some_rows(rows.frame, is_tie)}.",

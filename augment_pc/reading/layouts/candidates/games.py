@@ -1,6 +1,7 @@
 """The layouts of games that the user, the usual headers or the cells leave no doubt of."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -16,9 +17,7 @@ from augment_pc.reading.layouts.candidates.sides import find_sides
 from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.outcomes import Counts, Outcome, Scores, Sets, WinnerLoser
 
-_KINDS: dict[str, type[GameLayout]] = {
-    one.kind: one for one in (Scores, Counts, Outcome, WinnerLoser)
-}
+_KINDS: dict[str, Any] = {one.kind: one for one in (Scores, Counts, Outcome, WinnerLoser)}
 
 
 def usual_layouts(header: Header) -> list[GameLayout]:
@@ -37,7 +36,7 @@ def usual_games(frame: pd.DataFrame, header: Header, request: Request) -> list[G
         found = usual_results(header, given) if given else usual_layouts(header)
     if len({one.sides for one in found}) > 1:
         found = _with_likely_sides(frame, found)
-    return [_completed(frame, header, request, replace(one, guessed=not given)) for one in found]
+    return [_finish(replace(one, guessed=not given), frame, header, request) for one in found]
 
 
 def guessed_games(frame: pd.DataFrame, header: Header, request: Request) -> list[GameLayout]:
@@ -45,15 +44,13 @@ def guessed_games(frame: pd.DataFrame, header: Header, request: Request) -> list
     given, kind, result = named_columns(frame, request)
     pairs = ([given] if given else find_sides(frame)) if frame.columns.is_unique else []
     return [
-        _completed(frame, header, request, replace(layout, guessed=not given, by_content=True))
+        _finish(replace(layout, guessed=not given, by_content=True), frame, header, request)
         for sides in pairs
         for layout in ([_KINDS[kind](*sides, result)] if kind else _sure(frame, sides))
     ]
 
 
-def _completed(
-    frame: pd.DataFrame, header: Header, request: Request, one: GameLayout
-) -> GameLayout:
+def _finish(one: GameLayout, frame: pd.DataFrame, header: Header, request: Request) -> GameLayout:
     """With its further columns, and as scores by set if its cells are those."""
     one = one.completed(frame, header, request)
     if one.kind not in ("outcome", "scores") or one.labels or not frame.columns.is_unique:

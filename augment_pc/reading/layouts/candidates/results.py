@@ -15,16 +15,9 @@ from augment_pc.data.games import LOSS, TIE, WIN
 from augment_pc.data.names import header_key
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns import header as headers
 from augment_pc.reading.columns import vocabulary
-from augment_pc.reading.columns.header import (
-    Header,
-    SideWords,
-    side_words,
-    tokens,
-    twins,
-    unnumbered,
-    usual_form,
-)
+from augment_pc.reading.columns.header import Header, SideWords, tokens, twins, unnumbered
 from augment_pc.reading.columns.labels import UNPLAYED, usual_codes
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import Sample
@@ -33,8 +26,8 @@ from augment_pc.reading.columns.vocabulary import RESULT_WORDS, SCORES, SETS, US
 from augment_pc.reading.layouts.games import GameLayout, Sides
 from augment_pc.reading.layouts.outcomes import Counts, Outcome, Scores, Sets, compare_scores
 
-_USUAL_SCORES = usual_form(USUAL_SCORES)
-_WINS = usual_form(["wins", "win", "won", "winner"])
+_USUAL_SCORES = headers.usual_form(USUAL_SCORES)
+_WINS = headers.usual_form(["wins", "win", "won", "winner"])
 _FILLERS = ["team", "player", "side", "final", "ft", "total", "fulltime", " "]
 _SCORES = "{0}*{1}{0}*".format(any_of(_FILLERS), any_of(SCORES))
 _SET_SCORES = r"{0}*{1}\d{0}*".format(any_of([*_FILLERS, "p", *SCORES]), any_of(SETS))
@@ -99,9 +92,7 @@ def find_results(sample: Sample, sides: Pair) -> list[Candidate]:
     found = by_set + [one for one in others if parts.isdisjoint(one.layout.result)]
     if Header(sides).sides():
         usual = usual_results(Header(sample.words), sides)
-        found = [
-            one._replace(evidence=Evidence.USUAL) if one.layout in usual else one for one in found
-        ]
+        found = [x._replace(evidence=Evidence.USUAL) if x.layout in usual else x for x in found]
     return sorted(found, key=lambda one: -one.evidence)
 
 
@@ -123,7 +114,7 @@ def in_order(one: Candidate, other: Candidate) -> list[cells.Remedy]:
 def usual_results(header: Header, sides: Pair) -> list[GameLayout]:
     """The results with usual headers. They lead the list, and no cell is needed to find them."""
     keys = header.side_keys(sides)
-    words = side_words(sides) or ("", "")
+    words = headers.side_words(sides) or ("", "")
     scores = header.pairs(keys, _USUAL_SCORES) + header.pairs(_OWN_SCORES)
     if "home" in words:
         scores += header.pairs([("h", "a") if words[0] == "home" else ("a", "h")], "(ft)? g")
@@ -184,10 +175,8 @@ def _may_be_outcomes(sample: Sample, column: Hashable, is_headed: bool) -> bool:
     words = sample.filled(column)
     if all(map(_CLOCK_OR_SEASON.fullmatch, words)):
         return False
-    if is_headed:
-        return True
-    if column in sample.numbers:
-        return bool(np.isin(words, ["0", "1", "0.5"]).mean() >= 0.98)
+    if is_headed or column in sample.numbers:
+        return is_headed or bool(np.isin(words, ["0", "1", "0.5"]).mean() >= 0.98)
     is_few = sum(count for _, count in Counter(words).most_common(8)) >= 0.9 * len(words)
     return is_few or any(SCORE.search(text) and len(text) < 10 for text in words[:20])
 
@@ -243,16 +232,13 @@ def _scores(sample: Sample, sides: Pair) -> Iterator[Candidate]:
     for pair in pairwise(one for one in whole if order(one) > min(map(order, sides))):
         evidence[pair if order(sides[0]) < order(sides[1]) else pair[::-1]] = Evidence.PLACE
     alike = (pair for pairs in twins(whole).values() for pair in pairs)
-    half_marked = (
-        pair for pair in alike if marks.first and SideWords.of(pair).first == marks.first
-    )
+    half_marked = (two for two in alike if SideWords.of(two).first == marks.first != "")
     marked = marks.twins_among(whole) or (() if marks.is_usual else half_marked)
     evidence |= dict.fromkeys(marked, Evidence.CELLS)
     # annotator1 and annotator2 are no pair, where there is an annotator3.
     crowds = {stem for stem, count in Counter(map(unnumbered, whole)).items() if count > 2}
-    for pair in list(evidence):
-        if {*map(unnumbered, pair)} <= crowds - {"column"}:
-            evidence[pair] = Evidence.NUMBERS
+    in_crowds = [pair for pair in evidence if {*map(unnumbered, pair)} <= crowds - {"column"}]
+    evidence |= dict.fromkeys(in_crowds, Evidence.NUMBERS)
     for pair in _headed_scores(sample, sides):
         evidence[pair] = Evidence.CELLS if _has_sibling(sample, pair) else Evidence.HEADER
     for pair, reason in evidence.items():

@@ -62,7 +62,8 @@ def find_sides(frame: pd.DataFrame) -> list[Pair]:
         pair = two[::-1] if SideWords.of(two).is_reversed else two
         marks = SideWords.of(pair)
         is_named = pair in usual or (marks.is_usual and has_noun)
-        are_ids = _are_ids(marks) or (has_one_choice and marks[:2] == ("", "not"))
+        are_ids = all(word in _ID_WORDS or word.isdigit() for word in marks.stem)  # not a_score
+        are_ids |= has_one_choice and marks[:2] == ("", "not")
         if two[0] in ids and not (frame.shape[1] == 2 or (is_named and are_ids)):
             continue
         if is_named or shared > 0.3:
@@ -87,17 +88,13 @@ def unlikely_sides(sample: Sample) -> list[Pair]:
     ids = [one for one, own in sample.numbers.items() if one in columns and not (own % 1 > 0).any()]
     alike = (pair for pair in chain(*twins(columns).values()) if SideWords.of(pair).is_usual)
     nearest = islice(dict.fromkeys(chain(alike, pairwise(texts), pairwise(ids))), 10)
-    pairs = (
-        pair for pair in nearest if not {*SideWords.of(pair)[:2]} <= NOUNS
-    )  # not player and team
+    pairs = (two for two in nearest if not {*SideWords.of(two)[:2]} <= NOUNS)  # as player and team
     return [pair for pair in pairs if _may_be_sides(sample, pair)]
 
 
 def _holds_games(words: Array) -> bool:
     """Whether cells are like 'Ana v Bo'. A dash or 'at' joins other things too, but not alike."""
-    games = [
-        game.groups() for text in words if ":" not in text and (game := VERSUS.fullmatch(text))
-    ]
+    games = [game.groups() for one in words if ":" not in one and (game := VERSUS.fullmatch(one))]
     if len(games) <= 0.9 * len(words):
         return False
     first, marks, second = map(Counter, zip(*games, strict=True))
@@ -116,11 +113,6 @@ def are_borne_out(sample: Sample, sides: Pair) -> bool:
         if min(one, other) > 1 and one + other > 0.6 * max(is_filled.sum(), len(first) / 2):
             return True
     return False
-
-
-def _are_ids(marks: SideWords) -> bool:
-    """Whether two headers say only whose ids they hold, unlike team_a_score and team_b_score."""
-    return all(word in _ID_WORDS or word.isdigit() for word in marks.stem)
 
 
 def _named_by_a_column(counts: dict[Hashable, Counter[str]]) -> list[Pair]:
@@ -179,8 +171,7 @@ def find_line_ups(frame: pd.DataFrame) -> BySide | None:
         return None
     first, second = zip(*found[best][0], strict=True)
     rest = frame.drop(columns=[*first, *second])
-    has_names = bool(usual - {*first, *second})
-    if has_names or (rest.shape[1] > 2 and find_sides(rest.iloc[:1000])):
+    if usual - {*first, *second} or (rest.shape[1] > 2 and find_sides(rest.iloc[:1000])):
         return None  # the teams have names of their own
     return in_usual_order((first, second))
 
@@ -214,11 +205,8 @@ def in_usual_order(sides: BySide) -> BySide:
 
 def _splits(columns: Iterable[Hashable]) -> dict[tuple[int, str, str], list[Pair]]:
     """The words that tell several pairs of headers apart, and so may tell two sides apart."""
-    return {
-        (at, one, other): pairs
-        for (at, one, other), pairs in twins(columns).items()
-        if len(pairs) > 1 and not PARTNERS & {one, other}
-    }
+    found = twins(columns).items()
+    return {key: pairs for key, pairs in found if len(pairs) > 1 and PARTNERS.isdisjoint(key)}
 
 
 def _may_be_players(sample: Sample, pair: Pair) -> bool:
@@ -261,7 +249,8 @@ def _certainty(at: int, words: list[str], pairs: list[Pair]) -> int:
     """How sure it is that these two words tell the sides apart, and not the places on one side."""
     if at and all(tokens(first)[at - 1] in (*TEAMS, "t") for first, _ in pairs):
         return 3
-    return 2 if _are_sides(*words) or _has_partners(pairs) else 0
+    has_partners = any(PARTNERS & {*tokens(first)} for first, _ in pairs)
+    return 2 if _are_sides(*words) or has_partners else 0
 
 
 def _name_a_result(sample: Sample, words: list[str]) -> bool:
@@ -276,7 +265,3 @@ def _are_sides(one: str, other: str) -> bool:
     if len(one) < 3 or {one, other} & {"left", "first", "one"}:
         return {one, other} == {"w", "l"}
     return any(SideWords(*two, frozenset()).is_usual for two in ((one, other), (other, one)))
-
-
-def _has_partners(pairs: list[Pair]) -> bool:
-    return any(PARTNERS & {*tokens(first)} for first, _ in pairs)
