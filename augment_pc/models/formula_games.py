@@ -12,6 +12,7 @@ from augment_pc.reading import choice
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.columns.venues import find_venue
+from augment_pc.reading.columns.vocabulary import NEUTRAL
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.terms.formulas.coding import Scope
 from augment_pc.terms.formulas.columns import for_patsy, in_order
@@ -26,7 +27,7 @@ def read_games(
     scope = Scope((parsed.used | parsed.variables) - set(frame.columns), namespace)
     columns = [_response(text, frame, scope, code) for code in parsed.response]
     one, other = parsed.sides
-    if request.neutral is None and Header(parsed.used & set(frame.columns)).neutral():
+    if request.neutral is None and Header(parsed.used & set(frame.columns)).named(NEUTRAL):
         request = replace(request, neutral=False)  # the formula deals with venues itself
     if request.venue is None and (
         [] not in parsed.terms

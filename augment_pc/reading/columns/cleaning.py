@@ -50,10 +50,8 @@ def _whole_ids(columns: list[list[str]]) -> list[list[str]]:
     """pandas writes the id 7 as 7.0 in a column that has a gap, and as 7 in one that has none."""
     if not any(texts and all(map(str.isdigit, texts)) for texts in columns):
         return columns
-    return [
-        [text[:-2] for text in texts] if all(map(_WHOLE_FLOAT.fullmatch, texts)) else texts
-        for texts in columns
-    ]
+    is_float = _WHOLE_FLOAT.fullmatch
+    return [[text[:-2] for text in own] if all(map(is_float, own)) else own for own in columns]
 
 
 def with_types(frame: pd.DataFrame, names: Collection[Hashable]) -> pd.DataFrame:
@@ -113,11 +111,8 @@ def _with_aliases(names: dict[str, str], aliases: Mapping[str, str]) -> dict[str
 
 def _without_polls(names: dict[str, str]) -> dict[str, str]:
     """College schedules put the week's rank before a name, as in '(3) Texas'."""
-    ranked = {
-        name: match[1]
-        for name in names.values()
-        if name[:1] == "(" and (match := _POLL_RANK.fullmatch(name))
-    }
+    marked = (name for name in names.values() if name[:1] == "(")
+    ranked = {name: match[1] for name in marked if (match := _POLL_RANK.fullmatch(name))}
     if len(set(ranked.values())) == len(ranked) and {*ranked.values()}.isdisjoint(names.values()):
         return names
     warn(f"Took off the rank before names such as {quoted(next(iter(ranked)))}. {_APART}")
@@ -180,11 +175,8 @@ def kept_rows(frame: pd.DataFrame, keep: Keep) -> pd.DataFrame:
         present = {words[code] for code in np.unique(codes)}
         if wanted.isdisjoint(present) or (not is_wanted and present <= wanted):
             found = quoted_list(sorted(present), 10)
-            raise cells.fault(
-                frame,
-                f"{option('keep')} would keep all of the rows or none, since {quoted(column)} "
-                f"holds {found}. Give some of those.",
-            )
+            text = f"{option('keep')} would keep all of the rows or none, since {quoted(column)}"
+            raise cells.fault(frame, f"{text} holds {found}. Give some of those.")
         is_kept = np.array([(word in wanted) == is_wanted for word in words])[codes]
         mention(f"Kept {is_kept.sum():,} of {len(frame):,} rows, by {quoted(column)}.")
         frame = frame[is_kept]
@@ -198,9 +190,7 @@ def _conditions(keep: Keep) -> dict[tuple[Hashable, bool], list[Any]]:
     conditions: dict[tuple[Hashable, bool], list[Any]] = {}
     for text in _listed(keep):
         if not (match := re.fullmatch(r"(.+?) *(!?)==? *(.*)", str(text))):
-            raise DataError(
-                f"{option('keep')} takes COLUMN=VALUE or COLUMN!=VALUE; got {quoted(text)}."
-            )
+            raise DataError(f"{option('keep')} takes COLUMN=VALUE or COLUMN!=VALUE; got {text!r}.")
         conditions.setdefault((match[1], not match[2]), []).append(match[3])
     return conditions
 

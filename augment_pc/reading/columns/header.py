@@ -78,10 +78,6 @@ class Header:
         """The pairs of columns that could name a winner and a loser."""
         return self.pairs(WINNERS, _NAME_FORM)
 
-    def neutral(self) -> list[Hashable]:
-        """The columns that could mark neutral venues."""
-        return self.named(vocabulary.NEUTRAL)
-
     def repeats(self, *taken: Hashable) -> list[Hashable]:
         """The columns, but for those `taken`, that could count a row. time_s is in seconds."""
         found = self.named(vocabulary.REPEATS)
@@ -113,7 +109,7 @@ def find_neutral(frame: pd.DataFrame, neutral: Hashable | None) -> Hashable | No
     """The column that marks neutral venues: the one given, else the usual one; False for none."""
     if neutral is False:
         return None
-    names = Header(frame.columns).neutral() if neutral is None else [neutral]
+    names = Header(frame.columns).named(vocabulary.NEUTRAL) if neutral is None else [neutral]
     return find_column(frame, names[0]) if names else None
 
 

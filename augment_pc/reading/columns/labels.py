@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,15 +26,12 @@ UNPLAYED, UNKNOWN = 3, 4
 #: What a cell names: a side of its row, a competitor who is not in that row, no one, or a stranger.
 FIRST, SECOND, THIRD, NO_ONE, STRANGER = range(5)
 
+_NO_ONE = {*BLANKS, "none", "neutral", "neutral site"}
 TIE_WORDS = {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "tiebothgood", "bothgood"}
 _COLOURS = {"red", "blue", "black", "white", "left", "right", "home", "away"}
 _TIE_MARKS = {"d", "dd", "t", "0.5", "\u00bd", "1/2", "="}
-_SIDE_LABELS = [
-    ({"home", "h", "homewin"}, {"away", "a", "awaywin", "visitor"}),
-    ({"left"}, {"right"}),
-    ({"modela"}, {"modelb"}),
-    ({"white"}, {"black"}),
-]
+_SIDE_LABELS = [({"home", "h", "homewin"}, {"away", "a", "awaywin", "visitor"})]
+_SIDE_LABELS += [({"left"}, {"right"}), ({"modela"}, {"modelb"}), ({"white"}, {"black"})]
 #: A score that a spreadsheet took for a date or a time, as in 03-Jan or 2024-01-03 00:00:00.
 _AS_DATE = re.compile(
     r"\d{4}-\d\d-\d\d.*|\d\d?[-. /]+[a-z]{3}\.?|[a-z]{3}[-. ]+\d\d|\d\d:\d\d:00|\d\d?/\d\d?/\d+"
@@ -44,17 +42,18 @@ _CODES = [("1", "2", "0"), ("1", "2", "1.5"), ("1", "2", "3"), ("1", "-1", "0"),
 _REMEDY = f"Say what each label means with {option('labels')}"
 
 
-def read_outcomes(
-    frame: pd.DataFrame,
-    column: Hashable,
-    headers: Pair,
-    given: Labels | None,
-    sides: tuple[pd.Index, Array, Array],
-) -> Array:
-    """Each row's outcome, under the one scheme that explains all the column's labels.
+class Sides(NamedTuple):
+    """Each row's two competitors, as numbers into `names`. -1 is an empty cell."""
 
-    `headers` are the two sides' columns, and `sides` the names with each row's two numbers.
-    """
+    names: pd.Index
+    first: Array
+    second: Array
+
+
+def read_outcomes(
+    frame: pd.DataFrame, column: Hashable, headers: Pair, given: Labels | None, sides: Sides
+) -> Array:
+    """Each row's outcome, under the one scheme that explains all the column's labels."""
     codes, labels = cells.factorize(frame, column)
     words = [word(label) for label in labels.tolist()]
     if isinstance(given, Mapping) and not {WIN, LOSS} & {*(meant := _given(given)).values()}:
@@ -67,14 +66,12 @@ def read_outcomes(
         schemes = np.array([[*row, UNPLAYED] for row in _schemes(headers, given, words)], np.int8)
         misses = (schemes == UNKNOWN).sum(axis=1)
         if misses.min():  # judge by rows, so that the odd label is the one that gets the blame
-            misses = (schemes[:, :-1] == UNKNOWN) @ np.bincount(
-                codes[codes >= 0], minlength=len(words)
-            )
+            misses = (schemes[:, :-1] == UNKNOWN) @ np.bincount(codes[codes >= 0], None, len(words))
         readings.append(schemes[np.argmin(misses)].take(codes))
     # 1 and 0 keep their usual sense beside competitors of those names, unless headed "winner".
     usual = set(words) <= {"1", "0", "0.5", "true", "false"} and "winner" not in header_key(column)
     if given == "names" or (given is None and not usual):
-        readings += _by_name(labels, words, codes, *sides, needed=not readings)
+        readings += _by_name(labels, words, codes, sides, needed=not readings)
     fits = [reading for reading in readings if reading.max(initial=0) < UNKNOWN]
     if not fits:
         bad = min((reading == UNKNOWN for reading in readings), key=np.count_nonzero)
@@ -111,14 +108,11 @@ def _problem(
     for labels in usual_codes({*words} - BLANKS):
         win, loss, *third = labels
         is_third = np.isin(words, third)[codes]
-        if (
-            third
-            and Sample(frame).has_remark(is_third, NOT_PLAYED + CUT_SHORT, sides)[is_third].all()
-        ):
+        is_excused = Sample(frame).has_remark(is_third, NOT_PLAYED + CUT_SHORT, sides)
+        if third and is_excused[is_third].all():
             labels[third[0]] = None  # and no tie, as where a player retired
-        condition = (
-            f"{win} means that {quoted(sides[0])} won and {loss} that {quoted(sides[1])} did"
-        )
+        one, other = map(quoted, sides)
+        condition = f"{win} means that {one} won and {loss} that {other} did"
         remedies.append(Remedy(condition, {"labels": labels}))
     if not remedies and len(odd) <= 5 and bad.mean() < 0.5 and "," not in "".join(odd):
         subject = f"{quoted_list(odd)} {'mean' if odd[1:] else 'means'}"
@@ -126,11 +120,8 @@ def _problem(
             Remedy(f"{subject} {meaning}", {"labels": dict.fromkeys(odd, value)})
             for meaning, value in [("no result", None), ("a tie", 0.5)]
         ]
-    otherwise = (
-        f"Use 1/0/0.5, W/L/D, H/A/D, a score such as 3-1, a side or the winner's name. Or: "
-        f"{_REMEDY}."
-    )
-    return "is not an outcome that fits the column.", remedies, otherwise
+    usual = "Use 1/0/0.5, W/L/D, H/A/D, a score such as 3-1, a side or the winner's name."
+    return "is not an outcome that fits the column.", remedies, f"{usual} Or: {_REMEDY}."
 
 
 def _schemes(sides: Pair, given: Labels | None, words: list[str]) -> list[list[int]]:
@@ -138,10 +129,8 @@ def _schemes(sides: Pair, given: Labels | None, words: list[str]) -> list[list[i
     if given is not None:
         meanings = _given(given)
         return [[meanings.get(text, UNPLAYED if text in BLANKS else UNKNOWN) for text in words]]
-    one, other = (
-        {header_key(column), side}
-        for column, side in zip(sides, side_words(sides) or ("first", "second"), strict=True)
-    )
+    marks = side_words(sides) or ("first", "second")
+    one, other = ({header_key(sides[at]), marks[at]} for at in (0, 1))
     options = [
         (TRUE - {"t"} | {"w", "win", "won"}, FALSE - {"f"} | {"l", "loss", "lose", "lost"}),
         ({"t"}, {"f"}),
@@ -210,17 +199,11 @@ def _score(text: str) -> int:
 
 
 def _by_name(
-    labels: pd.Index,
-    words: list[str],
-    codes: Array,
-    names: pd.Index,
-    first: Array,
-    second: Array,
-    needed: bool,
+    labels: pd.Index, words: list[str], codes: Array, sides: Sides, needed: bool
 ) -> list[Array]:
     """The reading in which a label is the winner's name, if any label is a name at all."""
-    numbers = {fold(name): number for number, name in enumerate(names.tolist())}
-    exact = {name: number for number, name in enumerate(names.tolist())}
+    numbers = {fold(name): number for number, name in enumerate(sides.names.tolist())}
+    exact = {name: number for number, name in enumerate(sides.names.tolist())}
     named = [
         exact.get(label, numbers.get(fold(label), numbers.get(text, -2))) if text else -2
         for label, text in zip(labels.tolist(), words, strict=True)
@@ -234,7 +217,7 @@ def _by_name(
     ]
     winner = np.array([*named, -2]).take(codes)
     outcome = np.array([*otherwise, UNPLAYED], np.int8).take(codes)
-    outcome[winner == first], outcome[winner == second] = WIN, LOSS
+    outcome[winner == sides.first], outcome[winner == sides.second] = WIN, LOSS
     return [outcome]
 
 
@@ -246,15 +229,11 @@ def named_side(frame: pd.DataFrame, column: Hashable, sides: Pair) -> Array:
         known = len(numbers)
         codes, words = cells.words_in(frame, one)
         if one == column:
-            words = [text if text in numbers or not _is_no_one(text) else "" for text in words]
+            words = ["" if text in _NO_ONE and text not in numbers else text for text in words]
         columns.append(np.array([numbers.setdefault(text, len(numbers)) for text in words])[codes])
     first, second, name = columns
     cases = [name < 0, first == second, name == first, name == second, name < known]
     return np.select(cases, [NO_ONE, STRANGER, FIRST, SECOND, THIRD], STRANGER)
-
-
-def _is_no_one(word: str) -> bool:
-    return word in cells.BLANKS or word in ("none", "neutral", "neutral site")
 
 
 def holds_sides(frame: pd.DataFrame, column: Hashable, sides: Pair) -> bool:

@@ -45,9 +45,8 @@ class Players(NamedTuple):
         players = np.hstack(self.codes)[:, order]
         shares = np.hstack([self.shares[0], -self.shares[1]])[:, order]
         games = replace(games, first=players[:, 0], second=players[:, 1])
-        if (shares == np.pad([1, -1], (0, len(order) - 2)))[
-            (players[:, :2] >= 0).all(axis=1)
-        ].all():
+        is_game = (players[:, :2] >= 0).all(axis=1)
+        if (shares[is_game] == np.pad([1, -1], (0, len(order) - 2))).all():
             return games
         partners = np.where(players[:, 2:] < 0, players[:, :1], players[:, 2:])
         return replace(games, partners=partners, shares=shares + 0.0)
@@ -81,29 +80,18 @@ class LineUps:
             return None
         if shared := [quoted(column) for column in written[0] if column in written[1]]:
             raise DataError(f"Both sides list {listing(shared)}. Give each column to one side.")
+        if shares and (separator is not None or len(shares) != len(written[0] + written[1])):
+            raise DataError(
+                f"{option('shares')} needs a column for each column of players, the first side's "
+                f"first, and cannot go with {option('partners')}; got {len(shares)}."
+            )
         if separator is None:
-            count = len(written[0])
-            if shares and len(shares) != count + len(written[1]):
-                raise DataError(
-                    f"{option('shares')} needs a column for each column of players, the first "
-                    f"side's and then the second's; got {len(shares)}."
-                )
-            own = cls(written, written)
+            own, count = cls(written, written), len(written[0])
             return own.with_shares(frame, (shares[:count], shares[count:])) if shares else own
         if not isinstance(separator, str) or not separator:
-            raise DataError(
-                f"{option('partners')} is the text between the names in one cell, such as '/'; "
-                f"got {separator!r}."
-            )
-        if shares:
-            raise DataError(
-                f"{option('shares')} needs a column or a row for each player, and cannot go with "
-                f"{option('partners')}."
-            )
-        first, second = (
-            tuple(part for column in own for part in _split(frame, column, separator))
-            for own in written
-        )
+            text = f"{option('partners')} is the text between the names in one cell, such as '/'"
+            raise DataError(f"{text}; got {separator!r}.")
+        first, second = ((*chain(*(_split(frame, x, separator) for x in own)),) for own in written)
         return cls((first, second), written, separator)
 
     def with_shares(self, frame: pd.DataFrame, shares: BySide) -> Self:
@@ -134,7 +122,7 @@ class LineUps:
             cells.require(frame, column, np.isnan(amounts) & is_there & played, problem)
             shares[:, at] *= np.nan_to_num(amounts, nan=self.whole) / self.whole
         players[shares == 0] = -1
-        self._check_distinct(frame, names, players, played)
+        self._check_once(frame, names, players, played)
         count = len(self.players[0])
         width = max(map(len, self.players))
         found = Players(names, [], [])
@@ -146,15 +134,13 @@ class LineUps:
             found.shares.append(np.pad(parts, padding))
         return found
 
-    def _check_distinct(
-        self, frame: pd.DataFrame, names: pd.Index, players: Array, played: Array
-    ) -> None:
-        ordered = np.sort(players, axis=1)
+    def _check_once(self, frame: pd.DataFrame, names: pd.Index, codes: Array, used: Array) -> None:
+        ordered = np.sort(codes, axis=1)
         is_repeat = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)
-        if (bad := is_repeat.any(axis=1) & played).any():
+        if (bad := is_repeat.any(axis=1) & used).any():
             row = int(bad.argmax())
             twice = ordered[row, 1:][is_repeat[row]][0]
-            is_second = np.flatnonzero(players[row] == twice) >= len(self.players[0])
+            is_second = np.flatnonzero(codes[row] == twice) >= len(self.players[0])
             where = "on both sides" if np.ptp(1 * is_second) else "twice on one side"
             text = f"{quoted(names[twice])} is {where}. Correct it, or remove the row."
             raise cells.bad_rows(frame, bad, text)
@@ -179,14 +165,12 @@ class LineUps:
                     amounts = self._amounts(frame, shares.get(column))
                     places.append(zip(frame[column].tolist(), amounts, strict=True))
             found.append([line_up(row, self.separator) for row in zip(*places, strict=True)])
-        if strays := [
-            one for one in frame if one not in used and self._is_stray(frame, one, leads)
-        ]:
+        unused = (column for column in frame if column not in used)
+        if strays := [column for column in unused if self._is_stray(frame, column, leads)]:
             unread, fitted = (quoted_list(own, 12) for own in (strays, self.given_columns))
             remedy = f"Use the headers {fitted}, or give a Team for each side."
-            raise cells.fault(
-                frame, f"Cannot tell whose players or shares are in {unread}. {remedy}"
-            )
+            text = f"Cannot tell whose players or shares are in {unread}. {remedy}"
+            raise cells.fault(frame, text)
         return found
 
     def _amounts(self, frame: pd.DataFrame, column: Hashable) -> Array:
@@ -200,13 +184,9 @@ class LineUps:
         words = {*tokens(column)}
         if column in self.fitted_columns or not len(values) or words & BYSTANDERS:
             return column in self.given_columns and len(values) > 0
-        is_alike = unnumbered(column) in {*map(unnumbered, [*leads, *self.given_columns])} - {
-            "column"
-        }
+        is_alike = unnumbered(column) in {*map(unnumbered, leads + self.given_columns)} - {"column"}
         in_a_side = frame[leads].astype(str).sum(axis=1)[frame[column].notna()]
-        others = [
-            cell for cell, side in zip(values, in_a_side, strict=True) if str(cell) not in side
-        ]
+        others = [one for one, side in zip(values, in_a_side, strict=True) if str(one) not in side]
         names_others = not cells.is_numbers(values[:50]) and self.names.isin(others).any()
         return bool(is_alike or words & {*PARTNERS, "share"} or names_others)
 

@@ -70,9 +70,8 @@ class Request:
     @property
     def asks_for_rankings(self) -> bool:
         """Whether the data must be rankings."""
-        names_them = self.given(*RANKING_COLUMNS, "top_k") and not self.given(
-            "outcome", "scores", "team"
-        )
+        is_games = self.given("outcome", "scores", "team")
+        names_them = self.given(*RANKING_COLUMNS, "top_k") and not is_games
         return self.kind == "rankings" or bool(names_them or self.given("places"))
 
     @property
@@ -104,9 +103,7 @@ class Request:
             names = names if is_one else [part.strip() for part in str(names[0]).split(",")]
         columns = tuple(find_column(frame, name) for name in names)
         if not 1 <= len(set(columns)) == len(columns) <= most:
-            raise DataError(
-                f"{option(role)} takes at most {most} different columns; got {names!r}."
-            )
+            raise DataError(f"{option(role)} takes at most {most} distinct columns; got {names!r}.")
         return columns
 
     def pair(self, frame: pd.DataFrame, *roles: str) -> Pair | None:
@@ -114,13 +111,9 @@ class Request:
         one, other = ([*self.columns(frame, role, frame.shape[1]), None][0] for role in roles)
         if (one is None) != (other is None):
             raise DataError(f"{option(*roles)} go together. Give both, or neither.")
-        if one is None:
-            return None
-        if one == other:
-            raise DataError(
-                f"{option(*roles)} both name {quoted(one)}. Give two different columns."
-            )
-        return one, other
+        if one is not None and one == other:
+            raise DataError(f"{option(*roles)} both name {quoted(one)}. Give two columns.")
+        return None if one is None else (one, other)
 
     def line_ups(self, frame: pd.DataFrame) -> dict[Hashable, tuple[Hashable, ...]]:
         """The columns of each side that was named, by the first of them."""
@@ -129,8 +122,7 @@ class Request:
 
     def _listed(self, role: str) -> Sequence[Hashable]:
         names = getattr(self, role)
-        if isinstance(names, pd.Index):
-            return list(names)
+        names = list(names) if isinstance(names, pd.Index) else names
         return names if isinstance(names, list | tuple) else [names]
 
 

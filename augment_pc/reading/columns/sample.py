@@ -72,9 +72,8 @@ class Sample:
                 found[mask] |= ~np.isin(_words(self.frame[column][mask]), ["", *cells.FALSE])
             elif column not in self.numbers and column not in names:
                 own = _words(self.frame[column][mask])
-                found[mask] |= np.isin(
-                    own, [one for one in {*own} if len(one) < 60 and pattern.search(one)]
-                )
+                remarked = [one for one in {*own} if len(one) < 60 and pattern.search(one)]
+                found[mask] |= np.isin(own, remarked)
         return found
 
     @cached_property

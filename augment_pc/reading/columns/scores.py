@@ -10,6 +10,7 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.names import header_key
 from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.vocabulary import PLACES
 
 _POINTS = r"(\d+(?:[.,]\d+)?|1/2|\u00bd)"
 #: What may stand round a score without changing it: a shoot-out, half-time or extra time.
@@ -18,13 +19,8 @@ SCORE = re.compile(rf"{_ASIDE}{_POINTS} ?[-:\u2013\u2014\u2212] ?{_POINTS}{_ASID
 #: One of several sets in a cell, perhaps with its tie-break, as in 7-6(5) or [10-8].
 _SET = re.compile(r"\[?(0|[1-9]\d?)[-:\u2013](0|[1-9]\d?)\]?(?: ?\(\d+(?:[-:]\d+)?\))?")
 _SETS = re.compile(rf"{_SET.pattern}(?:[,;/| ]+{_SET.pattern})+")
-_ORDINALS = [
-    *["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"],
-    *["tenth", "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth"],
-    *["seventeenth", "eighteenth", "nineteenth", "twentieth"],
-]
 _NOUN = "(?:choice|rank|place|pref|preference)"
-_PLACE = re.compile(rf"{_NOUN}(\d+)|(\d+)(?:st|nd|rd|th){_NOUN}?|({'|'.join(_ORDINALS)}){_NOUN}?")
+_PLACE = re.compile(rf"{_NOUN}(\d+)|(\d+)(?:st|nd|rd|th){_NOUN}?|({'|'.join(PLACES)}){_NOUN}?")
 
 
 def scores_in(word: str) -> list[list[float]]:
@@ -67,7 +63,7 @@ def place_in(text: object) -> int:
     """The place that a header or a cell such as 'Choice 2', '2nd' or 'Second' names, or 0."""
     if not (match := _PLACE.fullmatch(header_key(text))):
         return 0
-    return _ORDINALS.index(match[3]) + 1 if match[3] else int(match[1] or match[2])
+    return PLACES.index(match[3]) + 1 if match[3] else int(match[1] or match[2])
 
 
 def read_places(frame: pd.DataFrame, column: Hashable) -> Array:

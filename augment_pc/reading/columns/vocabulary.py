@@ -6,9 +6,7 @@ Words for headers are spelt as `header_key` spells them, in lower case and with 
 import re
 from collections.abc import Iterable
 
-
-def _words(text: str) -> list[str]:
-    return text.split()
+_words = str.split
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:
@@ -55,6 +53,9 @@ LOOSE_SIDES = _pairs("h/a h/v r/b blue/red l/r i/j 0/1")
 LOOSE_WINNERS = _pairs("w/l win/lose win/loss won/lost /not better/worse preferred/other")
 LOOSE_WINNERS += _pairs("winners/losers")
 NUMBERS = _words("one two three four five six")
+PLACES = _words("first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth")
+PLACES += _words("thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth")
+PLACES += ["twentieth"]
 
 #: What a score counts: the usual words, and then all of them.
 USUAL_SCORES = _words("score pts points goals runs sets")

@@ -22,6 +22,7 @@ from augment_pc.reading.formats.writing import without_marks
 
 MAX_LINE = 10**7
 MAX_COLUMNS = 20_000
+_ONE = "Put one game on a line."
 _DELIMITERS = "\t;|,"
 
 
@@ -70,27 +71,24 @@ def _has_row_names(header: Sequence[str], rows: grid.Rows) -> bool:
     names = [row[0] for row in rows if row]
     is_short = all(len(row) == len(header) + 1 for row in rows if row)
     is_own = all(map(str.isdigit, names)) or set(names) <= set(header)
-    return (
-        is_short and is_own and len(set(names)) == len(names) > 1 and any(r[-1] for r in rows if r)
-    )
+    are_distinct = len(set(names)) == len(names) > 1
+    return is_short and is_own and are_distinct and any(row[-1] for row in rows if row)
 
 
 def _within_header(body: pd.DataFrame, width: int, delimiter: str, skip: bool) -> pd.DataFrame:
     beyond = body.iloc[:, width:].dropna(how="all")
-    if len(beyond) and not skip:
+    if not len(beyond):
+        return body
+    if not skip:
         raise DataError(
             f"line {beyond.index[0]}: {quoted(beyond.iloc[0].dropna().iloc[0])} lies beyond the "
             f"header's {width} columns. Put quotes round any cell that holds {delimiter!r}, or "
             f"give another {option('delimiter')}."
             + (" To leave such rows out, add `--skip-bad`." if 2 * len(beyond) < len(body) else "")
         )
-    if len(beyond):
-        warn(
-            f"Skipped {counted(len(beyond), 'bad row')} with more cells than the header "
-            f"(first at line {beyond.index[0]})."
-        )
-        return body.drop(index=beyond.index)
-    return body
+    rows = counted(len(beyond), "bad row")
+    warn(f"Skipped {rows} with more cells than the header (first at line {beyond.index[0]}).")
+    return body.drop(index=beyond.index)
 
 
 def _without_padding(data: bytes) -> bytes:
@@ -139,9 +137,7 @@ def _check_lines(data: bytes) -> None:
         end = data.rfind(b"\n", start, start + MAX_LINE + 1)
         if end < 0:
             line = data.count(b"\n", 0, start) + 1
-            raise TooLargeError(
-                f"line {line} is over the limit of {MAX_LINE / 1e6:g} MB. Put one game on a line."
-            )
+            raise TooLargeError(f"line {line} is over the limit of {MAX_LINE / 1e6:g} MB. {_ONE}")
         start = end + 1
 
 
@@ -163,9 +159,7 @@ def _reader(data: bytes, start: int, delimiter: str, strict: bool) -> Iterator[A
         csv.field_size_limit(limit)
 
 
-def _head(
-    data: bytes, delimiter: str, any_width: bool = False
-) -> tuple[list[list[str]], list[int]]:
+def _head(data: bytes, delimiter: str, any_width: bool = False) -> tuple[grid.Rows, list[int]]:
     """The first rows, and the line on which each ends."""
     rows, ends = [], []
     with _reader(data, 0, delimiter, strict=False) as reader, suppress(csv.Error):
@@ -178,29 +172,22 @@ def _head(
 
 def _check_width(width: int, line: int) -> None:
     if width > MAX_COLUMNS:
-        raise TooLargeError(
-            f"line {line} has {width:,} cells, and the limit is {MAX_COLUMNS:,}. "
-            "Put one game on a line."
-        )
+        text = f"line {line} has {width:,} cells, and the limit is {MAX_COLUMNS:,}."
+        raise TooLargeError(f"{text} {_ONE}")
 
 
 def _sniff(data: bytes, known_header: grid.HeaderFinder) -> str:
     """The delimiter that shows a known header, or else that splits most rows alike."""
-    merits = {}
-    for mark in _DELIMITERS:
-        if mark.encode() in data[: 10**5]:
-            rows = _head(data, mark, any_width=True)[0]
-            merits[mark] = (
-                rows,
-                max(Counter(len(row) for row in rows if row[1:]).values(), default=0),
-            )
-    marks = [mark for mark, (_, alike) in merits.items() if alike]
-    if len(marks) == 1:
-        return marks[0]
-    if not marks:  # spaces, unless only whole lines show a header: a tab leaves them whole
-        marks = [" ", "\t"]
-        merits = {mark: (_head(data, mark, any_width=True)[0], 0) for mark in marks}
-    return max(marks, key=lambda mark: (known_header(merits[mark][0]) is not None, merits[mark][1]))
+    marks = (mark for mark in _DELIMITERS if mark.encode() in data[: 10**5])
+    heads = {mark: _head(data, mark, any_width=True)[0] for mark in marks}
+    widths = {mark: Counter(len(row) for row in rows if row[1:]) for mark, rows in heads.items()}
+    alike = {mark: max(own.values()) for mark, own in widths.items() if own}
+    if len(alike) == 1:
+        return next(iter(alike))
+    if not alike:  # spaces, unless only whole lines show a header: a tab leaves them whole
+        heads = {mark: _head(data, mark, any_width=True)[0] for mark in " \t"}
+        alike = dict.fromkeys(heads, 0)
+    return max(alike, key=lambda mark: (known_header(heads[mark]) is not None, alike[mark]))
 
 
 def _parse(
@@ -248,9 +235,8 @@ def _without_empty(cells: pd.Series) -> pd.Series:
         return cells
     empty = texts.get_loc("")
     codes = np.where(codes == empty, -1, codes - (codes > empty))
-    return pd.Series(
-        pd.Categorical.from_codes(codes, texts.delete(empty), validate=False), cells.index
-    )
+    values = pd.Categorical.from_codes(codes, texts.delete(empty), validate=False)
+    return pd.Series(values, cells.index)
 
 
 def _scan(data: bytes, start: int, delimiter: str, skipped: int) -> tuple[Array, int]:

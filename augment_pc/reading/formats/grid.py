@@ -147,8 +147,7 @@ def _is_rule(texts: Sequence[str]) -> bool:
 def _empty_rows(body: pd.DataFrame) -> Array:
     empty = np.arange(len(body))
     for at in body.columns:
-        if len(empty):
-            empty = empty[body[at].iloc[empty].isna().to_numpy()]
+        empty = empty[body[at].iloc[empty].isna().to_numpy()] if len(empty) else empty
     return empty
 
 

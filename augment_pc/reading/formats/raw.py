@@ -54,9 +54,7 @@ class FileOptions:
         if self.decimal is not None:
             check_choice("decimal", self.decimal, (".", ","))
         if self.header is not None and self.header is not False:
-            check_whole(
-                "header, unless False for none, is a line counted from 1: it", self.header, 1
-            )
+            check_whole("header, unless False, is a line counted from 1: it", self.header, 1)
 
 
 def name_of(source: File) -> str:
@@ -80,16 +78,17 @@ def check_size(size: int) -> None:
 def check_cells(rows: int, columns: int) -> None:
     """Refuse more than `MAX_CELLS`."""
     if rows * columns > MAX_CELLS:
-        raise TooLargeError(
-            f"{rows:,} rows of {columns:,} cells are over the limit of {MAX_CELLS:,}. {_CHUNKS}"
-        )
+        size = f"{rows:,} rows of {columns:,} cells"
+        raise TooLargeError(f"{size} are over the limit of {MAX_CELLS:,}. {_CHUNKS}")
 
 
 def read_bytes(source: Any) -> bytes:
     """The content, gunzipped if need be. Text from an open file comes back as marked UTF-8."""
     try:
-        if source == "-" or hasattr(source, "read"):
-            data = _read(_standard_input() if source == "-" else source)
+        if source == "-" and (source := getattr(sys.stdin, "buffer", sys.stdin)) is None:
+            raise ValueError("it is closed")
+        if hasattr(source, "read"):
+            data = _read(source)
         else:
             with open(os.path.expanduser(source), "rb") as file:
                 check_size(os.fstat(file.fileno()).st_size)
@@ -109,12 +108,6 @@ def read_bytes(source: Any) -> bytes:
         return _read(gzip.GzipFile(fileobj=io.BytesIO(data)))
     except (OSError, EOFError, zlib.error) as error:
         raise DataError(f"The gzip data is damaged or cut off: {error}. Get it again.") from None
-
-
-def _standard_input() -> IO[Any]:
-    if sys.stdin is None:
-        raise ValueError("it is closed")
-    return getattr(sys.stdin, "buffer", sys.stdin)
 
 
 def _read(file: IO[Any] | gzip.GzipFile) -> bytes:

@@ -25,9 +25,8 @@ def as_csv(frame: pd.DataFrame, delimiter: str = ",", header: bool = True) -> st
         if values.dtype.kind == "O":
             frame.isetitem(at, pd.Series(map(_inert, values.tolist()), frame.index, object))
     quoting = csv.QUOTE_ALL if delimiter == " " else csv.QUOTE_MINIMAL  # or an empty cell is lost
-    return frame.to_csv(
-        index=False, header=header, sep=delimiter, quoting=quoting, lineterminator="\n"
-    )
+    options = {"header": header, "sep": delimiter, "quoting": quoting}
+    return frame.to_csv(index=False, lineterminator="\n", **options)
 
 
 def _inert(value: object) -> object:
@@ -47,11 +46,9 @@ def without_marks(data: bytes, delimiter: str) -> bytes:
         return _SPELT.sub(lambda code: chr(int(code[0][2:], 16)), text).encode()
 
     ends = re.escape(delimiter.encode()) + b"\n"
-    bare, in_quotes = (
-        rb"(?<![^%b]')[^%b]*" % (ends, ends),
-        rb"""(?<="')(?<![^%b]"')(?:[^"\n]|"")*""",
-    )
-    return re.sub(b"'(?:%b|%b)" % (bare, in_quotes % ends), restored, data)
+    bare = rb"(?<![^%b]')[^%b]*" % (ends, ends)
+    in_quotes = rb"""(?<="')(?<![^%b]"')(?:[^"\n]|"")*""" % ends
+    return re.sub(b"'(?:%b|%b)" % (bare, in_quotes), restored, data)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -76,6 +73,5 @@ def write_whole(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise DataError(
-            f"Cannot write {plain(path)}: {error.strerror}. Check the folder and its permissions."
-        ) from None
+        text = f"Cannot write {plain(path)}: {error.strerror}."
+        raise DataError(f"{text} Check the folder and its permissions.") from None

@@ -24,9 +24,7 @@ from augment_pc.reading.columns.vocabulary import AMOUNTS, EVENTS, POSITIONS
 from augment_pc.reading.layouts.layout import Layout, Reading
 from augment_pc.reading.layouts.long_rankings import LongRankings
 
-_NOT_AN_ITEM = re.compile(
-    r"(column|unnamed)\d+|(voter|respondent|judge|ballot|user|response|)(id)?|n"
-)
+_NO_ITEM = re.compile(r"(column|unnamed)\d+|(voter|respondent|judge|ballot|user|response|)(id)?|n")
 
 
 @dataclass(frozen=True)
@@ -71,10 +69,8 @@ class Ballots(Layout):
             are_numbered = getattr(source_of(frame), "is_ballots", False)  # so 'a' is not 'A'
             clean_names(long, ["item"], request.merge_case and not are_numbered, request.aliases)
         counts = "counts" if "counts" in long else None
-        inner = Request(
-            weights="weights" if "weights" in long else None,
-            top_k=bool(np.isnan(position).any()),
-        )
+        weights = "weights" if "weights" in long else None
+        inner = Request(weights=weights, top_k=bool(np.isnan(position).any()))
         try:
             reading = LongRankings("ballot", "item", "position", counts).read(long, inner)
         except cells.BadRowsError as error:
@@ -95,9 +91,7 @@ class Ballots(Layout):
             columns = iter(table.T[:-1])
         else:
             items = pd.Index(self.columns)
-            columns = (
-                _item_places(frame, one, bool(request.given("places"))) for one in self.columns
-            )
+            columns = (_item_places(frame, one, request) for one in self.columns)
         entries = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
         for at, places in enumerate(columns):  # one at a time, as most cells may be empty
             row = np.flatnonzero((places > 0) | request.top_k)
@@ -120,10 +114,10 @@ class Ballots(Layout):
         return text if self.counts is None else f"{text}; counts {quoted(self.counts)}"
 
 
-def _item_places(frame: pd.DataFrame, column: Hashable, is_named: bool) -> Array:
+def _item_places(frame: pd.DataFrame, column: Hashable, request: Request) -> Array:
     """0 is unranked in columns that were found, as those count from 1. Named ones might not."""
     places = read_places(frame, column)
-    if (is_low := places < 1 if is_named else places < 0).any():
+    if (is_low := places < 1 if request.given("places") else places < 0).any():
         marker = cells.word(places[is_low][0])
         remedies = [cells.Remedy("it means unranked", {"missing": [marker]})]
         otherwise = "Count from 1, and leave the cell empty for one who has no place."
@@ -149,14 +143,12 @@ def _small_numbers(rows: pd.DataFrame, most: int) -> dict[Hashable, Array]:
     numbers = {}
     for column, values in rows.items():
         words = [cells.word(cell) for cell in values.to_numpy(object, na_value="")]
-        places = {
-            word: int(word) if word.isdecimal() else place_in(word) or np.nan for word in words
-        }
+        places = {one: int(one) if one.isdecimal() else place_in(one) or np.nan for one in words}
         own = np.array([places[word] for word in words], float)
         filled = sum(word not in cells.BLANKS and word != "-1" for word in words)
         # A few odd cells leave it an item's, so that they are refused and it is not passed over.
         is_item = (own > 0).any() and (own >= 0).sum() > filled / 2 and not (own > most).any()
-        if is_item and not _NOT_AN_ITEM.fullmatch(header_key(column)):
+        if is_item and not _NO_ITEM.fullmatch(header_key(column)):
             numbers[column] = own
     return numbers
 

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from augment_pc.data import cells
+from augment_pc.data.names import header_key
 from augment_pc.display.text import counted, listing, quoted
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.dates import find_time
-from augment_pc.reading.columns.header import Header
 from augment_pc.reading.layouts.layout import left_out_note
 
 GAME_ID = re.compile(r"(game|match|fixture|contest|bout)(id|pk|key|code|no|number)")
@@ -46,9 +46,7 @@ class Mirrors(NamedTuple):
 
 def game_id(frame: pd.DataFrame) -> Hashable | None:
     """The column that numbers the games, if one does."""
-    return next(
-        (one for key, one in Header(frame.columns).keys.items() if GAME_ID.fullmatch(key)), None
-    )
+    return next((one for one in frame.columns if GAME_ID.fullmatch(header_key(one))), None)
 
 
 def has_distinct_ids(frame: pd.DataFrame) -> bool:
@@ -67,9 +65,7 @@ def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable
     if game is None and has_distinct_ids(frame):
         return None
     keys = [column for column in (numbered, find_time(frame)) if column is not None]
-    for column in [*keys, None]:
-        if column is None and not is_own_log:
-            continue
+    for column in [*keys, None] if is_own_log else keys:
         if column is not None and list(frame.columns).count(column) > 1:
             continue
         when = np.zeros(len(frame), int) if column is None else cells.factorize(frame, column)[0]
@@ -101,7 +97,7 @@ def find_mirrors(frame: pd.DataFrame, log: Log, is_own_log: bool, game: Hashable
 
 def _has_two_venues(log: Log, game: Array) -> Array:
     """The rows of games that are listed by both sides, at venues that do not mirror each other."""
-    meeting = _groups(game, np.minimum(log.first, log.second), np.maximum(log.first, log.second))
+    meeting = _groups(game, *np.sort([log.first, log.second], axis=0))
     own, other = _counts(meeting, log.first > log.second)
     is_odd = np.bincount(meeting, log.venue)[meeting] != 0
     return (game >= 0) & (own == 1) & (other == 1) & is_odd
@@ -114,9 +110,7 @@ class _Match:
         is_turned = log.first > log.second
         is_game = (log.first >= 0) & (log.second >= 0)
         venue = np.where(is_turned, -log.venue, log.venue)
-        meeting = _groups(
-            when, np.minimum(log.first, log.second), np.maximum(log.first, log.second)
-        )
+        meeting = _groups(when, *np.sort([log.first, log.second], axis=0))
         group = _groups(meeting, np.where(is_turned, log.reversed_result, log.result), venue)
         own, other = _counts(group, is_turned)
         # The row that is kept is the home side's, or else that of the side that comes first.
@@ -127,8 +121,8 @@ class _Match:
         self.pairs = int((self.is_copy & (own == other)).sum())
         self.share = 2 * self.pairs / max((is_game & np.isin(log.second, log.first)).sum(), 1)
         is_left = np.asarray(is_game & ~is_paired)
-        self.is_at_odds = is_left & (_counts(_groups(meeting, is_left), is_turned)[1] > 0)
-        self.is_consistent = self.is_at_odds.sum() <= 0.2 * self.pairs
+        self.is_odd = is_left & (_counts(_groups(meeting, is_left), is_turned)[1] > 0)
+        self.is_consistent = self.is_odd.sum() <= 0.2 * self.pairs
 
 
 def _groups(*keys: Array) -> Array:
@@ -172,23 +166,16 @@ def _second_spellings(log: Log, when: Array) -> dict[int, int]:
 
 
 def _notes(
-    frame: pd.DataFrame,
-    names: pd.Index | None,
-    match: _Match,
-    spelt: dict[int, int],
-    column: Hashable,
+    frame: pd.DataFrame, names: Any, match: _Match, spelt: dict[int, int], column: Hashable
 ) -> list[str]:
     by = "" if column is None else f" with the same {quoted(column)}"
-    notes = [
-        f"Counted once {counted(match.is_copy.sum(), 'game')} listed twice{by}, once by each side."
-    ]
-    if spelt and names is not None:
+    games = counted(match.is_copy.sum(), "game")
+    notes = [f"Counted once {games} listed twice{by}, once by each side."]
+    if spelt:
         pairs = [f"{quoted(names[one])} for {quoted(names[other])}" for one, other in spelt.items()]
         notes.append(f"Took the opponent {listing(pairs)}, since their games match.")
-    if odd := cells.describe_rows(
-        frame, {"that the other side's row contradicts": match.is_at_odds}
-    ):
-        notes.append(f"Kept {odd[0]}. If both are of one game, correct one of them.")
+    for odd in cells.describe_rows(frame, {"that the other side's row contradicts": match.is_odd}):
+        notes.append(f"Kept {odd}. If both are of one game, correct one of them.")
     return notes
 
 

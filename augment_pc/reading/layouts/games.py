@@ -17,7 +17,7 @@ from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import venues
 from augment_pc.reading.columns.header import Header, SideWords, find_neutral
-from augment_pc.reading.columns.labels import UNPLAYED, holds_sides, read_ties
+from augment_pc.reading.columns.labels import UNPLAYED, Sides, holds_sides, read_ties
 from augment_pc.reading.columns.line_ups import BySide, LineUps
 from augment_pc.reading.columns.request import Labels, Pair, Request, named_columns
 from augment_pc.reading.columns.vocabulary import TIES
@@ -32,14 +32,6 @@ from augment_pc.reading.layouts.layout import (
 )
 
 _TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
-
-
-class Sides(NamedTuple):
-    """Each row's two competitors, as numbers into `names`. -1 is an empty cell."""
-
-    names: pd.Index
-    first: Array
-    second: Array
 
 
 class RowResults(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,13 @@ from augment_pc.display.text import option, quoted
 from augment_pc.errors import DataError
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.header import Header
-from augment_pc.reading.columns.line_ups import LineUps
+from augment_pc.reading.columns.line_ups import BySide, LineUps
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.columns.venues import holds_venues
 from augment_pc.reading.columns.vocabulary import OUTCOMES, TEAMS, USUAL_SCORES
 from augment_pc.reading.layouts.copies import game_id
 from augment_pc.reading.layouts.games import GameLayout
+from augment_pc.reading.layouts.layout import FILL_IN
 from augment_pc.reading.layouts.long_rankings import usual_columns
 from augment_pc.reading.layouts.outcomes import Outcome, Scores
 
@@ -26,8 +28,7 @@ def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list
     """Add to the frame what each row's partner holds. It is then a log of both sides."""
     if request.given("first", "winner", "position") or header.sides():
         return []
-    event = event_column(frame, header, request)
-    outcomes, scores = result_columns(frame, header, request)
+    event, (outcomes, scores) = _columns(frame, header, request)
     names = [request.column(frame, "competitor"), *usual_columns(header, "competitor")]
     name = next(filter(None, names), None)
     if event is None or name is None or not (outcomes or scores):
@@ -47,29 +48,19 @@ def find_two_rows(frame: pd.DataFrame, header: Header, request: Request) -> list
         against = _add_partners(frame, score, partner, f"opponent's {score}")
         layouts.append(Scores(name, opponent, (score, against)))
     unnamed = replace(request, outcome=None, scores=None)
-    is_guess = not request.given("event")
-    return [
-        replace(one, game=event, by_content=is_guess).completed(frame, header, unnamed)
-        for one in layouts
-    ]
+    layouts = [replace(one, game=event, by_content=not request.given("event")) for one in layouts]
+    return [one.completed(frame, header, unnamed) for one in layouts]
 
 
-def event_column(frame: pd.DataFrame, header: Header, request: Request) -> Hashable | None:
-    """The column that joins the rows of a game."""
+def _columns(frame: pd.DataFrame, header: Header, request: Request) -> tuple[Hashable, Any]:
+    """That which joins a game's rows, and those that could hold a row's own outcome and score."""
     usual = [game_id(frame), *header.named(["game", "match"])]
-    return request.column(frame, "event") or next(filter(None, usual), None)
-
-
-def result_columns(
-    frame: pd.DataFrame, header: Header, request: Request
-) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...]]:
-    """Those that could hold a row's own outcome, and its own score."""
+    event = request.column(frame, "event") or next(filter(None, usual), None)
     outcomes, scores = (request.columns(frame, role, 99) for role in ("outcome", "scores"))
     if outcomes[1:] or scores[1:]:  # then a row holds a whole game
-        return (), ()
-    if outcomes or scores:
-        return outcomes, scores
-    return tuple(header.named(OUTCOMES)), tuple(header.named(USUAL_SCORES))
+        return event, ((), ())
+    usual_results = header.named(OUTCOMES), header.named(USUAL_SCORES)
+    return event, (outcomes, scores) if outcomes or scores else usual_results
 
 
 def _partners(frame: pd.DataFrame, event: Hashable) -> Array:
@@ -94,8 +85,7 @@ def find_team_rows(frame: pd.DataFrame, header: Header, request: Request) -> lis
     names = [one for one in usual_columns(header, "competitor") if one not in teams]
     team = request.column(frame, "team") or next(iter(teams), None)
     name = request.column(frame, "competitor") or next(iter(names), None)
-    event = event_column(frame, header, request)
-    outcomes, scores = result_columns(frame, header, request)
+    event, (outcomes, scores) = _columns(frame, header, request)
     places = [request.column(frame, "position"), *usual_columns(header, "position")]
     if request.given("position"):
         outcomes, scores = (), ()
@@ -126,10 +116,10 @@ def find_team_rows(frame: pd.DataFrame, header: Header, request: Request) -> lis
     line_ups = LineUps(players, players)
     for shares in request.columns(frame, "shares", 1):
         line_ups = line_ups.with_shares(frame, groups.spread(frame, shares))
-    opponent = groups.of_opponent(frame, team)
+    opponent = _add_partners(frame, team, groups.other, f"opponent's {team}")
     layout: GameLayout = Outcome(team, opponent, (result,))
     if not outcomes:  # the better place is the lower number
-        both = result, groups.of_opponent(frame, result)
+        both = result, _add_partners(frame, result, groups.other, f"opponent's {result}")
         layout = Scores(team, opponent, both if scores else both[::-1])
     unnamed = replace(request, outcome=None, scores=None, shares=None)
     if request.venue is None and holds_venues(frame, team):  # the teams are 'home' and 'away'
@@ -144,8 +134,7 @@ class _Groups:
     def __init__(self, frame: pd.DataFrame, event: Hashable, team: Hashable) -> None:
         game, label = (cells.factorize(frame, column)[0] for column in (event, team))
         for column, codes, noun in ((event, game, "game"), (team, label, "team")):
-            problem = f"is not a {noun}. Fill it in, or remove the row."
-            cells.require(frame, column, codes < 0, problem)
+            cells.require(frame, column, codes < 0, f"is not a {noun}. {FILL_IN}")
         self.rows = np.arange(len(frame))
         group = distinct_rows(game, label)[0]
         heads = np.unique(group, return_index=True)[1]
@@ -159,9 +148,7 @@ class _Groups:
         self.other = heads[group ^ 1]  # a game's teams are neighbours
         self._place = pd.Series(group).groupby(group).cumcount().to_numpy()
 
-    def spread(
-        self, frame: pd.DataFrame, column: Hashable
-    ) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...]]:
+    def spread(self, frame: pd.DataFrame, column: Hashable) -> BySide:
         """Add a column's value at each place on the row's own side, and on the other."""
         codes, labels = cells.factorize(frame, column)
         added: tuple[list[Hashable], list[Hashable]] = [], []
@@ -169,14 +156,7 @@ class _Groups:
             is_there = self._place == place
             by_head = np.full(len(frame), -1, np.int32)
             by_head[self.head[is_there]] = codes[is_there]
-            for names, whose, heads in zip(
-                added, ("own", "opponent's"), (self.head, self.other), strict=True
-            ):
-                names.append(f"{whose} {column} {place + 1}")
-                frame[names[-1]] = pd.Categorical.from_codes(by_head[heads], labels)
+            for at, (whose, heads) in enumerate([("own", self.head), ("opponent's", self.other)]):
+                added[at].append(name := f"{whose} {column} {place + 1}")
+                frame[name] = pd.Categorical.from_codes(by_head[heads], labels)
         return tuple(added[0]), tuple(added[1])
-
-    def of_opponent(self, frame: pd.DataFrame, column: Hashable) -> str:
-        """Add a column's value for the other team."""
-        frame[name := f"opponent's {column}"] = frame[column].array.take(self.other)
-        return name

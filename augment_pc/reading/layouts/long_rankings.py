@@ -21,7 +21,7 @@ from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
 from augment_pc.reading.columns.sample import MOST_COLUMNS
 from augment_pc.reading.columns.scores import read_places
 from augment_pc.reading.columns.vocabulary import COMPETITORS, ENTRANTS, EVENTS, POSITIONS
-from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
+from augment_pc.reading.layouts.layout import FILL_IN, Layout, Reading, left_out_note
 
 _USUAL = {"event": [EVENTS], "competitor": [ENTRANTS, COMPETITORS], "position": [POSITIONS]}
 
@@ -64,41 +64,35 @@ class LongRankings(Layout):
         events, (event,) = cells.encode(frame, [self.event])
         warn_of_twins(near_twins(events), "events")
         names, (member,) = cells.encode(frame, [self.competitor])
-        for column, codes, noun in (
-            (self.event, event, "an event"),
-            (self.competitor, member, "a name"),
-        ):
-            cells.require(
-                frame, column, codes < 0, f"is not {noun}. Fill it in, or remove the row."
-            )
+        cells.require(frame, self.event, event < 0, f"is not an event. {FILL_IN}")
+        cells.require(frame, self.competitor, member < 0, f"is not a name. {FILL_IN}")
         is_repeat = pd.DataFrame({"event": event, "member": member}).duplicated().to_numpy()
         problem = "appears twice in one ranking. Keep one of the two."
         cells.require(frame, self.competitor, is_repeat, problem)
-        position = self._positions(frame, request)
+        position = read_places(frame, self.position)  # NaN is behind all who were placed
+        is_odd = np.isinf(position) | (np.isnan(position) & (not request.top_k))
+        remedy = cells.Remedy("an empty position is behind all who were placed", {"top_k": True})
+        advice = f"Fill it in, or if it means 'behind all who were placed' pass {option('top_k')}."
+        cells.ask(frame, self.position, is_odd, "is not a position.", [remedy], advice)
         self._check_zeros(frame, position, event)
         order = np.lexsort((member, position, event))
         _, starts, lengths = np.unique(event[order], return_index=True, return_counts=True)
         ranking = np.empty(len(frame), np.intp)
         ranking[order] = np.repeat(np.arange(len(starts)), lengths)
         row = order[starts]
+        is_tied = (np.diff(position[order]) == 0) & (np.diff(event[order]) == 0)
         every = Rankings(
             members=member[order],
-            is_tied=np.append(
-                False, (np.diff(position[order]) == 0) & (np.diff(event[order]) == 0)
-            )[: len(order)],
+            is_tied=np.append(False, is_tied)[: len(order)],
             lengths=lengths,
             placed=np.bincount(ranking[~np.isnan(position)], minlength=len(starts)),
-            count=_for_each_ranking(frame, self.counts, "count", row, ranking),
-            weight=_for_each_ranking(
-                frame, request.column(frame, "weights"), "weight", row, ranking
-            ),
+            count=_by_ranking(frame, self.counts, "count", row, ranking),
+            weight=_by_ranking(frame, request.column(frame, "weights"), "weight", row, ranking),
             row=row,
         )
         keep = (lengths > 1) & (every.placed > 0) & (every.count * every.weight > 0)
         if not keep.any():
-            raise cells.fault(
-                frame, "There are no rankings of at least two competitors. One is needed."
-            )
+            raise cells.fault(frame, "There are no rankings of at least two competitors. Add one.")
         dropped = every.count[~keep].sum() or (~keep).sum()
         unused = f"{counted(dropped, 'ranking')} with no comparison or no weight"
         notes = left_out_note([] if keep.all() else [unused])
@@ -108,19 +102,6 @@ class LongRankings(Layout):
                 "behind those who were placed, give each a row with an empty position."
             )
         return Reading(names, every.take(keep), self, Origin.of(frame, ranking), notes)
-
-    def _positions(self, frame: pd.DataFrame, request: Request) -> Array:
-        """NaN is behind all who were placed."""
-        position = read_places(frame, self.position)
-        cells.ask(
-            frame,
-            self.position,
-            np.isinf(position) | (np.isnan(position) & (not request.top_k)),
-            "is not a position.",
-            [cells.Remedy("an empty position is behind all who were placed", {"top_k": True})],
-            f"Fill it in, or if it means 'behind all who were placed' pass {option('top_k')}.",
-        )
-        return position
 
     def _check_zeros(self, frame: pd.DataFrame, position: Array, event: Array) -> None:
         """In R, 0 is unranked. It is first place where each ranking has one, or places skip."""
@@ -148,8 +129,7 @@ class LongRankings(Layout):
         return {column: role for column, role in roles.items() if column is not None}
 
     def __str__(self) -> str:
-        roles = [*RANKING_COLUMNS, *([] if self.counts is None else ["counts"])]
-        return "; ".join(f"{role} {quoted(getattr(self, role))}" for role in roles)
+        return "; ".join(f"{role} {quoted(column)}" for column, role in self.roles().items())
 
 
 def _winner_flag(frame: pd.DataFrame, position: Array) -> Hashable | None:
@@ -176,22 +156,17 @@ def _column(frame: pd.DataFrame, header: Header, request: Request, role: str) ->
     names = [request.column(frame, role)] if request.given(role) else usual_columns(header, role)
     if len(names) != 1:
         among = quoted_list(names) or cells.column_list(frame)
-        raise cells.refusal(
-            frame,
-            f"Cannot tell which of {among} is the {role}.",
-            [cells.Remedy(f"{quoted(name)} is the {role}", {role: name}) for name in names[:1]],
-            f"Name it with {option(role)}.",
-        )
+        text = f"Cannot tell which of {among} is the {role}."
+        remedies = [cells.Remedy(f"{quoted(one)} is the {role}", {role: one}) for one in names[:1]]
+        raise cells.refusal(frame, text, remedies, f"Name it with {option(role)}.")
     return cells.find_column(frame, names[0])
 
 
-def _for_each_ranking(
-    frame: pd.DataFrame, column: Hashable, noun: str, row: Array, ranking: Array
-) -> Array:
-    """Each ranking's count or weight, which all its rows must share."""
+def _by_ranking(frame: pd.DataFrame, column: Hashable, noun: str, row: Array, of: Array) -> Array:
+    """The count or weight in each ranking's first `row`, which all rows `of` it must share."""
     if column is None:
         return np.ones(len(row))
     amounts = cells.read_amounts(frame, column, f"a {noun}")
     problem = f"is not its ranking's one {noun}. Mend it."
-    cells.require(frame, column, amounts != amounts[row][ranking], problem)
+    cells.require(frame, column, amounts != amounts[row][of], problem)
     return amounts[row]

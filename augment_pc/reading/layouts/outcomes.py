@@ -10,9 +10,9 @@ from augment_pc.data.games import LOSS, TIE, WIN
 from augment_pc.data.names import fold
 from augment_pc.display.text import option, quoted, quoted_list
 from augment_pc.numerics.links import Array
-from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, read_outcomes
+from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, Sides, read_outcomes
 from augment_pc.reading.columns.scores import most_scores, read_scores, scores_in
-from augment_pc.reading.layouts.games import GameLayout, RowResults, Sides
+from augment_pc.reading.layouts.games import GameLayout, RowResults
 
 _CORRECT = "Correct it, or remove the row."
 

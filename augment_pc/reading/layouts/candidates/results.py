@@ -18,12 +18,12 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.columns import header as headers
 from augment_pc.reading.columns import vocabulary
 from augment_pc.reading.columns.header import Header, SideWords, tokens, twins, unnumbered
-from augment_pc.reading.columns.labels import UNPLAYED, usual_codes
+from augment_pc.reading.columns.labels import UNPLAYED, Sides, usual_codes
 from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import Sample
 from augment_pc.reading.columns.scores import SCORE, read_scores, scores_in
 from augment_pc.reading.columns.vocabulary import RESULT_WORDS, SCORES, SETS, USUAL_SCORES, any_of
-from augment_pc.reading.layouts.games import GameLayout, Sides
+from augment_pc.reading.layouts.games import GameLayout
 from augment_pc.reading.layouts.outcomes import Counts, Outcome, Scores, Sets, compare_scores
 
 _USUAL_SCORES = headers.usual_form(USUAL_SCORES)
