@@ -28,10 +28,10 @@ from augment_pc.models.model import Model
 from augment_pc.numerics.links import Array, get_link
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Labels, Request
+from augment_pc.reading.layouts.candidates.games import find_scores
 from augment_pc.reading.layouts.layout import Reading, left_out_note
 from augment_pc.reading.new_games import NewGames
 from augment_pc.reading.roster import by_name
-from augment_pc.reading.scores import find_scores
 from augment_pc.reading.win_table import WinTable, reading_of
 from augment_pc.results.judging.next_pairs import Candidates, first_pairs
 from augment_pc.results.leaderboards.published import Published, fixed_abilities

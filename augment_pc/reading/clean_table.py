@@ -13,8 +13,8 @@ from augment_pc.data.rankings import Rankings
 from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.dates import Times
 from augment_pc.reading.columns.request import GAME_COLUMNS, RANKING_COLUMNS, Request
+from augment_pc.reading.layouts.candidates.games import find_scores
 from augment_pc.reading.layouts.layout import Reading
-from augment_pc.reading.scores import find_scores
 
 #: The first column, by which the table is known. It points back into the original file.
 _SOURCE = "source_row"

@@ -1,23 +1,44 @@
-"""The layouts of games that the user, the usual headers or the cells leave no doubt of."""
+"""What is drawn from the candidates: the layouts that are sure, and a reading's scores."""
 
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from augment_pc.data import cells
+from augment_pc.data.games import TIE, Games
 from augment_pc.data.names import header_key
 from augment_pc.data.source import source_of
-from augment_pc.reading.columns.header import Header, SideWords, side_words, unnumbered
+from augment_pc.errors import DataError
+from augment_pc.numerics.links import Array
+from augment_pc.reading.columns.header import Header, SideWords, side_words, tokens, unnumbered
 from augment_pc.reading.columns.request import Pair, Request, named_columns
 from augment_pc.reading.columns.sample import Sample
-from augment_pc.reading.columns.scores import most_scores
-from augment_pc.reading.layouts.candidates.results import Evidence, find_results, usual_results
+from augment_pc.reading.columns.scores import most_scores, read_scores
+from augment_pc.reading.layouts.candidates.results import (
+    Candidate,
+    Evidence,
+    find_results,
+    usual_results,
+)
 from augment_pc.reading.layouts.candidates.sides import find_sides
 from augment_pc.reading.layouts.games import GameLayout
-from augment_pc.reading.layouts.outcomes import Counts, Outcome, Scores, Sets, WinnerLoser
+from augment_pc.reading.layouts.layout import Reading
+from augment_pc.reading.layouts.outcomes import (
+    Counts,
+    Outcome,
+    Scores,
+    Sets,
+    WinnerLoser,
+    compare_scores,
+)
 
 _KINDS: dict[str, Any] = {one.kind: one for one in (Scores, Counts, Outcome, WinnerLoser)}
+#: Columns that the reading left unused are its scores if they bear out this share of its results.
+_AGREEMENT = 0.8
 
 
 def usual_layouts(header: Header) -> list[GameLayout]:
@@ -103,3 +124,46 @@ def _names_its_sides(frame: pd.DataFrame, layout: GameLayout) -> bool:
     words = {*map(header_key, layout.sides), *(side_words(layout.sides) or ())} - {"1"}
     labels = cells.factorize(frame, cells.find_column(frame, layout.result[0]))[1]
     return any(header_key(label) in words for label in labels[:9])
+
+
+class GameScores(NamedTuple):
+    """The `columns` of the scores, and each game's for its `first` and its `second` side.
+
+    They are NaN where they are missing or do not give the game's result, as after a shoot-out.
+    """
+
+    columns: tuple[Hashable, ...]
+    first: Array
+    second: Array
+
+    @property
+    def margin(self) -> Array:
+        """The winner's lead."""
+        return np.abs(self.first - self.second)
+
+
+def find_scores(reading: Reading[Games]) -> GameScores | None:
+    """Those in the result's own columns, or else in columns that are headed as scores."""
+    frame = reading.origin.frame
+    layout = reading.layout
+    games = reading.results
+    if frame is None or not isinstance(layout, GameLayout) or layout.kind == "counts":
+        return None
+    options = [layout.result] if layout.result and not layout.reads_places else []
+    if layout.kind != "scores" and layout.player is None:
+        candidates = find_results(Sample(frame, layout.sides), layout.sides)
+        options += [one.layout.result for one in candidates if _is_headed(one)]
+    for columns in options:
+        with suppress(DataError):
+            first, second = (own[games.rows()] for own in read_scores(frame, columns))
+            outcome = compare_scores(first, second)
+            agrees = outcome == games.outcome
+            if agrees.sum() >= max(_AGREEMENT * (outcome <= TIE).sum(), len(games) / 2):
+                return GameScores(columns, *np.where(agrees, [first, second], np.nan))
+    return None
+
+
+def _is_headed(candidate: Candidate) -> bool:
+    """As the result, or as the two sides' scores in any form, such as 'teams.home.score'."""
+    says_score = "score" in tokens(candidate.layout.result[0]) or candidate.layout.counts_sets
+    return candidate.evidence >= (Evidence.CELLS if says_score else Evidence.HEADER)
