@@ -12,7 +12,7 @@ from augment_pc.errors import DataError, check_choice
 from augment_pc.likelihoods.plackett_luce import RankingLikelihood
 from augment_pc.likelihoods.tied_rankings import MAX_TIE, TiedRankings
 from augment_pc.models.model import Model
-from augment_pc.reading.choice import read_rankings
+from augment_pc.reading.choice import read
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.layouts.layout import Reading
 from augment_pc.reading.new_games import NewGames
@@ -130,12 +130,13 @@ class PlackettLuce(Model):
             competitor=competitor,
             position=position,
             places=places,
+            kind="rankings",
             top_k=bool(top_k),
             weights=weights,
             counts=None if counts is None else [counts],
             competitors=competitors,
         )
-        return cls(read_rankings(frame, request), ties=ties)
+        return cls(read(frame, request), ties=ties)
 
 
 def _check_tie_sizes(data: Reading[Rankings]) -> None:

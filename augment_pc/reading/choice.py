@@ -12,7 +12,6 @@ import pandas as pd
 from augment_pc.data import cells
 from augment_pc.data.games import LOSS, TIE, Games
 from augment_pc.data.names import fold, header_key, keep_used, near_twins, warn_of_twins
-from augment_pc.data.rankings import Rankings
 from augment_pc.data.source import source_of
 from augment_pc.display.progress import working
 from augment_pc.display.text import counted
@@ -210,11 +209,6 @@ def _clean(frame: pd.DataFrame, layouts: Sequence[Layout], request: Request) -> 
 def read_games(frame: pd.DataFrame, request: Request) -> Reading[Games]:
     """`read`, for a caller that needs games."""
     return read(frame, replace(request, kind="games"))
-
-
-def read_rankings(frame: pd.DataFrame, request: Request) -> Reading[Rankings]:
-    """`read`, for a caller that needs rankings."""
-    return read(frame, replace(request, kind="rankings"))
 
 
 def announce(reading: Reading[Any], merge_case: bool | None = None) -> Reading[Any]:

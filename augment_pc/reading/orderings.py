@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from augment_pc.data.rankings import Rankings
 from augment_pc.data.source import Source
 from augment_pc.display.text import quoted
 from augment_pc.errors import DataError, check_dense
-from augment_pc.reading.choice import read_rankings
+from augment_pc.reading.choice import read
 from augment_pc.reading.columns.request import Request
 from augment_pc.reading.layouts.layout import Reading
 
@@ -50,13 +51,9 @@ def from_orderings(
             if isinstance(orderings, pd.Series):
                 values = aligned(values, orderings.index, f"{role}=")
             frame[role] = np.asarray(native(values))[event]
-    request = Request(
-        weights="weights" if "weights" in frame else None,
-        counts="counts" if "counts" in frame else None,
-        top_k=bool(np.isnan(positions).any()),
-        competitors=competitors,
-    )
-    reading = read_rankings(frame, request)
+    given: dict[str, Any] = {role: role for role in amounts if role in frame}
+    top_k = bool(np.isnan(positions).any())
+    reading = read(frame, Request(kind="rankings", top_k=top_k, competitors=competitors, **given))
     # Labels for folds and groups come one an ordering.
     rankings = replace(reading.results, row=event[reading.results.row])
     return replace(reading, results=rankings, origin=Origin(pd.DataFrame(index=range(len(lists)))))

@@ -166,7 +166,7 @@ class WinTable(Tabular):
         size = len(self.competitors)
         check_dense(size, size, "The win matrix", "Fitting does not need it.")
         pairs = self._reading.pairs
-        wins, losses, ties = self._reading.pairs.totals
+        wins, losses, ties = pairs.totals
         matrix = np.full((size, size), delta)
         np.fill_diagonal(matrix, 0)
         matrix[pairs.first, pairs.second] += wins + ties / 2

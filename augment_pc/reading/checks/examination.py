@@ -37,8 +37,7 @@ class Findings:
 
 def examine(reading: Reading[Any], request: Request) -> Findings:
     """Hold a reading against the columns and the rows that it did not use."""
-    frame = reading.origin.frame
-    layout = reading.layout
+    frame, layout = reading.origin.frame, reading.layout
     findings = Findings()
     if frame is None or layout is None or not len(reading.results):
         return findings

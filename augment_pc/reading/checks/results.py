@@ -155,8 +155,7 @@ def tie_columns(rows: GameRows, others: set[Hashable]) -> Iterator[Doubt]:
 
     The `others` were read as results in their own right.
     """
-    sample = rows.sample
-    own = rows.outcome
+    sample, own = rows.sample, rows.outcome
     if (own == TIE).any():
         return
     first, second = (sample.words[side] for side in rows.layout.sides)

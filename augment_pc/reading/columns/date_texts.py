@@ -98,7 +98,13 @@ def read_date_texts(labels: pd.Index, dayfirst: bool | None = None) -> Dates:
         if _misses(year_first) < _misses(days) and (is_tighter or dayfirst is None):
             return Dates(year_first, replace(DATES, dayfirst=False))
         if _misses(year_first) == _misses(days) and is_tighter and dayfirst is None:
-            return Dates(days, DATES, is_open, _year_or_day(_misses(month_first) > _misses(days)))
+            # dayfirst=False puts the month before the day, so the year first if nothing else fits.
+            first, last = "write years in full", f"use {option('dayfirst')}"
+            if _misses(month_first) > _misses(days):
+                first = "give dayfirst=False (--monthfirst)"
+                last = "give dayfirst=True (--dayfirst)"
+            question = f"could begin with the year. If it does, {first}. If not, {last}."
+            return Dates(days, DATES, is_open, question)
     if dayfirst is None and is_tie and (differ := np.abs(day_first - month_first) > 0).any():
         question = f"could have the day or the month first. Say which with {option('dayfirst')}."
         return Dates(days, DATES, differ, question)
@@ -109,13 +115,6 @@ def full_year(year: int) -> int:
     """A two-digit year is in the century that ends five years from now."""
     last = datetime.date.today().year + 5
     return year if year > 99 else last - (last - year) % 100
-
-
-def _year_or_day(month_cannot_lead: bool) -> str:
-    """dayfirst=False puts the month before the day, and so the year first if nothing else fits."""
-    first = "give dayfirst=False (--monthfirst)" if month_cannot_lead else "write years in full"
-    last = "give dayfirst=True (--dayfirst)" if month_cannot_lead else f"use {option('dayfirst')}"
-    return f"could begin with the year. If it does, {first}. If not, {last}."
 
 
 def _read(text: str) -> _Date:

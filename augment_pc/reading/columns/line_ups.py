@@ -162,7 +162,10 @@ class LineUps:
             for column in own if lead in own else [lead]:
                 if column in frame:
                     used += [column, shares.get(column)]
-                    amounts = self._amounts(frame, shares.get(column))
+                    amounts = np.full(len(frame), self.whole)
+                    if shares.get(column) in frame:
+                        amounts = cells.read_amounts(frame, shares[column], "a share")
+                    amounts = np.nan_to_num(amounts / self.whole, nan=1)
                     places.append(zip(frame[column].tolist(), amounts, strict=True))
             found.append([line_up(row, self.separator) for row in zip(*places, strict=True)])
         unused = (column for column in frame if column not in used)
@@ -172,11 +175,6 @@ class LineUps:
             text = f"Cannot tell whose players or shares are in {unread}. {remedy}"
             raise cells.fault(frame, text)
         return found
-
-    def _amounts(self, frame: pd.DataFrame, column: Hashable) -> Array:
-        if column not in frame:
-            return np.ones(len(frame))
-        return np.nan_to_num(cells.read_amounts(frame, column, "a share") / self.whole, nan=1)
 
     def _is_stray(self, frame: pd.DataFrame, column: Hashable, leads: list[Hashable]) -> bool:
         """Whether a new game's unread column is headed as players or shares, or names others."""
@@ -198,12 +196,6 @@ class LineUps:
             if self.shares:
                 roles |= dict.fromkeys(self.shares[at], f"share, for the {word}")
         return roles
-
-    def remarks(self) -> list[str]:
-        """How the cells were taken, for people."""
-        if self.separator:
-            return [f"partners split at {quoted(self.separator)}"]
-        return [f"shares out of {self.whole:g}"] if self.shares else []
 
 
 def line_up(places: Sequence[tuple[Any, float]], separator: str | None = None) -> Hashable:

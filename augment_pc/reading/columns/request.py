@@ -112,7 +112,8 @@ class Request:
         if (one is None) != (other is None):
             raise DataError(f"{option(*roles)} go together. Give both, or neither.")
         if one is not None and one == other:
-            raise DataError(f"{option(*roles)} both name {quoted(one)}. Give two columns.")
+            text = f"{option(*roles)} both name {quoted(one)}. Give two different columns."
+            raise DataError(text)
         return None if one is None else (one, other)
 
     def line_ups(self, frame: pd.DataFrame) -> dict[Hashable, tuple[Hashable, ...]]:

@@ -53,9 +53,8 @@ def _numbers(labels: pd.Index) -> Array | None:
     """The labels as numbers, with NaN for a few strays, or None if they are text."""
     if labels.dtype.kind in "iuf":
         return labels.to_numpy(float)
-    if any(isinstance(label, datetime.date) for label in labels[:100]):
-        return None
-    if pd.to_numeric(labels[:1000].astype(str), errors="coerce").isna().mean() > 0.5:
+    is_text = pd.to_numeric(labels[:1000].astype(str), errors="coerce").isna().mean() > 0.5
+    if is_text or any(isinstance(label, datetime.date) for label in labels[:100]):
         return None
     return pd.to_numeric(labels.astype(str), errors="coerce").to_numpy(float)
 
@@ -150,9 +149,8 @@ def _seasons_or_rounds(labels: pd.Index) -> tuple[Array, Clock] | None:
     words = pd.Series([match and (match[1] or match[4]) for match in matches])
     usual = words.mode()[0] if words.notna().any() else None
     numbers = [float(m[2] or m[3]) if m and usual in m.groups() else np.nan for m in matches]
-    if _is_mostly(np.array(numbers)) and usual not in MONTHS:
-        return np.array(numbers), COUNTS
-    return None
+    times = np.array(numbers)
+    return (times, COUNTS) if _is_mostly(times) and usual not in MONTHS else None
 
 
 def _season(text: str) -> float:

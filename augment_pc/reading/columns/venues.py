@@ -20,11 +20,9 @@ from augment_pc.reading.columns.request import Pair
 from augment_pc.reading.columns.sample import MOST_COLUMNS
 from augment_pc.reading.columns.vocabulary import COMPETITORS, HOSTS, VERSUS, any_of
 
-_WORDS = (
-    dict.fromkeys(["home", "h", "vs", "vs.", "v", "host"], HOME)
-    | dict.fromkeys(["away", "a", "@", "at", "road", "visitor"], AWAY)
-    | dict.fromkeys(["neutral", "n", "neutral site"], NEUTRAL)
-)
+_WORDS = dict.fromkeys(["home", "h", "vs", "vs.", "v", "host"], HOME)
+_WORDS |= dict.fromkeys(["away", "a", "@", "at", "road", "visitor"], AWAY)
+_WORDS |= dict.fromkeys(["neutral", "n", "neutral site"], NEUTRAL)
 _HEADERS = re.compile(
     r"(game|match|team|w|winner)?(venue|location|loc|site|ground|where|homeaway|homeoraway|hoa|ha"
     r"|han|(is|at|was)?home(team|game)?|matchup|at|)|(column|unnamed)\d+"
@@ -53,8 +51,7 @@ def find_venue(frame: pd.DataFrame, header: Header, sides: Pair) -> Hashable | N
 
 def spells_venues(words: Collection[str]) -> bool:
     """Whether these cells are all venues, and too well spelt out to be anything else."""
-    found = set(words)
-    return found <= _WORDS.keys() and bool(found & {"away", "neutral", "neutral site", "@"})
+    return {*words} <= _WORDS.keys() and bool({*words} & {"away", "neutral", "neutral site", "@"})
 
 
 def unread_venues(frame: pd.DataFrame, header: Header) -> Iterator[str]:

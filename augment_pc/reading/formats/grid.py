@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,17 +27,10 @@ HeaderFinder = Callable[[Rows], int | None]
 _RULE, _COMMENT = r"[-=_+:~* ]*[-=_]{2}[-=_+:~* ]*$", r"#+(?: |$)"
 
 
-class Head(NamedTuple):
-    """The header's cells, or none, and the number of rows above the first row of data."""
-
-    cells: Sequence[str]
-    skipped: int
-
-
 def find_header(
     rows: Rows, ends: Sequence[int], known_header: HeaderFinder, options: FileOptions
-) -> Head:
-    """As the user said, or else the known header, or else a likely one. `ends` are rows' lines."""
+) -> tuple[Sequence[str], int]:
+    """The header's cells, if any, and the count of rows above the data. `ends` are rows' lines."""
     if options.header:
         at = bisect_left(ends, options.header)
         if at >= len(rows) or not any(rows[at]):
@@ -46,13 +38,13 @@ def find_header(
                 f"{option('header')} must be a line with cells, among the first {HEAD}; "
                 f"got {options.header}."
             )
-        return Head(rows[at], at + 1)
+        return rows[at], at + 1
     if options.header is None and (known := known_header(rows)) is not None:
-        return Head(rows[known], known + 1)
+        return rows[known], known + 1
     at = first_full(rows)
     if options.header is False or is_data(rows[at], rows[at + 1 :]):
-        return Head([], at)
-    return Head(rows[at], at + 1)
+        return [], at
+    return rows[at], at + 1
 
 
 def first_full(rows: Rows) -> int:

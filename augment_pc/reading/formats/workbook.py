@@ -46,15 +46,15 @@ def read_workbook(
     rows = _texts(values, options.decimal)
     if not any(rows):
         raise DataError(f"The sheet {quoted(title)} is empty. Choose one with {option('sheet')}.")
-    head = grid.find_header(rows[: grid.HEAD], range(1, grid.HEAD + 1), known_header, options)
+    head, top = grid.find_header(rows[: grid.HEAD], range(1, grid.HEAD + 1), known_header, options)
     columns = defaultdict[int, dict[int, str]](dict)
-    for number, cells in enumerate(rows[head.skipped :], head.skipped + 1):
+    for number, cells in enumerate(rows[top:], top + 1):
         for at in compress(count(), cells):
             columns[at][number] = cells[at]
-    index = pd.RangeIndex(head.skipped + 1, len(rows) + 1)
-    used = sorted({*columns, *compress(count(), head.cells)})
+    index = pd.RangeIndex(top + 1, len(rows) + 1)
+    used = sorted({*columns, *compress(count(), head)})
     body = pd.DataFrame({at: pd.Series(columns[at], dtype=object) for at in used}, index)
-    return grid.frame_of(head.cells, grid.without_remarks(body), "row"), title
+    return grid.frame_of(head, grid.without_remarks(body), "row"), title
 
 
 def _archive(data: bytes) -> zipfile.ZipFile:

@@ -324,7 +324,9 @@ class GameLayout(Layout):
             parts = [
                 f"a row for each {row}, by {game} and {team}; result {quoted(self._own_result())}"
             ]
-        parts += self.line_ups.remarks() if self.line_ups else []
+        if (own := self.line_ups) and own.separator:
+            parts.append(f"partners split at {quoted(own.separator)}")
+        parts += [f"shares out of {own.whole:g}"] if own and own.shares else []
         parts += [f"{role} {quoted(name)}" for role, name in self._columns().items()]
         return "; ".join(parts)
 

@@ -104,18 +104,17 @@ def _sure(frame: pd.DataFrame, sides: Pair) -> list[GameLayout]:
 
 def _with_likely_sides(frame: pd.DataFrame, layouts: list[GameLayout]) -> list[GameLayout]:
     """Among several usual pairs, 'Opp' may be a score and 'home_team' a flag."""
-    rows = frame.iloc[:20]
     source = source_of(frame)
     fixed = [one for one in layouts if source and source.sides == one.sides]
-    layouts = fixed or [one for one in layouts if _are_alike(rows, one.sides)] or layouts
+    layouts = fixed or [one for one in layouts if _are_alike(frame, one.sides)] or layouts
     # Where an outcome says 'left' or 'right', only those two columns can be its sides.
     named = [one for one in layouts if isinstance(one, Outcome) and _names_its_sides(frame, one)]
     claimed = {one.result for one in named}
     return [one for one in layouts if one in named or one.result not in claimed]
 
 
-def _are_alike(rows: pd.DataFrame, sides: Pair) -> bool:
-    columns = [rows[cells.find_column(rows, side)] for side in sides]
+def _are_alike(frame: pd.DataFrame, sides: Pair) -> bool:
+    columns = [frame[cells.find_column(frame, side)].head(20) for side in sides]
     is_flags = {*map(cells.word, columns[0])} <= cells.TRUE | cells.FALSE
     return not is_flags and len({*map(cells.is_numbers, columns)}) == 1
 
@@ -144,9 +143,7 @@ class GameScores(NamedTuple):
 
 def find_scores(reading: Reading[Games]) -> GameScores | None:
     """Those in the result's own columns, or else in columns that are headed as scores."""
-    frame = reading.origin.frame
-    layout = reading.layout
-    games = reading.results
+    frame, layout, games = reading.origin.frame, reading.layout, reading.results
     if frame is None or not isinstance(layout, GameLayout) or layout.kind == "counts":
         return None
     options = [layout.result] if layout.result and not layout.reads_places else []
