@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Collection, Iterable
 from html import escape
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -61,14 +61,19 @@ def folded(label: str, content: str) -> str:
 
 def figure(draw: Callable[["Axes"], object], caption: str, height: float = 3.4) -> str:
     """A picture within the page. It is drawn apart from pyplot, whose state is the user's."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    canvas = Figure((_FIGURE_WIDTH, height), layout="constrained")
+    canvas = Figure((_FIGURE_WIDTH, height), dpi=240, layout="constrained")
+    FigureCanvasAgg(canvas)
     picture = io.BytesIO()
     draw(canvas.subplots())
     # The layout can push a label off the canvas to make room for a legend, so the canvas grows.
-    crop: dict[str, Any] = {"bbox_inches": "tight", "pad_inches": 0.04}
-    canvas.savefig(picture, format="png", dpi=240, metadata={"Software": None}, **crop)
+    ConstrainedLayoutEngine().execute(canvas)
+    canvas.set_layout_engine(None)  # or saving would lay it out again
+    crop = canvas.get_tightbbox().padded(0.04)
+    canvas.savefig(picture, format="png", metadata={"Software": None}, bbox_inches=crop, dpi=240)
     source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
     image = f'<img alt="{escape(plain(caption))}" src="{source}">'
     return f"<figure>{image}{element('figcaption', caption)}</figure>"
