@@ -1,11 +1,13 @@
 """The site's settings. From the project's root: sphinx-build -W docs docs/_build"""
 
+import gc
 import sys
 from pathlib import Path
 
 import augment_pc
 
 sys.path.insert(0, str(Path(__file__).with_name("_extensions")))
+gc.set_threshold(200_000)  # the build makes millions of small objects, and keeps most
 
 project, release = "augment_pc", augment_pc.__version__
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary"]

@@ -13,7 +13,7 @@ PAGES += sorted(
     page for page in ROOT.glob("docs/**/*.md") if page.parent.name not in ("generated", "_build")
 )
 LESSONS = sorted(ROOT.glob("examples/lesson*.py"))
-SCRIPTS = sorted([*ROOT.glob("examples/*.py"), *ROOT.glob("examples/solutions/*.py")])
+SCRIPTS = sorted({*ROOT.glob("examples/*.py")} - {*LESSONS})  # the site's build runs the lessons
 
 
 @pytest.fixture(autouse=True)

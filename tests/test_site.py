@@ -8,26 +8,44 @@ import re
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT
 from released import record
 
+LESSONS = sorted([*ROOT.glob("examples/lesson*.py"), *ROOT.glob("examples/solutions/*.py")])
 
-def test_the_built_site(tmp_path):
-    build = [sys.executable, "-m", "sphinx", "-q", "-W", ROOT / "docs", tmp_path]
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """That of the built site. The build runs every lesson."""
+    folder = tmp_path_factory.mktemp("site")
+    build = [sys.executable, "-m", "sphinx", "-q", "-W", ROOT / "docs", folder]
     done = subprocess.run(build, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.mark.parametrize("script", LESSONS, ids=lambda script: script.stem)
+def test_a_lesson_prints_what_it_printed_when_it_was_read(script, folder):
+    page = (folder / f"_sources/generated/{script.stem}.md.txt").read_text(encoding="utf-8")
+    printed = " ".join(re.findall(r"^```text\n(.*?)```", page, re.DOTALL | re.MULTILINE))
+    expected = (ROOT / "tests/printed" / f"{script.stem}.txt").read_text(encoding="utf-8")
+    assert printed.split() == expected.split()
+
+
+def test_the_built_site(folder):
     site = {
-        path.relative_to(tmp_path).as_posix(): path.read_text(encoding="utf-8")
-        for path in tmp_path.rglob("*.html")
+        path.relative_to(folder).as_posix(): path.read_text(encoding="utf-8")
+        for path in folder.rglob("*.html")
     }
     fetched = r'<(?:script|link|img)[^>]*(?:src|href)="(?:https?:)?//'
     assert [name for name, page in site.items() if re.search(fetched, page)] == []
     assert "<mfrac>" in site["explanations/models.html"]
     assert "predict_proba" in site["generated/augment_pc.sklearn.PhantomClassifier.html"]
     assert "by hand 2.3979" in site["generated/lesson1_five_nil.html"]  # log 11
-    for script in [*ROOT.glob("examples/lesson*.py"), *ROOT.glob("examples/solutions/*.py")]:
+    for script in LESSONS:
         (link,) = re.findall(r'href="\.\./([^"]*\.ipynb)"', site[f"generated/{script.stem}.html"])
-        cells = json.loads((tmp_path / link).read_text(encoding="utf-8"))["cells"]
+        cells = json.loads((folder / link).read_text(encoding="utf-8"))["cells"]
         code = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "code")
         assert statements(code) == statements(script.read_text(encoding="utf-8"))
 

@@ -72,6 +72,7 @@ def write_lessons(app):
     pyplot.switch_backend("Agg")
     # An empty folder, since a downloaded lesson has no files beside it.
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(empty), warnings.catch_warnings():
+        warnings.simplefilter("error")
         warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
         for script in [*EXAMPLES.glob("lesson*.py"), *EXAMPLES.glob("solutions/*.py")]:
             page, book = "\n".join(blocks(script, folder)), json.dumps(notebook(script), indent=1)
