@@ -23,7 +23,8 @@ SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y
 SPELLINGS += ["%m/%d/%y", "%d-%b-%y", "%B %d, %Y", "%a, %d %b %Y", "%d/%m/%Y 19:30", "%d %B %Y"]
 SPELLINGS += ["%Y-%m-%dT10:00:00+02:00", "%m/%d/%Y 7:05 PM", "%a %b %d 10:00:00 UTC %Y"]
 SPELLINGS += ["%Y%m%d123000", "%Y%m%d1230", "%Y%m%d12", "%Y%m%d123000999", "%Y%m%dT123000Z"]
-SPELLINGS += ["%y/%m/%d", "%y%m%d", "%d%m%y", "%d%m%Y", "%m%d%Y"]
+SPELLINGS += ["%y/%m/%d", "%y%m%d", "%d%m%y", "%d%m%Y", "%m%d%Y", "%Y:%m:%d 10:00:00"]
+SPELLINGS += ["%d%b%Y", "%d%b%Y:00:00:00,000", "%d%b%y:19:30:00"]  # SAS's
 SECONDS = (DAYS - pd.Timestamp(0)) // pd.Timedelta("1s")
 COLUMNS = {form: DAYS.strftime(form) for form in SPELLINGS} | {
     "digits": [19980304, 19991225, 20210131],
@@ -110,6 +111,7 @@ def read(column, header="date", **options):
     ("written", "meant"),
     [
         (20200101123000, "2020-01-01 12:30:00"),
+        ("01OCT20:12:30:00", "2020-10-01 12:30:00"),
         (202001011230, "2020-01-01 12:30:00"),
         (2020010112, "2020-01-01 12:00:00"),
         ("20200101 1230", "2020-01-01 12:30:00"),

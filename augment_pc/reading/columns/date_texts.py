@@ -22,8 +22,8 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* *")
 _PACKED = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t _-](\d\d):?(\d\d):?(\d\d)?|$)")
 _HALF_DAY = r" ?(?P<half>[ap])(?:\.? ?m)?\b\.?"
 _CLOCK_TIME = re.compile(
-    rf"(?:[ ,]+(?:at )?|t)(?P<hour>\d\d?)(?:(?P<minutes>:\d\d(?::[\d.]+)?)|(?= ?[ap]\.? ?m\b))"
-    rf"(?:{_HALF_DAY})?(?P<rest>.*)$"
+    r"(?:[ ,]+(?:at )?|(?<!oc)t|(?<=[a-z]{2}\d\d):|(?<=[a-z]\d{4}):)(?P<hour>\d\d?)"  # SAS has :
+    rf"(?:(?P<minutes>:\d\d(?::[\d.]+)?)|(?= ?[ap]\.? ?m\b))(?:{_HALF_DAY})?(?P<rest>.*)$"
 )
 #: An ISO time of day and its offset from UTC, which could move a game to another day.
 _WITH_OFFSET = r"([T ]\d[\d:.,]*) ?[-+][\d:]+$"
