@@ -29,6 +29,7 @@ UNSAVED = "#UNSAVED!"
 SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NULL!", "#NUM!", UNSAVED}
 SPREADSHEET_ERRORS |= {"#SPILL!", "#CALC!", "#FIELD!", "#BUSY!", "#BLOCKED!", "#ERROR!"}
 
+_SCIENTIFIC = re.compile(r"\d\.\d+[eE]\+\d\d")
 _ROUNDED = "is an id that has lost its last digits. Save the column as text."
 
 
@@ -332,10 +333,11 @@ def _check_names(frame: pd.DataFrame, column: Hashable, codes: Array, labels: pd
         is_bad = np.abs(labels) >= 2**53
         problem = _ROUNDED
     elif is_file(frame):
-        is_bad = labels.isin(SPREADSHEET_ERRORS)
+        texts = [str(label) for label in labels.tolist()]
+        is_bad = np.array([text in SPREADSHEET_ERRORS for text in texts], bool)
         problem = "is a spreadsheet's error, and no name. Correct it, or remove the row."
         if not is_bad.any():
-            is_bad = labels.astype(str).str.fullmatch(r"\d\.\d+[eE]\+\d\d")
+            is_bad = np.array([*map(_SCIENTIFIC.fullmatch, texts)], object).astype(bool)
             problem = _ROUNDED
     else:
         return
