@@ -159,7 +159,7 @@ def _check_separation(
     if one_way.any():
         direction = one_way * (np.arange(len(one_way)) == np.flatnonzero(one_way)[-1])
     elif with_abilities or effects.shape[1] > 1:
-        lines = scipy.sparse.csr_array(effects / np.abs(effects).max(axis=0))
+        lines = effects / np.abs(effects).max(axis=0)
         if with_abilities:
             gaps = scaled_rows(sign, likelihood.graph.csr[pair, len(likelihood.fixed) :])
             held = objective.penalty.incidence()  # an extra row loses whichever way its gap moves

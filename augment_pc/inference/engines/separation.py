@@ -1,5 +1,7 @@
 """Columns that are collinear, or that separate the outcomes."""
 
+from contextlib import suppress
+
 import numpy as np
 import scipy
 
@@ -117,11 +119,23 @@ def aliased(squares: Array, whole: Array) -> list[int]:
     return found
 
 
+def _cancel(lines: Array) -> bool:
+    """Whether weights of 1 or more make a few lines add up to 0, so that none can gain alone."""
+    if not 0 < lines.size <= 5000:
+        return False
+    with suppress(RuntimeError):  # too many steps
+        weights = 1 + scipy.optimize.nnls(lines.T, -lines.sum(axis=0))[0]
+        return bool(weights.max() < 1e4 and np.abs(weights @ lines).sum() < 1e-8)
+    return False
+
+
 def runaway(lines: Sparse | Array) -> Array | None:
     """A direction along which some line gains and none loses, if there is one.
 
     The linear programme starts from a few of the lines, and takes in those that its answer breaks.
     """
+    if isinstance(lines, np.ndarray) and _cancel(lines):
+        return None
     batch = max(300, 10 * lines.shape[1])
     taken = np.arange(0, lines.shape[0], 1 + lines.shape[0] // batch)
     while True:
