@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 #: In inches. A figure this narrow keeps its labels legible on a phone.
 _FIGURE_WIDTH = 4.4
+_DOTS_PER_INCH = 240
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -65,7 +66,7 @@ def figure(draw: Callable[["Axes"], object], caption: str, height: float = 3.4) 
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    canvas = Figure((_FIGURE_WIDTH, height), dpi=240, layout="constrained")
+    canvas = Figure((_FIGURE_WIDTH, height), dpi=_DOTS_PER_INCH, layout="constrained")
     FigureCanvasAgg(canvas)
     picture = io.BytesIO()
     draw(canvas.subplots())
@@ -73,7 +74,9 @@ def figure(draw: Callable[["Axes"], object], caption: str, height: float = 3.4) 
     ConstrainedLayoutEngine().execute(canvas)
     canvas.set_layout_engine(None)  # or saving would lay it out again
     crop = canvas.get_tightbbox().padded(0.04)
-    canvas.savefig(picture, format="png", metadata={"Software": None}, bbox_inches=crop, dpi=240)
+    canvas.savefig(
+        picture, format="png", metadata={"Software": None}, bbox_inches=crop, dpi="figure"
+    )
     source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
     image = f'<img alt="{escape(plain(caption))}" src="{source}">'
     return f"<figure>{image}{element('figcaption', caption)}</figure>"

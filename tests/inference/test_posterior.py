@@ -1,5 +1,6 @@
 """The default on small data, and posterior draws, against integrals done by brute force."""
 
+import functools
 import json
 import pickle
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ def rho_of(spread):
     return optimize.brentq(lambda rho: 2 * special.polygamma(1, rho) - spread**2, 1e-3, 1e6)
 
 
+@functools.cache
 def gap_prior(kind, spread):
     """The chances of the `GAPS` between two competitors, from the priors' own densities."""
     rho, width = rho_of(spread), np.gradient(GAPS)

@@ -10,6 +10,7 @@ import pytest
 from helpers import ROOT, OwnHome, close, orderings, quiet, season, simulated, tied_orderings
 
 import augment_pc as apc
+from augment_pc.display import markup
 from augment_pc.inference.uncertainty import sampler
 from augment_pc.likelihoods.combinations import REFUSED, Feature
 from augment_pc.models.paired_comparison import with_fixed
@@ -325,7 +326,8 @@ def test_an_endless_half_life_keeps_clusters_whole_and_integrates_rho_out():
         "rankings",
     ],
 )
-def test_whatever_is_over_time_has_trajectories_a_summary_and_a_report(name, kind):
+def test_whatever_is_over_time_has_trajectories_a_summary_and_a_report(name, kind, monkeypatch):
+    monkeypatch.setattr(markup, "_DOTS_PER_INCH", 50)  # the pictures are drawn, and not looked at
     with quiet():
         estimates = getattr(shared_case(name, 3), kind)()
         page = MODELS[name]()[0].report(estimates).as_html()
