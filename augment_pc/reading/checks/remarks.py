@@ -74,8 +74,8 @@ def _unsound_rows(rows: GameRows, header: Header) -> Iterator[Doubt]:
 def listed_twice(rows: GameRows) -> Iterator[Doubt]:
     """Games that all come in pairs, with a row for each side, though nothing joined the two."""
     frame, layout, games = rows.frame, rows.layout, rows.reading.results
-    if (np.bincount(np.append(games.first, games.second)) % 2).any() or LEFT_OUT in rows.outcome:
-        return
+    if np.bitwise_xor.reduce(games.first ^ games.second) or LEFT_OUT in rows.outcome:
+        return  # as numbers that all come in pairs would cancel
     is_turned = games.first > games.second
     alike = distinct_rows(
         np.sort([games.first, games.second], axis=0).T,
