@@ -59,7 +59,8 @@ class Category(Term):
     def levels_in(self, frame: pd.DataFrame) -> pd.Index:
         """The level of each row."""
         rows = like_training(frame, self._coding.frame, (), self._coding.mended)
-        return as_index(self._evaluated(rows)[0].tolist())
+        values = self._evaluated(rows)[0]
+        return as_index(pd.Index(values) if values.dtype == np.int64 else values.tolist())
 
     def _evaluated(self, frame: pd.DataFrame) -> tuple[pd.Series, Any, Any]:
         """The values, and any contrast and levels that C() was given."""
