@@ -29,6 +29,11 @@ UNSAVED = "#UNSAVED!"
 SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NULL!", "#NUM!", UNSAVED}
 SPREADSHEET_ERRORS |= {"#SPILL!", "#CALC!", "#FIELD!", "#BUSY!", "#BLOCKED!", "#ERROR!"}
 
+#: How refusals end.
+FILL_IN = "Fill it in, or remove the row."
+CORRECT = "Correct it, or remove the row."
+ONE_IS_NEEDED = "A result between at least two competitors is needed."
+
 _SCIENTIFIC = re.compile(r"\d\.\d+[eE]\+\d\d")
 _ROUNDED = "is an id that has lost its last digits. Save the column as text."
 
@@ -335,7 +340,7 @@ def _check_names(frame: pd.DataFrame, column: Hashable, codes: Array, labels: pd
     elif is_file(frame):
         texts = [str(label) for label in labels.tolist()]
         is_bad = np.array([text in SPREADSHEET_ERRORS for text in texts], bool)
-        problem = "is a spreadsheet's error, and no name. Correct it, or remove the row."
+        problem = f"is a spreadsheet's error, and no name. {CORRECT}"
         if not is_bad.any():
             is_bad = np.array([*map(_SCIENTIFIC.fullmatch, texts)], object).astype(bool)
             problem = _ROUNDED

@@ -295,9 +295,7 @@ def _numbers(frame: pd.DataFrame) -> Array:
             return values
     for at, (name, column) in enumerate(frame.items()):
         own = frame.iloc[:, [at]]
-        cells.require(
-            own, name, column.isna().to_numpy(), "is missing. Fill it in, or remove the row."
-        )
+        cells.require(own, name, column.isna().to_numpy(), f"is missing. {cells.FILL_IN}")
         if pd.api.types.infer_dtype(column) not in _NUMERIC:
             raise DataError(
                 f"The column {quoted(name)} of exog does not hold numbers. For a category, use "

@@ -63,7 +63,7 @@ class Matchups:
                 f"A term needs the column {quoted(name)}, so give games in a DataFrame."
             )
         found = cells.find_column(self.frame, name)
-        problem = "is missing, and a term needs it. Fill it in, or remove the row."
+        problem = f"is missing, and a term needs it. {cells.FILL_IN}"
         cells.require(self.frame, found, self.frame[found].isna().to_numpy(), problem)
         return self.frame[found]
 

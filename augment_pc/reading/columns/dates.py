@@ -92,12 +92,12 @@ def read_times(
         frame = _with_whole_dates(frame, column)
     is_used = np.ones(len(frame), bool) if used is None else np.bincount(used, None, len(frame)) > 0
     is_empty = is_used & frame[column].isna().to_numpy()
-    cells.require(frame, column, is_empty, "is no time. Fill it in, or remove the row.")
+    cells.require(frame, column, is_empty, f"is no time. {cells.FILL_IN}")
     order = known.dayfirst if known and dayfirst is None else dayfirst
     values, clock, ambiguous, question = _interpreted(frame, column, is_used, order, known)
     cells.ask(frame, column, np.asarray(ambiguous), question)
     wanted = "a date that exists" if clock.is_dates else "a time like the others"
-    problem = f"is not {wanted}. Correct it, or remove the row."
+    problem = f"is not {wanted}. {cells.CORRECT}"
     cells.require(frame, column, is_used & ~np.isfinite(values), problem)
     if known and known.is_dates != clock.is_dates:
         wanted = "a date, such as 2023-06-30" if known.is_dates else "a number, as the games' are"

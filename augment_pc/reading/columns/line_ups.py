@@ -142,7 +142,7 @@ class LineUps:
             twice = ordered[row, 1:][is_repeat[row]][0]
             is_second = np.flatnonzero(codes[row] == twice) >= len(self.players[0])
             where = "on both sides" if np.ptp(1 * is_second) else "twice on one side"
-            text = f"{quoted(names[twice])} is {where}. Correct it, or remove the row."
+            text = f"{quoted(names[twice])} is {where}. {cells.CORRECT}"
             raise cells.bad_rows(frame, bad, text)
 
     def as_fitted(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -22,14 +22,7 @@ from augment_pc.reading.columns.line_ups import BySide, LineUps
 from augment_pc.reading.columns.request import Labels, Pair, Request, named_columns
 from augment_pc.reading.columns.vocabulary import TIES
 from augment_pc.reading.layouts.copies import Log, Mirrors, find_mirrors, find_repeats, game_id
-from augment_pc.reading.layouts.layout import (
-    FILL_IN,
-    ONE_IS_NEEDED,
-    Layout,
-    Reading,
-    Unplayed,
-    left_out_note,
-)
+from augment_pc.reading.layouts.layout import Layout, Reading, Unplayed, left_out_note
 
 _TIE_FLAGS = [*TIES, "isdraw", "istie", "istied", "undecided"]
 
@@ -170,12 +163,10 @@ class GameLayout(Layout):
             is_copy, notes = is_copy | is_repeat, notes + more
         played &= ~is_copy
         if self.game is not None:
-            problem = (
-                "is not on exactly two rows, one for each side. Correct it, or remove the row."
-            )
+            problem = f"is not on exactly two rows, one for each side. {cells.CORRECT}"
             cells.require(frame, self.game, (second < 0) & (first >= 0) & played, problem)
         for column, codes in ((self.first, first), (self.second, second)):
-            cells.require(frame, column, (codes < 0) & played, f"is not a name. {FILL_IN}")
+            cells.require(frame, column, (codes < 0) & played, f"is not a name. {cells.FILL_IN}")
         count = _amounts_in(frame, self.repeats, "a count", played)
         weight = _amounts_in(frame, self.weights, "a weight", played)
         worthless = np.zeros(len(frame), bool)
@@ -203,7 +194,7 @@ class GameLayout(Layout):
             games = replace(games, count=tallies[games.row, outcomes])
         if not len(games) and not request.may_be_empty:
             found = f"only {listing(left_out)}" if left_out else "no rows"
-            text = f"There are no games to use ({self}): found {found}. {ONE_IS_NEEDED}"
+            text = f"There are no games to use ({self}): found {found}. {cells.ONE_IS_NEEDED}"
             raise cells.fault(frame, text)
         notes += left_out_note(left_out)
         line_ups = self.line_ups and replace(self.line_ups, names=names, fitted_columns=(*frame,))
@@ -353,7 +344,7 @@ def _amounts_in(frame: pd.DataFrame, column: Hashable, noun: str, played: Array)
     if column is None:
         return None
     amounts = cells.read_amounts(frame, column, noun)
-    cells.require(frame, column, np.isnan(amounts) & played, f"is not {noun}. {FILL_IN}")
+    cells.require(frame, column, np.isnan(amounts) & played, f"is not {noun}. {cells.FILL_IN}")
     return amounts.copy()
 
 

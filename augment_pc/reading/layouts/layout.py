@@ -16,8 +16,6 @@ from augment_pc.display.text import listing
 from augment_pc.reading.columns.request import Request
 
 Results = TypeVar("Results", Games, Rankings)
-FILL_IN = "Fill it in, or remove the row."
-ONE_IS_NEEDED = "A result between at least two competitors is needed."
 
 
 class Layout(ABC):

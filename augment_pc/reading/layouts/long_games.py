@@ -19,7 +19,6 @@ from augment_pc.reading.columns.venues import holds_venues
 from augment_pc.reading.columns.vocabulary import OUTCOMES, TEAMS, USUAL_SCORES
 from augment_pc.reading.layouts.copies import game_id
 from augment_pc.reading.layouts.games import GameLayout
-from augment_pc.reading.layouts.layout import FILL_IN
 from augment_pc.reading.layouts.long_rankings import usual_columns
 from augment_pc.reading.layouts.outcomes import Outcome, Scores
 
@@ -134,7 +133,7 @@ class _Groups:
     def __init__(self, frame: pd.DataFrame, event: Hashable, team: Hashable) -> None:
         game, label = (cells.factorize(frame, column)[0] for column in (event, team))
         for column, codes, noun in ((event, game, "game"), (team, label, "team")):
-            cells.require(frame, column, codes < 0, f"is not a {noun}. {FILL_IN}")
+            cells.require(frame, column, codes < 0, f"is not a {noun}. {cells.FILL_IN}")
         self.rows = np.arange(len(frame))
         group = distinct_rows(game, label)[0]
         heads = np.unique(group, return_index=True)[1]

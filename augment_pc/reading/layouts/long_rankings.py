@@ -21,7 +21,7 @@ from augment_pc.reading.columns.request import RANKING_COLUMNS, Request
 from augment_pc.reading.columns.sample import MOST_COLUMNS
 from augment_pc.reading.columns.scores import read_places
 from augment_pc.reading.columns.vocabulary import COMPETITORS, ENTRANTS, EVENTS, POSITIONS
-from augment_pc.reading.layouts.layout import FILL_IN, Layout, Reading, left_out_note
+from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
 
 _USUAL = {"event": [EVENTS], "competitor": [ENTRANTS, COMPETITORS], "position": [POSITIONS]}
 
@@ -64,8 +64,8 @@ class LongRankings(Layout):
         events, (event,) = cells.encode(frame, [self.event])
         warn_of_twins(near_twins(events), "events")
         names, (member,) = cells.encode(frame, [self.competitor])
-        cells.require(frame, self.event, event < 0, f"is not an event. {FILL_IN}")
-        cells.require(frame, self.competitor, member < 0, f"is not a name. {FILL_IN}")
+        cells.require(frame, self.event, event < 0, f"is not an event. {cells.FILL_IN}")
+        cells.require(frame, self.competitor, member < 0, f"is not a name. {cells.FILL_IN}")
         is_repeat = pd.DataFrame({"event": event, "member": member}).duplicated().to_numpy()
         problem = "appears twice in one ranking. Keep one of the two."
         cells.require(frame, self.competitor, is_repeat, problem)

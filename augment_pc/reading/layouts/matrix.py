@@ -22,7 +22,7 @@ from augment_pc.numerics.links import Array
 from augment_pc.reading.columns.cleaning import spellings
 from augment_pc.reading.columns.header import Header
 from augment_pc.reading.columns.request import Request
-from augment_pc.reading.layouts.layout import FILL_IN, ONE_IS_NEEDED, Layout, Reading, left_out_note
+from augment_pc.reading.layouts.layout import Layout, Reading, left_out_note
 
 _RESULTS = {"1": WIN, "0": LOSS, "\u00bd": TIE, "=": TIE, "0.5": TIE, "0,5": TIE, "1/2": TIE}
 _RESULT = re.compile(r"0[.,]5|1/2|\S")
@@ -57,7 +57,7 @@ class Matrix(Layout):
         if naming.header_key(frame.columns[0]).startswith("loser"):
             raise cells.fault(frame, "The matrix's rows must be the winners. Transpose it.")
         nameless = np.array([not fold(name) for name in rows])
-        cells.require(frame, frame.columns[0], nameless, f"is not a name. {FILL_IN}")
+        cells.require(frame, frame.columns[0], nameless, f"is not a name. {cells.FILL_IN}")
         if request.merge_case and (
             twins := naming.find_twins(sorted({*map(naming.tidy, rows)}), fold)
         ):
@@ -162,7 +162,7 @@ def _games(names: pd.Index, values: Any) -> Reading[Games]:
     left_out = [f"{counted(one.sum(), 'cell')} {why}" for why, one in reasons.items() if one.any()]
     keep = (winner != loser) & (count > 0)
     if not keep.any():
-        raise DataError(f"The matrix holds no games. {ONE_IS_NEEDED}")
+        raise DataError(f"The matrix holds no games. {cells.ONE_IS_NEEDED}")
     nowhere = np.zeros(keep.sum(), bool)
     games = Games(winner[keep], loser[keep], nowhere.view(np.int8), nowhere, count[keep])
     return Reading(names, games, Matrix(), notes=left_out_note(left_out))

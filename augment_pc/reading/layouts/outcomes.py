@@ -14,8 +14,6 @@ from augment_pc.reading.columns.labels import TIE_WORDS, UNPLAYED, Sides, read_o
 from augment_pc.reading.columns.scores import most_scores, read_scores, scores_in
 from augment_pc.reading.layouts.games import GameLayout, RowResults
 
-_CORRECT = "Correct it, or remove the row."
-
 
 class Outcome(GameLayout):
     """The column holds labels such as 1/0, W/L/D, a side, a score like 3-1, or a name.
@@ -72,7 +70,7 @@ class Scores(GameLayout):
     def results(self, frame: pd.DataFrame, sides: Sides) -> RowResults:
         scores = [cells.read_numbers(frame, column) for column in self.result]
         for column, score in zip(self.result, scores, strict=True):
-            cells.require(frame, column, np.isinf(score), f"is not a score. {_CORRECT}")
+            cells.require(frame, column, np.isinf(score), f"is not a score. {cells.CORRECT}")
         return RowResults(compare_scores(*scores))
 
 
@@ -98,7 +96,8 @@ class Sets(Scores):
             for column in self.result:
                 codes, words = cells.words_in(frame, column)
                 is_odd = np.array([not (one in cells.BLANKS or scores_in(one)) for one in words])
-                cells.require(frame, column, is_odd[codes], f"is no set, such as 21-13. {_CORRECT}")
+                problem = f"is no set, such as 21-13. {cells.CORRECT}"
+                cells.require(frame, column, is_odd[codes], problem)
             _ask_whose_score_is_first(frame, self)
         return RowResults(compare_scores(*read_scores(frame, self.result)))
 

@@ -32,7 +32,7 @@ def for_patsy(
     picked = frame.iloc[:, :0].copy()
     for name in names:
         column = cells.find_column(frame, name)
-        problem = "is missing, and the formula needs it. Fill it in, or remove the row."
+        problem = f"is missing, and the formula needs it. {cells.FILL_IN}"
         if name not in mended:
             cells.require(frame, column, frame[column].isna().to_numpy(), problem)
         picked[name] = _plain(frame[column])
