@@ -342,7 +342,7 @@ def _check_names(frame: pd.DataFrame, column: Hashable, codes: Array, labels: pd
         is_bad = np.array([text in SPREADSHEET_ERRORS for text in texts], bool)
         problem = f"is a spreadsheet's error, and no name. {CORRECT}"
         if not is_bad.any():
-            is_bad = np.array([*map(_SCIENTIFIC.fullmatch, texts)], object).astype(bool)
+            is_bad = np.array([bool(_SCIENTIFIC.fullmatch(text)) for text in texts], bool)
             problem = _ROUNDED
     else:
         return

@@ -97,7 +97,9 @@ def find_layouts(frame: pd.DataFrame, request: Request) -> Sequence[Layout]:
     """The layouts that fit the frame and the request: games, a matrix or rankings."""
     header = Header(frame.columns)
     source = source_of(frame)
-    ruled_out = "games" if request.asks_for_rankings else request.asks_for_games and "rankings"
+    ruled_out = "rankings" if request.asks_for_games else None
+    if request.asks_for_rankings:
+        ruled_out = "games"
     is_ballots = request.given("places") or (source and source.is_ballots)
     for kind, find in [("rankings", Ballots.find)] if is_ballots else LAYOUTS:
         if kind != ruled_out and (found := find(frame, header, request)):
@@ -200,7 +202,8 @@ def _clean(frame: pd.DataFrame, layouts: Sequence[Layout], request: Request) -> 
     columns = [one for layout in layouts for one in layout.name_columns() + layout.player_columns()]
     for layout in layouts if request.aliases else ():
         if isinstance(layout, GameLayout):  # the names of winners and of hosts have aliases too
-            picks = {layout.host, layout.tied, *layout.result[: layout.kind == "outcome"]} - {None}
+            winners = layout.result[:1] if layout.kind == "outcome" else ()
+            picks = [one for one in (*winners, layout.host, layout.tied) if one is not None]
             columns += [one for one in picks if frame[one].isin(frame[layout.first]).any()]
     if request.merge_case is not None:
         clean_names(frame, columns, request.merge_case, request.aliases)

@@ -218,8 +218,7 @@ def as_unplayed(games: pd.DataFrame, reading: Reading[Any] | None) -> tuple[pd.D
     if frame is None and layout is None:
         return plain, "Fill in each 'winner', and the file holds results."
     places = numbered(frame) if frame is not None and source_of(frame) else {}
-    is_a_row = isinstance(layout, GameLayout) and layout.game is None and not layout.line_ups
-    if not (isinstance(layout, GameLayout) and is_a_row and {*layout.sides} <= {*places.values()}):
+    if not (isinstance(layout, GameLayout) and _is_a_row_a_game(layout, places.values())):
         return plain, "The results have another layout, so enter these games there by hand."
     header = [places.get(at, "") for at in range(1, max(places) + 1)]
     sides = {layout.first: "first", layout.second: "second"}
@@ -256,3 +255,7 @@ def holds_more(file: Path, rows: pd.DataFrame, results: pd.DataFrame | None) -> 
 
 def _contents(frame: pd.DataFrame) -> set[frozenset[str]]:
     return {frozenset(map(fold, row[pd.notna(row)])) for row in frame.to_numpy(object)}
+
+
+def _is_a_row_a_game(layout: GameLayout, columns: Iterable[Hashable]) -> bool:
+    return layout.game is None and not layout.line_ups and {*layout.sides} <= {*columns}

@@ -80,10 +80,13 @@ class LineUps:
             return None
         if shared := [quoted(column) for column in written[0] if column in written[1]]:
             raise DataError(f"Both sides list {listing(shared)}. Give each column to one side.")
-        if shares and (separator is not None or len(shares) != len(written[0] + written[1])):
+        if shares and separator is not None:
+            text = f"{option('shares')} needs a column or a row for each player"
+            raise DataError(f"{text}, and cannot go with {option('partners')}.")
+        if shares and len(shares) != len(written[0] + written[1]):
             raise DataError(
                 f"{option('shares')} needs a column for each column of players, the first side's "
-                f"first, and cannot go with {option('partners')}; got {len(shares)}."
+                f"and then the second's; got {len(shares)}."
             )
         if separator is None:
             own, count = cls(written, written), len(written[0])
